@@ -1,0 +1,73 @@
+//! Loads the modules that an app names, and ties each named hook to one.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::files;
+use crate::sandbox::{Hook, LoadError, MAX_MODULE_BYTES, Module, Sandbox};
+use crate::schema::text::suggestion;
+use crate::schema::{Code, HookRef, Report};
+
+type Loaded = (Arc<Module>, Vec<String>);
+
+/// A module that failed to load is there as `None`, and has been reported.
+pub struct Modules(BTreeMap<PathBuf, Option<Loaded>>);
+
+impl Modules {
+    pub async fn load<'a>(
+        root: &Path,
+        sandbox: &Arc<Sandbox>,
+        named: impl Iterator<Item = &'a HookRef>,
+        report: &Report,
+    ) -> Self {
+        let mut modules = BTreeMap::new();
+        for hook in named {
+            if !modules.contains_key(&hook.module) {
+                let loaded = load_one(root, sandbox, &hook.module).await;
+                modules.insert(
+                    hook.module.clone(),
+                    loaded.map_err(|(code, message)| report.error(code, &hook.at, message)).ok(),
+                );
+            }
+        }
+        Self(modules)
+    }
+
+    pub fn resolve(&self, named: &[HookRef], report: &Report) -> Vec<Hook> {
+        named.iter().filter_map(|hook| self.resolve_one(hook, report)).collect()
+    }
+
+    pub fn resolve_one(&self, named: &HookRef, report: &Report) -> Option<Hook> {
+        let (module, hooks) = self.0.get(&named.module)?.as_ref()?;
+        if !hooks.contains(&named.hook) {
+            let hint = suggestion(&named.hook, hooks.iter().map(String::as_str));
+            let message = format!(
+                "{} has no hook `{}`, only [{}]{hint}",
+                module.name,
+                named.hook,
+                hooks.join(", ")
+            );
+            return report.refuse(Code::TN022, &named.at, message);
+        }
+        Some(Hook { module: module.clone(), name: named.hook.clone() })
+    }
+}
+
+async fn load_one(
+    root: &Path,
+    sandbox: &Arc<Sandbox>,
+    path: &Path,
+) -> Result<Loaded, (Code, String)> {
+    let name = path.display().to_string();
+    let bytes = files::read(&root.join(path), MAX_MODULE_BYTES)
+        .map_err(|error| (Code::TN020, format!("cannot read the module {name}: {error}")))?;
+    Module::load(sandbox, &name, bytes).await.map_err(|error| match error {
+        LoadError::Invalid(reason) => {
+            (Code::TN021, format!("{name} is not a usable module: {reason}"))
+        }
+        LoadError::Import(reason) => {
+            (Code::TN023, format!("{name} has an import that the host cannot supply: {reason}"))
+        }
+    })
+}

@@ -1,0 +1,65 @@
+//! From a method and a path to a route.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use percent_encoding::percent_decode_str;
+
+use crate::error::{Detail, Error, Kind, Result};
+use crate::pipeline::Route;
+use crate::schema::{Code, Method, Report};
+
+/// One tree for each method, so that `POST /orders/bulk` does not hide `GET /orders/:id`.
+#[derive(Default)]
+pub struct Router(BTreeMap<Method, matchit::Router<Arc<Route>>>);
+
+pub type Parameters = Vec<(String, String)>;
+
+impl Router {
+    pub fn add(&mut self, route: Route, report: &Report) {
+        let route = Arc::new(route);
+        let endpoint = &route.endpoint;
+        // Parameters go by position here, since matchit wants one name for each place in its tree.
+        let pattern = escape(&endpoint.pattern(|position, _| format!("{{p{position}}}")));
+        if let Err(error) =
+            self.0.entry(endpoint.method).or_default().insert(pattern, route.clone())
+            && !report.has_errors()
+        {
+            report.error(
+                Code::TN011,
+                &endpoint.at,
+                format!("the path `{}` cannot be routed: {error}", endpoint.path),
+            );
+        }
+    }
+
+    pub fn find(&self, method: &str, path: &str) -> Result<(&Arc<Route>, Parameters)> {
+        let method = if method == "HEAD" { "GET" } else { method };
+        let tree = self.0.iter().find(|(known, _)| known.name() == method);
+        let Some(found) = tree.and_then(|(_, tree)| tree.at(path).ok()) else {
+            let allowed: Vec<_> = self
+                .0
+                .iter()
+                .filter(|(_, tree)| tree.at(path).is_ok())
+                .map(|(method, _)| method.name())
+                .collect();
+            return Err(match allowed.is_empty() {
+                true => Error::new(Kind::NotFound),
+                false => Error::new(Kind::MethodNotAllowed).with(Detail::Allow(allowed.join(", "))),
+            });
+        };
+        let decode = |(name, (_, value)): (&str, (&str, &str))| {
+            let value = percent_decode_str(value)
+                .decode_utf8()
+                .map_err(|_| Error::bad_request("the path is not valid UTF-8"))?;
+            Ok((name.into(), value.into()))
+        };
+        let parameters = found.value.endpoint.parameters().zip(found.params.iter()).map(decode);
+        Ok((found.value, parameters.collect::<Result<_>>()?))
+    }
+}
+
+/// Spells accents in a path as clients send them.
+fn escape(pattern: &str) -> String {
+    percent_encoding::utf8_percent_encode(pattern, percent_encoding::CONTROLS).to_string()
+}

@@ -1,0 +1,60 @@
+//! Reads a request's body, within limits, as JSON.
+
+use std::time::Duration;
+
+use actix_web::http::header::CONTENT_ENCODING;
+use actix_web::{HttpMessage, HttpRequest, web};
+use encoding_rs::Encoding;
+use futures_util::StreamExt;
+use serde_json::Value;
+
+use crate::error::{Error, Kind, Result};
+use crate::schema::{json, text};
+
+const MAX_BYTES: usize = 1 << 20;
+const MAX_DEPTH: usize = 64;
+/// A client that trickles its body holds memory for no longer than this.
+const READ_TIME: Duration = Duration::from_secs(30);
+
+pub async fn read(payload: &mut web::Payload) -> Result<Vec<u8>> {
+    let read = async {
+        let mut bytes = Vec::new();
+        while let Some(chunk) = payload.next().await {
+            let chunk = chunk
+                .map_err(|error| Error::bad_request("the body could not be read").because(error))?;
+            if bytes.len() + chunk.len() > MAX_BYTES {
+                return Err(Error::new(Kind::PayloadTooLarge)
+                    .saying(format!("The body is larger than the limit of {MAX_BYTES} bytes")));
+            }
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(bytes)
+    };
+    tokio::time::timeout(READ_TIME, read)
+        .await
+        .unwrap_or_else(|_| Err(Error::bad_request("the body did not arrive in time")))
+}
+
+pub fn json(request: &HttpRequest, bytes: &[u8]) -> Result<Value> {
+    let unsupported = |message: &str| Error::new(Kind::UnsupportedMediaType).saying(message);
+    if bytes.is_empty() {
+        return Err(Error::bad_request("the body is empty, and must be JSON"));
+    }
+    let media = request.mime_type().ok().flatten();
+    let media = media.filter(|media| {
+        media.essence_str() == "application/json" || media.suffix().is_some_and(|s| s == "json")
+    });
+    let media = media.ok_or_else(|| unsupported("Content-Type must be application/json"))?;
+    if request.headers().get(CONTENT_ENCODING).is_some_and(|coding| coding != "identity") {
+        return Err(unsupported("The body must be application/json with no Content-Encoding"));
+    }
+    let charset = media.get_param("charset").map(|label| {
+        Encoding::for_label(label.as_str().as_bytes())
+            .ok_or_else(|| unsupported("The charset is unknown; send application/json in UTF-8"))
+    });
+    let text = text::decode(bytes, charset.transpose()?).map_err(|fault| {
+        Error::bad_request(format!("line {} of the body {}", fault.line, fault.reason))
+    })?;
+    json::parse(&text, MAX_DEPTH)
+        .map_err(|error| Error::bad_request(format!("invalid JSON: {error}")))
+}

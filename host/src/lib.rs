@@ -1,0 +1,21 @@
+//! Tenter serves REST resources declared in YAML, and runs sandboxed WebAssembly hooks inside each
+//! request's transaction.
+//!
+//! The modules are listed from the top down: each depends only on those after it. The product's
+//! contract is its command line, YAML, WIT and routes, so only the entry point is public.
+
+pub mod cli;
+
+mod http;
+
+mod app;
+
+mod pipeline;
+
+mod sandbox;
+
+mod store;
+
+mod schema;
+
+mod error;

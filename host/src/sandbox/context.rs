@@ -1,0 +1,233 @@
+//! The request as guests see it: one JSON document, addressed by JSON Pointer.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use serde_json::{Map, Value, json};
+
+use crate::schema::{format_timestamp, json};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Phase {
+    #[default]
+    Before,
+    After,
+}
+
+impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Phase::Before => "before",
+            Phase::After => "after",
+        }
+    }
+}
+
+/// What no hook can change.
+#[derive(Debug, Default)]
+pub struct Facts {
+    pub request_id: String,
+    pub now: DateTime<Utc>,
+    pub resource: String,
+    pub action: String,
+    pub method: &'static str,
+    pub path: String,
+    pub path_params: Vec<(String, String)>,
+    pub query: Vec<(String, String)>,
+    pub headers: Vec<(String, String)>,
+}
+
+#[derive(Debug, Default)]
+pub struct Context {
+    pub facts: Option<Arc<Facts>>,
+    pub phase: Phase,
+    pub input: Value,
+    pub data: Value,
+    pub existing: Value,
+    pub session: Value,
+    pub response_headers: Value,
+    pub response_extras: Value,
+    /// The weight of the writable members. Found at a call's first write, and kept up by the rest.
+    pub(super) weight: Option<usize>,
+}
+
+const MEMBERS: &str = "input data existing session response_headers response_extras status user tenant_id request_id \
+                       now phase resource action method path path_params query headers config job";
+const CREDENTIALS: [&str; 4] = ["authorization", "proxy-authorization", "cookie", "x-api-key"];
+/// The host's own headers, and those that say where a message ends.
+const RESERVED_HEADERS: &str = "connection content-encoding content-length keep-alive proxy-connection te trailer \
+                                transfer-encoding upgrade x-request-id";
+
+impl Context {
+    pub fn new(facts: Arc<Facts>) -> Self {
+        Self {
+            facts: Some(facts),
+            session: json!({}),
+            response_headers: json!({}),
+            response_extras: json!({}),
+            ..Self::default()
+        }
+    }
+
+    fn member(&self, name: &str) -> Option<Cow<'_, Value>> {
+        let facts = self.facts.as_deref()?;
+        let object = |pairs: &[(String, String)]| pairs.iter().cloned().collect();
+        Some(Cow::Owned(match name {
+            "input" => return Some(Cow::Borrowed(&self.input)),
+            "data" => return Some(Cow::Borrowed(&self.data)),
+            "existing" => return Some(Cow::Borrowed(&self.existing)),
+            "session" => return Some(Cow::Borrowed(&self.session)),
+            "response_headers" => return Some(Cow::Borrowed(&self.response_headers)),
+            "response_extras" => return Some(Cow::Borrowed(&self.response_extras)),
+            "status" | "user" | "tenant_id" | "job" => Value::Null,
+            "config" => json!({}),
+            "request_id" => json!(facts.request_id),
+            "now" => json!(format_timestamp(facts.now)),
+            "phase" => json!(self.phase.name()),
+            "resource" => json!(facts.resource),
+            "action" => json!(facts.action),
+            "method" => json!(facts.method),
+            "path" => json!(facts.path),
+            "path_params" => object(&facts.path_params),
+            "query" => object(&facts.query),
+            "headers" => facts
+                .headers
+                .iter()
+                .filter(|(name, _)| !CREDENTIALS.contains(&name.as_str()))
+                .cloned()
+                .collect(),
+            _ => return None,
+        }))
+    }
+
+    /// The JSON text at `pointer`. Only that part is serialised.
+    pub fn get(&self, pointer: &str) -> Option<String> {
+        if pointer.is_empty() {
+            let members =
+                MEMBERS.split_whitespace().filter_map(|name| Some((name, self.member(name)?)));
+            return serde_json::to_string(&members.collect::<indexmap::IndexMap<_, _>>()).ok();
+        }
+        let (name, rest) = split(pointer)?;
+        serde_json::to_string(self.member(name)?.pointer(rest)?).ok()
+    }
+
+    /// Writes or removes the value at `pointer`, and gives the context's new weight. A refusal
+    /// changes nothing, and says why without quoting the value.
+    pub fn set(&mut self, pointer: &str, text: Option<&str>) -> Result<usize, String> {
+        let (name, rest) = split(pointer).ok_or("a pointer starts with `/`")?;
+        let depth = json::MAX_DEPTH
+            .checked_sub(rest.matches('/').count())
+            .ok_or("the pointer is too deep")?;
+        let value = text
+            .map(|text| json::parse(text, depth))
+            .transpose()
+            .map_err(|error| format!("invalid JSON: {error}"))?;
+        let before = *self.weight.get_or_insert_with(|| {
+            [&self.input, &self.data, &self.session, &self.response_headers, &self.response_extras]
+                .map(json::weight)
+                .iter()
+                .sum()
+        });
+        let member = match (name, self.phase) {
+            ("input", Phase::Before) => &mut self.input,
+            ("data", Phase::After) => &mut self.data,
+            ("session", _) => &mut self.session,
+            ("response_extras", _) => &mut self.response_extras,
+            ("response_headers", _) => {
+                value.as_ref().map_or(Ok(()), |value| check_headers(rest, value))?;
+                &mut self.response_headers
+            }
+            _ => return Err(format!("it is not writable in the {} phase", self.phase.name())),
+        };
+        let added = value.as_ref().map_or(0, json::weight);
+        let (removed, keys) = match (rest, value) {
+            ("", value) if name == "data" => {
+                (Some(std::mem::replace(member, value.unwrap_or_default())), 0)
+            }
+            ("", value @ (None | Some(Value::Object(_)))) => {
+                (Some(std::mem::replace(member, value.unwrap_or(json!({})))), 0)
+            }
+            ("", _) => return Err("it must be an object".into()),
+            (_, value) => (put(member, rest, value)?, rest.len()),
+        };
+        let removed = removed.map_or(0, |old| json::weight(&old) + keys);
+        Ok(*self.weight.insert((before + added + keys).saturating_sub(removed)))
+    }
+}
+
+/// The top member that `pointer` names, and the pointer within it.
+fn split(pointer: &str) -> Option<(&str, &str)> {
+    let pointer = pointer.strip_prefix('/')?;
+    Some(pointer.split_at(pointer.find('/').unwrap_or(pointer.len())))
+}
+
+/// Gives the value that was replaced or removed. Missing parents become objects.
+fn put(parent: &mut Value, pointer: &str, value: Option<Value>) -> Result<Option<Value>, String> {
+    let (token, rest) = split(pointer).ok_or("a pointer starts with `/`")?;
+    let key = token.replace("~1", "/").replace("~0", "~");
+    if parent.is_null() && value.is_some() {
+        *parent = Value::Object(Map::new());
+    }
+    match (parent, value) {
+        (Value::Object(map), Some(value)) if rest.is_empty() => Ok(map.insert(key, value)),
+        (Value::Object(map), None) if rest.is_empty() => Ok(map.shift_remove(&key)),
+        (Value::Object(map), None) => {
+            map.get_mut(&key).map_or(Ok(None), |child| put(child, rest, None))
+        }
+        (Value::Object(map), value) => put(map.entry(key).or_insert(Value::Null), rest, value),
+        (Value::Array(items), value) => {
+            let index = if key == "-" {
+                items.len()
+            } else {
+                key.parse().map_err(|_| "an array's index is a number or `-`")?
+            };
+            match (items.len().cmp(&index), value) {
+                (std::cmp::Ordering::Greater, value) if !rest.is_empty() => {
+                    put(&mut items[index], rest, value)
+                }
+                (std::cmp::Ordering::Greater, Some(value)) => {
+                    Ok(Some(std::mem::replace(&mut items[index], value)))
+                }
+                (std::cmp::Ordering::Greater, None) => Ok(Some(items.remove(index))),
+                (std::cmp::Ordering::Equal, Some(value)) if rest.is_empty() => {
+                    items.push(value);
+                    Ok(None)
+                }
+                (_, None) => Ok(None),
+                _ => Err("the index is past the array's end".into()),
+            }
+        }
+        (_, None) => Ok(None),
+        _ => Err("its parent is neither an object nor an array".into()),
+    }
+}
+
+/// Checks a write of `value` at `pointer` within `/response_headers`.
+fn check_headers(pointer: &str, value: &Value) -> Result<(), String> {
+    let check = |name: &str, value: &Value| {
+        let is_token =
+            name.bytes().all(|b| b.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&b));
+        let is_line = |value: &Value| {
+            value.as_str().is_some_and(|text| !text.contains(|c: char| c.is_control() && c != '\t'))
+        };
+        if !is_token || !(1..=256).contains(&name.len()) {
+            Err("a header's name is malformed".to_owned())
+        } else if RESERVED_HEADERS
+            .split_whitespace()
+            .any(|reserved| reserved.eq_ignore_ascii_case(name))
+        {
+            Err(format!("the header `{name}` is the host's to set"))
+        } else if !value.as_array().map_or(is_line(value), |values| values.iter().all(is_line)) {
+            Err(format!("the header `{name}` must be one line of text, or a list of such"))
+        } else {
+            Ok(())
+        }
+    };
+    match pointer.strip_prefix('/') {
+        Some(name) => check(name, value),
+        None => {
+            value.as_object().into_iter().flatten().try_for_each(|(name, value)| check(name, value))
+        }
+    }
+}

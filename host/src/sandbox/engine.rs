@@ -1,0 +1,87 @@
+//! The process's one wasmtime engine, and its pool of instance slots.
+
+use std::sync::Arc;
+
+use tokio::sync::Semaphore;
+use wasmtime::component::Linker;
+use wasmtime::{Config, Enabled, Engine, PoolingAllocationConfig};
+
+use super::state::State;
+use super::ticker::Ticker;
+use crate::error::{Error, Result};
+
+/// How many instances may be alive for requests at once.
+pub const SLOTS: u32 = 128;
+/// What the pool has for each slot. A module that needs more takes several slots.
+pub const MEMORIES_PER_SLOT: u32 = 2;
+pub const TABLES_PER_SLOT: u32 = 4;
+/// The pool reserves this much for each table. Python's, the largest seen, has under 10,000.
+pub const TABLE_ELEMENTS: usize = 100_000;
+
+pub struct Sandbox {
+    pub(super) engine: Engine,
+    pub(super) linker: Linker<State>,
+    pub(super) slots: Arc<Semaphore>,
+    pub(super) ticker: Ticker,
+}
+
+impl Sandbox {
+    pub fn new() -> Result<Arc<Self>> {
+        Self::start()
+            .map(Arc::new)
+            .map_err(|error| Error::internal(format!("the sandbox cannot start: {error:#}")))
+    }
+
+    fn start() -> wasmtime::Result<Self> {
+        let engine = Engine::new(base().allocation_strategy(pool(SLOTS))).or_else(|error| {
+            tracing::warn!("no room for the instance pool, so fell back to allocating on demand, which is slower: {error:#}");
+            // Without a 4 GiB reservation for each memory, compiled code checks its bounds itself.
+            Engine::new(base().memory_reservation(0).memory_reservation_for_growth(16 << 20).memory_guard_size(64 << 10))
+        })?;
+        Ok(Self {
+            linker: super::imports::linker(&engine)?,
+            slots: Arc::new(Semaphore::new(SLOTS as usize)),
+            ticker: Ticker::start(engine.weak())?,
+            engine,
+        })
+    }
+}
+
+fn base() -> Config {
+    let mut config = Config::new();
+    config
+        .epoch_interruption(true)
+        .concurrency_support(false)
+        .wasm_memory64(false)
+        .wasm_relaxed_simd(false)
+        // Interpreters recurse deeply. Imports run on the rest of the same stack.
+        .max_wasm_stack(1 << 20)
+        .async_stack_size(3 << 20)
+        .wasm_backtrace_max_frames(std::num::NonZeroUsize::new(32));
+    config
+}
+
+fn pool(slots: u32) -> PoolingAllocationConfig {
+    // A Python component links about 20 core modules, and each native extension adds one.
+    const CORE_INSTANCES: u32 = 128;
+    let mut pool = PoolingAllocationConfig::new();
+    pool.total_component_instances(slots)
+        .total_stacks(slots)
+        .total_core_instances(slots * CORE_INSTANCES)
+        .total_memories(slots * MEMORIES_PER_SLOT)
+        .total_tables(slots * TABLES_PER_SLOT)
+        .max_core_instances_per_component(CORE_INSTANCES)
+        .max_memories_per_component(8 * MEMORIES_PER_SLOT)
+        .max_memories_per_module(8)
+        .max_tables_per_component(8 * TABLES_PER_SLOT)
+        .max_tables_per_module(8)
+        .max_component_instance_size(16 << 20)
+        .max_core_instance_size(8 << 20)
+        .table_elements(TABLE_ELEMENTS)
+        .max_unused_warm_slots(32);
+    // Resetting dirty pages in place beats faulting them in again, but only if they can be found.
+    let scans = PoolingAllocationConfig::is_pagemap_scan_available();
+    pool.pagemap_scan(Enabled::Auto).linear_memory_keep_resident(if scans { 8 << 20 } else { 0 });
+    pool.table_keep_resident(if scans { 256 << 10 } else { 4 << 10 });
+    pool
+}

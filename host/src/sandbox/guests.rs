@@ -1,0 +1,62 @@
+//! The instances of one request: one for each module, shared by all its hooks there.
+//!
+//! Slots are taken together, before the request touches the database. Were they taken call by call,
+//! the holder of the write lock could wait for a slot held by a request that waits for that lock.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::OwnedSemaphorePermit;
+
+use super::instance::Instance;
+use super::{Hook, Module, Scope};
+use crate::error::{Error, Result};
+
+const PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(Default)]
+pub struct Guests {
+    // Declared first, so that instances are gone before their slots are given back.
+    instances: Vec<(Arc<Module>, Instance)>,
+    _slots: Vec<OwnedSemaphorePermit>,
+}
+
+impl Guests {
+    /// Waits for a slot for each of `modules`, which are distinct and in the order of their names.
+    pub async fn reserve(modules: &[Arc<Module>]) -> Result<Self> {
+        let Some(first) = modules.first() else { return Ok(Self::default()) };
+        let wait = async {
+            let mut slots = Vec::with_capacity(modules.len() + 1);
+            for module in modules {
+                slots.push(module.share.clone().acquire_many_owned(module.size).await.ok()?);
+            }
+            let total = modules.iter().map(|module| module.size).sum();
+            slots.push(first.sandbox.slots.clone().acquire_many_owned(total).await.ok()?);
+            Some(slots)
+        };
+        let slots = tokio::time::timeout(PATIENCE, wait).await.ok().flatten();
+        let slots = slots.ok_or_else(|| {
+            Error::unavailable(format!("waited 10 s for a slot to run {}", first.name))
+        })?;
+        Ok(Self { instances: Vec::new(), _slots: slots })
+    }
+
+    pub(super) async fn list_hooks(module: &Arc<Module>) -> Result<Vec<String>> {
+        let _slot = Self::reserve(std::slice::from_ref(module)).await?;
+        Instance::new(module).hooks(module).await
+    }
+
+    /// Runs `hooks` in order, until the first error.
+    pub async fn run(&mut self, hooks: &[Hook], scope: &mut Scope) -> Result<()> {
+        for hook in hooks {
+            let known =
+                self.instances.iter().position(|(module, _)| Arc::ptr_eq(module, &hook.module));
+            let index = known.unwrap_or_else(|| {
+                self.instances.push((hook.module.clone(), Instance::new(&hook.module)));
+                self.instances.len() - 1
+            });
+            self.instances[index].1.call(hook, scope).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,26 @@
+//! The `errors` interface: a guest's tags, to and from the host's one error type.
+
+use crate::error::{Error, FieldError, Kind};
+use crate::sandbox::bindings::errors::{self as wit, Error as Tag};
+use crate::sandbox::state::State;
+
+impl wit::Host for State {}
+
+pub fn from_guest(tag: Tag) -> Error {
+    let plain = |kind, text: Option<String>| Error::new(kind).saying(text.unwrap_or_default());
+    match tag {
+        Tag::NotFound(text) => plain(Kind::NotFound, text),
+        Tag::Unauthorized(text) => plain(Kind::Unauthorized, text),
+        Tag::Forbidden(text) => plain(Kind::Forbidden, text),
+        Tag::Validation(fields) => Error::validation(
+            fields.into_iter().map(|e| FieldError::new(e.field, e.code, e.message)).collect(),
+        ),
+        Tag::Conflict(text) => Error::conflict(text),
+        Tag::RateLimited(seconds) => Error::new(Kind::RateLimited).retry_in(seconds),
+        Tag::Internal(cause) => Error::internal(&cause[..cause.floor_char_boundary(64 << 10)]),
+        Tag::BadRequest(text) => Error::bad_request(text),
+        Tag::Declared(error) => {
+            Error::internal(format!("the endpoint does not declare the error `{}`", error.code))
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Every diagnostic code, with its fix and an example that is a whole, valid file.
+//! Codes are stable. `SR` codes are shared with Shaperail.
+
+/// The smallest resource file, followed by `$rest`.
+macro_rules! notes {
+    ($($rest:literal),*) => {
+        concat!(
+            "resource: notes\nversion: 1\nschema:\n  id: { type: uuid, primary: true, generated: true }\n",
+            $($rest, "\n"),*
+        )
+    };
+}
+
+macro_rules! codes {
+    ($($code:ident $fix:literal $example:expr;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Code { $($code),* }
+
+        impl Code {
+            pub fn fix(self) -> &'static str {
+                match self { $(Code::$code => $fix),* }
+            }
+
+            pub fn example(self) -> &'static str {
+                match self { $(Code::$code => $example),* }
+            }
+        }
+    };
+}
+
+const PLAIN: &str = notes!();
+const ENUM: &str = notes!("  status: { type: enum, values: [draft, done], default: draft }");
+const EMAIL: &str = notes!("  email: { type: string, format: email, max: 200 }");
+const TAGS: &str = notes!("  tags: { type: array, items: string }");
+const LIST: &str = notes!("endpoints:", "  list: { auth: public }");
+const HOOKS: &str = notes!(
+    "endpoints:",
+    "  create:",
+    "    auth: public",
+    "    controller: { before: \"wasm:./plugins/notes.wasm#check\", after: [audit] }"
+);
+
+codes! {
+    SR001 "name the resource, in the plural" PLAIN;
+    SR002 "set `version` to 1 or more" PLAIN;
+    SR003 "put at least one field under `schema`" PLAIN;
+    SR004 "mark one field `primary: true`" PLAIN;
+    SR005 "keep `primary: true` on one field only" PLAIN;
+    SR010 "list the enum's `values`" ENUM;
+    SR011 "make the type `enum`, or remove `values`" ENUM;
+    SR014 "say what the array holds with `items`" TAGS;
+    SR015 "make the type `string`, or remove `format`" EMAIL;
+    SR016 "mark the primary key `generated: true` or `required: true`" PLAIN;
+    SR030 "name the hook, or remove `before`" HOOKS;
+    SR031 "name the hook, or remove `after`" HOOKS;
+    SR035 "put the module's path after `wasm:`" HOOKS;
+    SR036 "point at a file that ends in `.wasm`" HOOKS;
+    SR040 "add the field to `schema`, or remove it from this list"
+        notes!("  title: { type: string }", "endpoints:", "  create: { auth: public, input: [title] }");
+    SR063 "name at least one hook, or remove the key" HOOKS;
+    SR076 "use `type: json` for nested arrays" notes!("  grid: { type: json }");
+    SR077 "list the items' `values`" notes!("  tags: { type: array, items: { type: enum, values: [a, b] } }");
+    SR078 "make the items' type `string`, or remove `format`"
+        notes!("  links: { type: array, items: { type: string, format: url } }");
+    TN001 "make the file readable, and save it as UTF-8" PLAIN;
+    TN002 "mend the YAML; indent with spaces, and quote text that has `: ` or ` #` in it" PLAIN;
+    TN003 "keep one of the two keys" PLAIN;
+    TN004 "use fewer aliases, less nesting, or several smaller files" PLAIN;
+    TN005 "correct the key's spelling, or remove it" EMAIL;
+    TN006 "give the key a value of the kind that it takes" EMAIL;
+    TN007 "add the missing key" PLAIN;
+    TN008 "use up to 63 bytes of letters, digits, `_` and `-`, and a name that is not taken" PLAIN;
+    TN009 "remove one of the settings that contradict each other" ENUM;
+    TN010 "state who may call: `public`, `owner`, or a list of roles" LIST;
+    TN011 "give each endpoint a method and path of its own, with `:id` where it acts on one row"
+        notes!("endpoints:", "  get: { auth: public, method: GET, path: /notes/:id }");
+    TN012 "run Tenter on a folder that has `resources/NAME.yaml`" LIST;
+    TN020 "build the module, or correct its path, which starts at the app's root" HOOKS;
+    TN021 "build the module for the `controller` world, and copy the whole file" HOOKS;
+    TN022 "register the hook in the module, or name one that it lists" HOOKS;
+    TN023 "import only the `controller` world and WASI without HTTP" HOOKS;
+    TN099 "remove the key: this version of Tenter would not honour it" PLAIN;
+}

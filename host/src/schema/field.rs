@@ -1,0 +1,127 @@
+//! A field of a resource, and the rules for its values.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use serde_json::{Number, Value};
+use uuid::Uuid;
+
+use super::{At, format_timestamp};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Uuid,
+    #[default]
+    String,
+    Integer,
+    Number,
+    Boolean,
+    Timestamp,
+    Date,
+    Enum,
+    Json,
+    Array,
+    File,
+}
+
+impl Kind {
+    pub const NAMES: &[(&str, Kind)] = &[
+        ("uuid", Kind::Uuid),
+        ("string", Kind::String),
+        ("integer", Kind::Integer),
+        ("bigint", Kind::Integer),
+        ("number", Kind::Number),
+        ("boolean", Kind::Boolean),
+        ("timestamp", Kind::Timestamp),
+        ("date", Kind::Date),
+        ("enum", Kind::Enum),
+        ("json", Kind::Json),
+        ("array", Kind::Array),
+        ("file", Kind::File),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|(_, kind)| *kind == self).map_or("", |(name, _)| name)
+    }
+
+    /// Whether values have an order, and so can be compared, sorted and used as keys.
+    pub fn is_scalar(self) -> bool {
+        !matches!(self, Kind::Json | Kind::Array)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    Email,
+    Url,
+    Uuid,
+}
+
+/// What a value must be. An array's items have rules of their own.
+#[derive(Clone, Debug, Default)]
+pub struct Rules {
+    pub kind: Kind,
+    pub min: Option<Number>,
+    pub max: Option<Number>,
+    pub format: Option<Format>,
+    pub values: Vec<String>,
+    pub items: Option<Box<Rules>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    pub at: At,
+    pub rules: Rules,
+    pub primary: bool,
+    pub generated: bool,
+    pub required: bool,
+    pub unique: bool,
+    pub admits_null: bool,
+    pub default: Option<Value>,
+}
+
+impl Field {
+    /// An optional field with no rule but its type.
+    pub fn plain(name: &str, kind: Kind, at: &At) -> Self {
+        Self {
+            name: name.into(),
+            at: at.clone(),
+            rules: Rules { kind, ..Rules::default() },
+            primary: false,
+            generated: false,
+            required: false,
+            unique: false,
+            admits_null: true,
+            default: None,
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.rules.kind
+    }
+
+    /// Whether the database numbers the rows itself.
+    pub fn is_serial(&self) -> bool {
+        self.primary && self.generated && self.kind() == Kind::Integer
+    }
+
+    /// Whether a new row is incomplete until someone gives this field.
+    pub fn must_be_given(&self) -> bool {
+        self.required && !self.generated && self.default.is_none()
+    }
+
+    /// The value of a new row that was given none.
+    pub fn initial(&self, now: DateTime<Utc>) -> Option<Value> {
+        let generated = match self.kind() {
+            _ if !self.generated => None,
+            // Keys rise with time: an index then grows at its end, and a list is oldest first.
+            Kind::Uuid | Kind::String if self.primary => Some(Uuid::now_v7().to_string()),
+            Kind::Uuid | Kind::String => Some(Uuid::new_v4().to_string()),
+            Kind::Timestamp => Some(format_timestamp(now)),
+            Kind::Date => Some(now.date_naive().to_string()),
+            _ => None,
+        };
+        generated.map(Value::String).or_else(|| self.default.clone())
+    }
+}

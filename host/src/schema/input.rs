@@ -1,0 +1,69 @@
+//! Checks the fields of a body, or of what a hook made of one, against a resource.
+
+use chrono::{DateTime, Utc};
+use serde_json::Value;
+
+use super::{Field, Kind, Resource, Row};
+use crate::error::FieldError;
+
+/// A response lists this many bad fields at most, so that it cannot dwarf its request.
+pub const MAX_ERRORS: usize = 1000;
+
+impl Field {
+    pub fn check(&self, value: &mut Value, errors: &mut Vec<FieldError>) {
+        match value {
+            Value::Null if self.admits_null => {}
+            Value::Null if self.required => errors.push(FieldError::required(&self.name)),
+            Value::Null => {
+                errors.push(FieldError::new(&self.name, "invalid_type", "must not be null"))
+            }
+            _ => self.rules.check(&self.name, value, errors),
+        }
+    }
+}
+
+impl Resource {
+    /// Normalises the fields that `row` has, and gives what is wrong with them.
+    pub fn check_fields(&self, row: &mut Row, allowed: impl Fn(&str) -> bool) -> Vec<FieldError> {
+        let mut errors = Vec::new();
+        for (name, value) in row {
+            match self.fields.get(name).filter(|_| allowed(name)) {
+                _ if errors.len() >= MAX_ERRORS => break,
+                Some(field) => field.check(value, &mut errors),
+                None => errors.push(FieldError::new(name, "unknown_field", "is not accepted here")),
+            }
+        }
+        errors
+    }
+
+    /// The fields that a new row must be given, and that `row` lacks.
+    pub fn missing(&self, row: &Row) -> Vec<FieldError> {
+        let lacking = self
+            .fields
+            .values()
+            .filter(|field| field.must_be_given() && !row.contains_key(&field.name));
+        lacking.map(|field| FieldError::required(&field.name)).collect()
+    }
+
+    /// Gives a new row its defaults and generated values.
+    pub fn complete(&self, row: &mut Row, now: DateTime<Utc>) {
+        for field in self.columns() {
+            if !row.contains_key(&field.name)
+                && let Some(value) = field.initial(now)
+            {
+                row.insert(field.name.clone(), value);
+            }
+        }
+    }
+
+    /// Adds a generated `updated_at` to a change that does not set it.
+    pub fn touch(&self, change: &mut Row, now: DateTime<Utc>) {
+        let stamp = self
+            .fields
+            .get("updated_at")
+            .filter(|f| f.generated && matches!(f.kind(), Kind::Timestamp | Kind::Date));
+        if let Some(value) = stamp.and_then(|field| field.initial(now)) {
+            change.entry("updated_at").or_insert(value);
+        }
+    }
+}

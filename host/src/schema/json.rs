@@ -1,0 +1,92 @@
+//! JSON as the host reads it from clients, guests and the database: bounded in depth, and with no
+//! key twice, since either of two values could be the one that was meant.
+
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use serde_json::{Map, Value};
+
+/// No value in the host is deeper than this, so that recursion over one is safe.
+pub const MAX_DEPTH: usize = 100;
+
+pub fn parse(text: &str, depth: usize) -> serde_json::Result<Value> {
+    let mut reader = serde_json::Deserializer::from_str(text);
+    let value = Bounded { limit: depth, level: 0 }.deserialize(&mut reader)?;
+    reader.end()?;
+    Ok(value)
+}
+
+/// About the length of `value` as JSON text, found without reading its strings.
+pub fn weight(value: &Value) -> usize {
+    match value {
+        Value::String(text) => text.len() + 2,
+        Value::Array(items) => items.iter().map(|item| weight(item) + 1).sum::<usize>() + 2,
+        Value::Object(map) => {
+            map.iter().map(|(key, item)| key.len() + weight(item) + 4).sum::<usize>() + 2
+        }
+        _ => 1,
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Bounded {
+    limit: usize,
+    level: usize,
+}
+
+impl Bounded {
+    fn inside<E: de::Error>(self) -> Result<Self, E> {
+        if self.level >= self.limit {
+            return Err(E::custom(format!("nested deeper than {} levels", self.limit)));
+        }
+        Ok(Self { level: self.level + 1, ..self })
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Bounded {
+    type Value = Value;
+
+    fn deserialize<D: de::Deserializer<'de>>(self, reader: D) -> Result<Value, D::Error> {
+        reader.deserialize_any(self)
+    }
+}
+
+macro_rules! scalars {
+    ($($visit:ident($kind:ty)),*) => {
+        $(fn $visit<E>(self, value: $kind) -> Result<Value, E> { Ok(value.into()) })*
+    };
+}
+
+impl<'de> Visitor<'de> for Bounded {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("JSON")
+    }
+
+    scalars!(visit_bool(bool), visit_i64(i64), visit_u64(u64), visit_f64(f64), visit_str(&str));
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
+        let inner = self.inside()?;
+        let mut items = Vec::new();
+        while let Some(item) = access.next_element_seed(inner)? {
+            items.push(item);
+        }
+        Ok(Value::Array(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
+        let inner = self.inside()?;
+        let mut map = Map::new();
+        while let Some(key) = access.next_key::<String>()? {
+            if map.insert(key, access.next_value_seed(inner)?).is_some() {
+                return Err(de::Error::custom("an object has the same key twice"));
+            }
+        }
+        Ok(Value::Object(map))
+    }
+}

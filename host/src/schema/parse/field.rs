@@ -1,0 +1,161 @@
+//! One entry under `schema`.
+
+use serde_json::Value;
+
+use crate::error::FieldError;
+use crate::schema::field::{Format, Rules};
+use crate::schema::node::{Keys, Node, Shape};
+use crate::schema::value::compare;
+use crate::schema::{Code, Field, Kind, Report};
+
+const RULE_KEYS: &str = "type min max format values items ref";
+const FIELD_KEYS: &str =
+    "primary generated required unique nullable default search sensitive transient renamed_from";
+
+pub fn parse_field(name: &Node, node: &Node, report: &Report) -> Field {
+    super::check_name(name, report);
+    let mut field = Field::plain(name.name(), Kind::String, &name.at);
+    if !node.is_map() {
+        return node.expected("a map such as `{ type: string }`", report).unwrap_or(field);
+    }
+    let keys = node.keys(&format!("{RULE_KEYS} {FIELD_KEYS}"), report);
+    keys.unbuilt("search sensitive transient renamed_from");
+    field.primary = keys.flag("primary");
+    field.generated = keys.flag("generated");
+    field.required = keys.flag("required");
+    field.unique = keys.flag("unique");
+    let filled =
+        field.primary || field.required || field.generated || keys.get("default").is_some();
+    field.admits_null = keys.flag("nullable") || !filled;
+    if let Some(rules) = parse_rules(&keys, false) {
+        field.rules = rules;
+        field.default = keys.get("default").and_then(|node| parse_default(&field, node, report));
+        check_flags(&field, report);
+    }
+    field
+}
+
+fn check_flags(field: &Field, report: &Report) {
+    let (name, kind) = (&field.name, field.kind());
+    let refuse = |reason: &str| report.error(Code::TN009, &field.at, format!("`{name}` {reason}"));
+    if field.primary && !field.generated && !field.required {
+        report.error(
+            Code::SR016,
+            &field.at,
+            format!("the primary key `{name}` is neither generated nor required"),
+        );
+    } else if field.primary && field.admits_null {
+        refuse("is the primary key, so it cannot be nullable");
+    }
+    if field.primary && (!kind.is_scalar() || kind == Kind::File)
+        || field.unique && !kind.is_scalar()
+    {
+        refuse(&format!("is of type {}, which cannot be a key", kind.name()));
+    }
+    let has_generator = matches!(kind, Kind::Uuid | Kind::String | Kind::Timestamp | Kind::Date)
+        || field.is_serial();
+    if field.generated && !has_generator && field.default.is_none() && !field.admits_null {
+        refuse(&format!(
+            "is a generated {}, so it needs a `default` or `nullable: true`",
+            kind.name()
+        ));
+    }
+}
+
+/// The rules of a field, or, under codes of their own, those of an array's `items`.
+fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
+    let report = keys.report;
+    let code = |for_field, for_items| if of_items { for_items } else { for_field };
+    keys.unbuilt("ref");
+    let type_node = keys.need("type")?;
+    let kind = parse_kind(type_node, of_items, report)?;
+    let only_for = |key: &str, fits: bool, code| {
+        let node = keys.get(key)?;
+        if fits {
+            Some(node)
+        } else {
+            report.refuse(code, &node.at, format!("`{key}` does not apply to type {}", kind.name()))
+        }
+    };
+    let measured = matches!(kind, Kind::String | Kind::Integer | Kind::Number | Kind::Array);
+    let bound = |key| match only_for(key, measured, Code::TN009)? {
+        node if matches!(kind, Kind::Integer | Kind::Number) => node.number(report),
+        node => node.within(0..=u32::MAX, report).map(Into::into),
+    };
+    let formats = [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
+    let format = only_for("format", kind == Kind::String, code(Code::SR015, Code::SR078));
+    let rules = Rules {
+        kind,
+        min: bound("min"),
+        max: bound("max"),
+        format: format.and_then(|node| node.choice(&formats, report)),
+        values: only_for("values", kind == Kind::Enum, Code::SR011)
+            .map(|_| keys.texts("values"))
+            .unwrap_or_default(),
+        items: only_for("items", kind == Kind::Array, Code::TN009)
+            .and_then(|node| parse_items(node, report))
+            .map(Box::new),
+    };
+    if let (Some(min), Some(max)) = (&rules.min, &rules.max)
+        && compare(min, max).is_gt()
+    {
+        report.error(Code::TN009, keys.at, format!("`min` is {min}, which is above `max`"));
+    }
+    match kind {
+        Kind::Enum if rules.values.is_empty() => {
+            report.refuse(code(Code::SR010, Code::SR077), &type_node.at, "an enum has no `values`")
+        }
+        Kind::Array if keys.get("items").is_none() => {
+            report.refuse(Code::SR014, &type_node.at, "an array has no `items`")
+        }
+        _ => Some(rules),
+    }
+}
+
+fn parse_kind(node: &Node, of_items: bool, report: &Report) -> Option<Kind> {
+    match node.choice(Kind::NAMES, report)? {
+        Kind::Array if of_items => {
+            report.refuse(Code::SR076, &node.at, "an array's items cannot be arrays")
+        }
+        Kind::File if of_items => {
+            report.refuse(Code::TN009, &node.at, "an array's items cannot be files")
+        }
+        kind => Some(kind),
+    }
+}
+
+fn parse_items(node: &Node, report: &Report) -> Option<Rules> {
+    if node.is_map() {
+        return parse_rules(&node.keys(RULE_KEYS, report), true);
+    }
+    match parse_kind(node, true, report)? {
+        Kind::Enum => report.refuse(Code::SR077, &node.at, "an enum has no `values`"),
+        kind => Some(Rules { kind, ..Rules::default() }),
+    }
+}
+
+fn parse_default(field: &Field, node: &Node, report: &Report) -> Option<Value> {
+    let (mut value, mut errors) = (as_typed(&field.rules, node), Vec::new());
+    field.check(&mut value, &mut errors);
+    if !errors.is_empty() {
+        report.error(
+            Code::TN006,
+            &node.at,
+            format!("the default of {}", FieldError::summary(&errors)),
+        );
+    }
+    Some(value)
+}
+
+/// Text stays as it was typed where the field holds text: `default: 1.10` is not 1.1.
+fn as_typed(rules: &Rules, node: &Node) -> Value {
+    match (&node.shape, &rules.items) {
+        (Shape::Scalar { text, .. }, _) if matches!(rules.kind, Kind::String | Kind::Enum) => {
+            text.as_str().into()
+        }
+        (Shape::List(nodes), Some(items)) => {
+            nodes.iter().map(|node| as_typed(items, node)).collect()
+        }
+        _ => node.json(),
+    }
+}

@@ -1,0 +1,219 @@
+//! Checks one value against its rules, and gives it the one spelling that both databases return.
+
+use std::cmp::Ordering;
+
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, SecondsFormat, SubsecRound, Utc};
+use serde_json::{Number, Value};
+use uuid::Uuid;
+
+use super::field::{Format, Kind, Rules};
+use crate::error::FieldError;
+
+/// Beyond this, a float no longer tells neighbouring integers apart.
+const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
+
+pub fn format_timestamp(time: DateTime<Utc>) -> String {
+    time.trunc_subsecs(6).to_rfc3339_opts(SecondsFormat::AutoSi, true)
+}
+
+/// An RFC 3339 time that both databases can hold: to the microsecond, in the years 1 to 9999.
+pub fn parse_timestamp(text: &str) -> Option<DateTime<Utc>> {
+    // Going through a count also turns a leap second into the second after it.
+    let time = DateTime::from_timestamp_micros(
+        DateTime::parse_from_rfc3339(text).ok()?.timestamp_micros(),
+    )?;
+    (1..=9999).contains(&time.year()).then_some(time)
+}
+
+fn parse_uuid(text: &str) -> Option<Uuid> {
+    Uuid::try_parse(text).ok().filter(|_| text.len() == 36)
+}
+
+impl Kind {
+    /// A value from its spelling in a path, a query or a form.
+    pub fn parse(self, text: &str) -> Option<Value> {
+        match self {
+            Kind::Integer => text.parse::<i64>().ok().map(Value::from),
+            Kind::Number => Number::from_f64(text.parse::<f64>().ok()? + 0.0).map(Value::Number),
+            Kind::Boolean => text.parse::<bool>().ok().map(Value::from),
+            Kind::Uuid => parse_uuid(text).map(|id| id.to_string().into()),
+            Kind::Timestamp => parse_timestamp(text).map(|time| format_timestamp(time).into()),
+            Kind::Date => {
+                let date: NaiveDate = text.parse().ok()?;
+                ((1..=9999).contains(&date.year()) && date.to_string() == text).then(|| text.into())
+            }
+            Kind::String | Kind::Enum | Kind::File => (!text.contains('\0')).then(|| text.into()),
+            Kind::Json | Kind::Array => super::json::parse(text, 64).ok(),
+        }
+    }
+
+    fn described(self) -> &'static str {
+        match self {
+            Kind::Integer => "an integer",
+            Kind::Number => "a number",
+            Kind::Boolean => "a boolean",
+            Kind::Array => "an array",
+            _ => "a string",
+        }
+    }
+}
+
+/// A broken rule, before it is tied to a field.
+struct Fault {
+    code: &'static str,
+    message: String,
+}
+
+fn fault<T>(code: &'static str, message: impl Into<String>) -> Result<T, Fault> {
+    Err(Fault { code, message: message.into() })
+}
+
+impl Rules {
+    /// Normalises `value` in place, or adds what is wrong with it to `errors`.
+    pub fn check(&self, name: &str, value: &mut Value, errors: &mut Vec<FieldError>) {
+        if let Err(Fault { code, message }) = self.normalise(value) {
+            return errors.push(FieldError::new(name, code, message));
+        }
+        if let (Some(rules), Value::Array(items)) = (&self.items, value) {
+            for (index, item) in items.iter_mut().enumerate() {
+                if errors.len() < super::input::MAX_ERRORS {
+                    rules.check(&format!("{name}[{index}]"), item, errors);
+                }
+            }
+        }
+    }
+
+    fn normalise(&self, value: &mut Value) -> Result<(), Fault> {
+        match (self.kind, &*value) {
+            (Kind::Json, _) | (_, Value::String(_)) if has_nul(value) => {
+                fault("invalid_format", "must not contain a NUL character")
+            }
+            (Kind::Json, _) | (Kind::Boolean, Value::Bool(_)) => Ok(()),
+            (Kind::File, _) => fault("invalid_type", "is a file, which only an upload can set"),
+            (Kind::String, Value::String(text)) => {
+                if self.min.is_some() || self.max.is_some() {
+                    self.check_length(text.chars().count(), "characters")?;
+                }
+                self.format.map_or(Ok(()), |format| format.check(text))
+            }
+            (Kind::Enum, Value::String(text)) if self.values.contains(text) => Ok(()),
+            (Kind::Enum, Value::String(_)) => {
+                fault("invalid_enum", format!("must be one of: {}", self.values.join(", ")))
+            }
+            (Kind::Uuid | Kind::Timestamp | Kind::Date, Value::String(text)) => {
+                *value = self
+                    .kind
+                    .parse(text)
+                    .map_or_else(|| fault("invalid_format", misspelt(self.kind, text)), Ok)?;
+                Ok(())
+            }
+            (Kind::Integer, Value::Number(number)) => {
+                let integer = integer(number)?;
+                self.check_size(&integer.into())?;
+                *value = integer.into();
+                Ok(())
+            }
+            (Kind::Number, Value::Number(number)) => {
+                self.check_size(number)?;
+                // Adding zero turns -0 into 0, as SQLite would and PostgreSQL would not.
+                *value = number.as_f64().map(|float| float + 0.0).into();
+                Ok(())
+            }
+            (Kind::Array, Value::Array(items)) => self.check_length(items.len(), "items"),
+            (kind, _) => fault("invalid_type", format!("must be {}", kind.described())),
+        }
+    }
+
+    fn check_length(&self, length: usize, unit: &str) -> Result<(), Fault> {
+        match self.passed_bound(&length.into()) {
+            Some((Ordering::Less, min)) => {
+                fault("too_short", format!("must be at least {min} {unit}"))
+            }
+            Some((_, max)) => fault("too_long", format!("must be at most {max} {unit}")),
+            None => Ok(()),
+        }
+    }
+
+    fn check_size(&self, number: &Number) -> Result<(), Fault> {
+        match self.passed_bound(number) {
+            Some((Ordering::Less, min)) => fault("too_small", format!("must be at least {min}")),
+            Some((_, max)) => fault("too_large", format!("must be at most {max}")),
+            None => Ok(()),
+        }
+    }
+
+    fn passed_bound(&self, number: &Number) -> Option<(Ordering, &Number)> {
+        let bounds = [(Ordering::Less, &self.min), (Ordering::Greater, &self.max)];
+        bounds.into_iter().find_map(|(side, bound)| {
+            Some((side, bound.as_ref().filter(|b| compare(number, b) == side)?))
+        })
+    }
+}
+
+/// Exact for integers, which floats would round.
+pub fn compare(a: &Number, b: &Number) -> Ordering {
+    match (a.as_i128(), b.as_i128()) {
+        (Some(a), Some(b)) => a.cmp(&b),
+        _ => a.as_f64().partial_cmp(&b.as_f64()).unwrap_or(Ordering::Equal),
+    }
+}
+
+fn integer(number: &Number) -> Result<i64, Fault> {
+    match (number.as_i64(), number.as_f64().unwrap_or_default()) {
+        (Some(integer), _) => Ok(integer),
+        (_, float) if float.fract() == 0.0 && float.abs() < EXACT_FLOATS => Ok(float as i64),
+        (_, float) if float >= i64::MAX as f64 => {
+            fault("too_large", format!("must be at most {}", i64::MAX))
+        }
+        (_, float) if float <= i64::MIN as f64 => {
+            fault("too_small", format!("must be at least {}", i64::MIN))
+        }
+        _ => fault("invalid_type", "must be an integer"),
+    }
+}
+
+fn misspelt(kind: Kind, text: &str) -> &'static str {
+    match kind {
+        Kind::Uuid => "must be a valid UUID",
+        Kind::Date => "must be a date as YYYY-MM-DD",
+        _ if text.replace(' ', "T").parse::<NaiveDateTime>().is_ok() => {
+            "has no UTC offset: end it with Z or one like +02:00"
+        }
+        _ => "must be an RFC 3339 timestamp, like 2030-01-31T09:30:00Z",
+    }
+}
+
+fn has_nul(value: &Value) -> bool {
+    match value {
+        Value::String(text) => text.contains('\0'),
+        Value::Array(items) => items.iter().any(has_nul),
+        Value::Object(map) => map.iter().any(|(key, item)| key.contains('\0') || has_nul(item)),
+        _ => false,
+    }
+}
+
+impl Format {
+    fn check(self, text: &str) -> Result<(), Fault> {
+        let spaced = || text.contains(|c: char| c.is_whitespace() || c.is_control());
+        let is_domain = |domain: &str| {
+            domain.contains('.') && !domain.contains('@') && !domain.split('.').any(str::is_empty)
+        };
+        let (fits, name) = match self {
+            Format::Email => (
+                text.split_once('@')
+                    .is_some_and(|(user, domain)| !user.is_empty() && is_domain(domain)),
+                "email address",
+            ),
+            Format::Url => (
+                url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https")),
+                "http or https URL",
+            ),
+            Format::Uuid => (parse_uuid(text).is_some(), "UUID"),
+        };
+        if fits && !spaced() {
+            Ok(())
+        } else {
+            fault("invalid_format", format!("must be a valid {name}"))
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! YAML text to a tree that remembers where each part was and how each scalar was typed.
+//!
+//! A serde reader stops at the first fault and turns `007` into 7; this tree allows neither.
+
+use std::collections::{HashMap, HashSet};
+
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span};
+
+use super::node::{Node, Shape};
+use super::{At, Code, Report, text};
+
+const MAX_BYTES: usize = 4 << 20;
+const MAX_DEPTH: usize = 64;
+/// The tree's size with its aliases expanded. Aliases of aliases multiply, and this stops them.
+const MAX_WEIGHT: usize = 16 << 20;
+const NODE_WEIGHT: usize = 32;
+
+/// The file's one document; null if it has none.
+pub fn parse(name: &str, bytes: &[u8], report: &Report) -> Option<Node> {
+    let unread = At::start_of(name, String::new());
+    if bytes.len() > MAX_BYTES {
+        return report.refuse(Code::TN004, &unread, "the file is larger than 4 MiB");
+    }
+    let start = match text::decode_file(bytes) {
+        Ok(text) => At::start_of(name, text),
+        Err(fault) => {
+            return report.refuse(
+                Code::TN001,
+                &unread.moved(fault.line, 1),
+                format!("the file {}", fault.reason),
+            );
+        }
+    };
+    let parser = Parser::new_from_str(&start.source.text);
+    Builder { parser, start: &start, report, anchors: HashMap::new(), weight: 0, deepest: 0 }
+        .document()
+}
+
+struct Anchored {
+    node: Node,
+    weight: usize,
+    height: usize,
+}
+
+struct Builder<'a> {
+    parser: Parser<'a, saphyr_parser::StrInput<'a>>,
+    start: &'a At,
+    report: &'a Report,
+    anchors: HashMap<usize, Anchored>,
+    weight: usize,
+    deepest: usize,
+}
+
+impl<'a> Builder<'a> {
+    fn document(mut self) -> Option<Node> {
+        let mut root: Option<Node> = None;
+        loop {
+            match self.next()? {
+                (Event::StreamEnd, _) => {
+                    return root.or_else(|| Some(Node::null(self.start.clone())));
+                }
+                (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
+                (event, at) => match self.node(event, at, 0)? {
+                    node if node.is_null() => {}
+                    node if root.is_none() => root = Some(node),
+                    node => {
+                        return self.report.refuse(
+                            Code::TN002,
+                            &node.at,
+                            "a file holds one YAML document",
+                        );
+                    }
+                },
+            }
+        }
+    }
+
+    fn at(&self, marker: &Marker) -> At {
+        self.start.moved(marker.line(), marker.col() + 1)
+    }
+
+    fn next(&mut self) -> Option<(Event<'a>, At)> {
+        match self.parser.next_event().unwrap_or(Ok((Event::StreamEnd, Span::default()))) {
+            Ok((event, span)) => Some((event, self.at(&span.start))),
+            Err(error) => {
+                let at = self.at(error.marker());
+                let line =
+                    at.source.text.lines().nth(at.line.saturating_sub(1)).unwrap_or_default();
+                let tabbed = line.trim_start_matches(' ').starts_with('\t');
+                let reason =
+                    if tabbed { "a tab indents this line; use spaces" } else { error.info() };
+                self.report.refuse(Code::TN002, &at, format!("invalid YAML: {reason}"))
+            }
+        }
+    }
+
+    fn grow(&mut self, weight: usize, depth: usize, at: &At) -> Option<()> {
+        self.weight += weight;
+        self.deepest = self.deepest.max(depth);
+        if self.weight > MAX_WEIGHT {
+            return self.report.refuse(
+                Code::TN004,
+                at,
+                "the file is too large once its aliases are expanded",
+            );
+        }
+        if depth > MAX_DEPTH {
+            return self.report.refuse(
+                Code::TN004,
+                at,
+                format!("nested deeper than {MAX_DEPTH} levels"),
+            );
+        }
+        Some(())
+    }
+
+    fn node(&mut self, event: Event<'a>, at: At, depth: usize) -> Option<Node> {
+        let (weight_before, deepest_before) = (self.weight, std::mem::take(&mut self.deepest));
+        self.grow(NODE_WEIGHT, depth, &at)?;
+        let (shape, anchor) = match event {
+            Event::Scalar(text, style, anchor, tag) => {
+                self.grow(text.len(), depth, &at)?;
+                let plain = match tag {
+                    None => style == ScalarStyle::Plain,
+                    Some(tag) if tag.is_yaml_core_schema() => tag.suffix != "str",
+                    Some(tag) => {
+                        return self.report.refuse(Code::TN002, &at, format!("unknown tag `{tag}`"));
+                    }
+                };
+                (Shape::Scalar { text: text.into_owned(), plain }, anchor)
+            }
+            Event::SequenceStart(anchor, _) => (Shape::List(self.children(depth)?), anchor),
+            Event::MappingStart(anchor, _) => {
+                let children = self.children(depth)?;
+                (self.map(children), anchor)
+            }
+            Event::Alias(id) => {
+                let Some(&Anchored { weight, height, .. }) = self.anchors.get(&id) else {
+                    return self.report.refuse(
+                        Code::TN002,
+                        &at,
+                        "an alias refers to what contains it",
+                    );
+                };
+                self.grow(weight, depth + height, &at)?;
+                (self.anchors[&id].node.shape.clone(), 0)
+            }
+            _ => {
+                return self.report.refuse(
+                    Code::TN002,
+                    &at,
+                    "invalid YAML: the document ends early",
+                );
+            }
+        };
+        let node = Node { at, shape };
+        if anchor != 0 {
+            let (weight, height) = (self.weight - weight_before, self.deepest - depth);
+            self.grow(weight, depth, &node.at)?;
+            self.anchors.insert(anchor, Anchored { node: node.clone(), weight, height });
+        }
+        self.deepest = self.deepest.max(deepest_before);
+        Some(node)
+    }
+
+    fn children(&mut self, depth: usize) -> Option<Vec<Node>> {
+        let mut nodes = Vec::new();
+        loop {
+            match self.next()? {
+                (Event::SequenceEnd | Event::MappingEnd, _) => return Some(nodes),
+                (event, at) => nodes.push(self.node(event, at, depth + 1)?),
+            }
+        }
+    }
+
+    /// Pairs keys with values, and applies `<<` merges, over which a map's own keys win.
+    fn map(&self, children: Vec<Node>) -> Shape {
+        let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut children = children.into_iter();
+        while let (Some(key), Some(value)) = (children.next(), children.next()) {
+            let Some(name) = key.text(self.report) else { continue };
+            if name == "<<" {
+                for source in value.one_or_many() {
+                    merged.extend_from_slice(source.entries(self.report));
+                }
+            } else if seen.insert(name.to_owned()) {
+                entries.push((key, value));
+            } else {
+                self.report.error(Code::TN003, &key.at, format!("duplicate key `{name}`"));
+            }
+        }
+        entries.extend(merged.into_iter().filter(|(key, _)| seen.insert(key.name().to_owned())));
+        Shape::Map(entries)
+    }
+}

@@ -1,0 +1,97 @@
+//! SQLite: WAL, a pool of readers, and one queued writer.
+
+mod codec;
+mod writer;
+
+use std::path::Path;
+
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, SqliteConnection, SqlitePool};
+
+pub use codec::encode;
+pub use writer::Transaction;
+
+use super::PATIENCE;
+use super::failure::Failure;
+use super::statement::{Param, Statement};
+use crate::error::{Error, Result};
+use crate::schema::Row;
+
+#[derive(Clone)]
+pub struct Sqlite {
+    readers: SqlitePool,
+    pub writer: writer::Writer,
+}
+
+impl Sqlite {
+    pub async fn open(file: &Path, readers: u32) -> Result<Self> {
+        let options = SqliteConnectOptions::new()
+            .filename(file)
+            .busy_timeout(PATIENCE)
+            .statement_cache_capacity(256)
+            .disable_statement_logging();
+        // FULL syncs the log at each commit. WAL's usual NORMAL would lose commits in a power cut.
+        let writing = options
+            .clone()
+            .create_if_missing(true)
+            .journal_mode(SqliteJournalMode::Wal)
+            .synchronous(SqliteSynchronous::Full);
+        let writer = writing
+            .connect()
+            .await
+            .map_err(|error| Error::from(failure(error)).because(file.display()))?;
+        let pool = SqlitePoolOptions::new()
+            .max_connections(readers)
+            .acquire_timeout(PATIENCE)
+            .test_before_acquire(false);
+        Ok(Self {
+            readers: pool.connect_lazy_with(options.pragma("query_only", "on")),
+            writer: writer::Writer::new(writer),
+        })
+    }
+
+    pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        fetch(&mut *self.readers.acquire().await.map_err(failure)?, statement).await
+    }
+
+    /// The last connection to close folds the log into the database file.
+    pub async fn close(&self) {
+        self.readers.close().await;
+        self.writer.close().await;
+    }
+}
+
+pub async fn fetch(
+    connection: &mut SqliteConnection,
+    statement: Statement<'_>,
+) -> Result<Vec<Row>, Failure> {
+    let query =
+        statement.params.into_iter().fold(sqlx::query(statement.sql), |query, param| match param {
+            Param::Null => query.bind(None::<i64>),
+            Param::Integer(integer) => query.bind(integer),
+            Param::Real(real) => query.bind(real),
+            Param::Text(text) => query.bind(text),
+        });
+    let rows = query.fetch_all(connection).await.map_err(failure)?;
+    rows.iter().map(|row| codec::decode(row, statement.columns).map_err(failure)).collect()
+}
+
+/// By SQLite's extended result codes, whose low byte is the primary code.
+pub fn failure(error: sqlx::Error) -> Failure {
+    const PRIMARY_KEY: u32 = 1555;
+    const UNIQUE: u32 = 2067;
+    // BUSY, LOCKED, NOMEM, READONLY, INTERRUPT, IOERR, FULL, CANTOPEN, PROTOCOL
+    const PASSING: [u32; 9] = [5, 6, 7, 8, 9, 10, 13, 14, 15];
+    let Some(refusal) = error.as_database_error() else { return Failure::of_driver(error) };
+    let message = refusal.message();
+    match refusal.code().and_then(|code| code.parse().ok()).unwrap_or(0u32) {
+        // "UNIQUE constraint failed: users.org_id, users.email"
+        PRIMARY_KEY | UNIQUE => Failure::Duplicate(
+            message.split(", ").filter_map(|part| Some(part.rsplit_once('.')?.1.into())).collect(),
+        ),
+        code if PASSING.contains(&(code & 0xff)) => {
+            Failure::Other(Error::unavailable(format!("SQLite: {message}")))
+        }
+        _ => Failure::Other(Error::internal(format!("SQLite: {message}"))),
+    }
+}

@@ -1,0 +1,179 @@
+//! The one connection that writes, and the queue for it.
+//!
+//! Requests take turns, each inside a savepoint, and those that were queued together share one
+//! commit and so one sync. None hears of success before that commit returns.
+//!
+//! A request may be dropped at any await. The state here is therefore set *before* the statement
+//! that it describes, and whoever takes the connection next puts right what was left.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use sqlx::{Connection, SqliteConnection};
+use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
+
+use super::failure;
+use crate::error::{Error, Result};
+use crate::store::PATIENCE;
+
+/// A batch older than this takes no more members, which bounds what the first one waits.
+const BATCH_AGE: Duration = Duration::from_millis(5);
+
+#[derive(Clone)]
+pub struct Writer(Arc<Mutex<State>>);
+
+pub struct State {
+    /// None once closed.
+    connection: Option<SqliteConnection>,
+    batch: Option<Batch>,
+}
+
+struct Batch {
+    opened: Instant,
+    /// The latest savepoint holds the work of a request that did not succeed.
+    spoiled: bool,
+    members: Vec<oneshot::Sender<Result<()>>>,
+    /// Whether a task is queued to commit this batch. It is cleared if someone else does so first.
+    closing: Arc<AtomicBool>,
+}
+
+impl Writer {
+    pub fn new(connection: SqliteConnection) -> Self {
+        Self(Arc::new(Mutex::new(State { connection: Some(connection), batch: None })))
+    }
+
+    async fn turn(&self) -> Result<OwnedMutexGuard<State>> {
+        let turn = tokio::time::timeout(PATIENCE, self.0.clone().lock_owned()).await;
+        turn.map_err(|_| Error::unavailable("waited 10 s for SQLite's write lock"))
+    }
+
+    pub async fn begin(&self) -> Result<Transaction> {
+        let mut transaction = Transaction(self.turn().await?);
+        transaction.0.enter().await?;
+        Ok(transaction)
+    }
+
+    /// The connection itself, outside any transaction.
+    pub async fn alone(&self) -> Result<OwnedMutexGuard<State>> {
+        let mut state = self.turn().await?;
+        state.commit_batch().await;
+        Ok(state)
+    }
+
+    pub async fn close(&self) {
+        if let Some(connection) =
+            self.alone().await.ok().and_then(|mut state| state.connection.take())
+        {
+            connection.close().await.ok();
+        }
+    }
+}
+
+impl State {
+    pub fn connection(&mut self) -> Result<&mut SqliteConnection> {
+        self.connection.as_mut().ok_or_else(|| Error::unavailable("the database is closed"))
+    }
+
+    pub async fn run(&mut self, sql: &'static str) -> Result<()> {
+        sqlx::query(sql)
+            .execute(self.connection()?)
+            .await
+            .map(drop)
+            .map_err(|error| failure(error).into())
+    }
+
+    async fn enter(&mut self) -> Result<()> {
+        if self.batch.as_ref().is_some_and(|batch| batch.opened.elapsed() > BATCH_AGE) {
+            self.commit_batch().await;
+        }
+        let sql = match self.batch.as_mut().map(|batch| std::mem::replace(&mut batch.spoiled, true))
+        {
+            Some(true) => "ROLLBACK TO request",
+            Some(false) => "RELEASE request; SAVEPOINT request",
+            None => return self.open_batch().await,
+        };
+        // A full disk makes SQLite roll back the whole transaction, and the savepoint is then gone.
+        if let Err(error) = self.run(sql).await {
+            self.end_batch(Err(error)).await;
+            return self.open_batch().await;
+        }
+        Ok(())
+    }
+
+    async fn open_batch(&mut self) -> Result<()> {
+        self.batch = Some(Batch {
+            opened: Instant::now(),
+            spoiled: true,
+            members: Vec::new(),
+            closing: Arc::default(),
+        });
+        // IMMEDIATE, because a transaction that reads first cannot wait for the lock later.
+        let begun = self.run("BEGIN IMMEDIATE; SAVEPOINT request").await;
+        if let Some(batch) = &mut self.batch {
+            batch.opened = Instant::now();
+        }
+        begun
+    }
+
+    async fn commit_batch(&mut self) {
+        let Some(batch) = &self.batch else { return };
+        let sql = if batch.spoiled { "ROLLBACK TO request; COMMIT" } else { "COMMIT" };
+        let outcome = self.run(sql).await;
+        self.end_batch(outcome).await;
+    }
+
+    async fn end_batch(&mut self, outcome: Result<()>) {
+        if outcome.is_err() {
+            // This fails only if SQLite has already rolled back.
+            self.run("ROLLBACK").await.ok();
+        }
+        let Some(batch) = self.batch.take() else { return };
+        batch.closing.store(false, Ordering::Relaxed);
+        let outcome =
+            outcome.map_err(|error| Error::unavailable(error).because("the commit failed"));
+        for member in batch.members {
+            member.send(outcome.clone()).ok();
+        }
+    }
+}
+
+/// One request's turn. Dropping it discards the request's work.
+pub struct Transaction(OwnedMutexGuard<State>);
+
+impl Transaction {
+    pub fn connection(&mut self) -> Result<&mut SqliteConnection> {
+        self.0.connection()
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        let (sender, outcome) = oneshot::channel();
+        if let Some(batch) = &mut self.0.batch {
+            batch.spoiled = false;
+            batch.members.push(sender);
+        } else {
+            drop(sender);
+        }
+        drop(self);
+        outcome.await.unwrap_or_else(|_| Err(Error::unavailable("the transaction was lost")))
+    }
+}
+
+impl Drop for Transaction {
+    /// Queues the commit behind the requests that are already waiting, so that they join the batch.
+    fn drop(&mut self) {
+        let (Some(batch), Ok(runtime)) = (&self.0.batch, tokio::runtime::Handle::try_current())
+        else {
+            return;
+        };
+        if !batch.closing.swap(true, Ordering::Relaxed) {
+            let (state, closing) = (OwnedMutexGuard::mutex(&self.0).clone(), batch.closing.clone());
+            runtime.spawn(async move {
+                let mut state = state.lock().await;
+                if closing.load(Ordering::Relaxed) {
+                    state.commit_batch().await;
+                }
+            });
+        }
+    }
+}
