@@ -1,0 +1,7 @@
+//! The shop's rules.
+
+mod customers;
+
+use customers::welcome;
+
+tenter_sdk::hooks!(welcome);
