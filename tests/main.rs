@@ -1,0 +1,10 @@
+//! Black-box tests: each starts the real binary on an app of its own. Run them with `tests/run`.
+
+mod support;
+
+mod bodies;
+mod fields;
+mod hooks;
+mod loading;
+mod rows;
+mod shop;

@@ -1,0 +1,115 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use super::{NOTES, Server, guest};
+
+/// Clones share the folder and the database.
+#[derive(Clone)]
+pub struct App {
+    folder: Arc<tempfile::TempDir>,
+    env: Vec<(String, String)>,
+}
+
+pub struct Output {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl App {
+    pub fn new() -> Self {
+        let folder = tempfile::Builder::new().prefix("tenter é app ").tempdir().unwrap();
+        Self { folder: Arc::new(folder), env: Vec::new() }
+    }
+
+    /// The `notes` resource, with the scripted guest in Rust.
+    pub fn notes() -> Self {
+        Self::new().resource(NOTES).file("guest.wasm", guest("rust"))
+    }
+
+    pub fn copy_of(source: &Path) -> Self {
+        let app = Self::new();
+        let copied =
+            Command::new("cp").arg("-rL").arg(source.join(".")).arg(app.path("")).status().unwrap();
+        assert!(copied.success());
+        fs::remove_dir_all(app.path(".tenter")).ok();
+        app
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        self.write(name, content);
+        self
+    }
+
+    pub fn resource(self, yaml: impl AsRef<str>) -> Self {
+        let name = yaml
+            .as_ref()
+            .lines()
+            .find_map(|line| line.strip_prefix("resource: "))
+            .unwrap_or("nameless");
+        self.file(&format!("resources/{name}.yaml"), yaml.as_ref())
+    }
+
+    pub fn env(mut self, name: &str, value: impl Into<String>) -> Self {
+        self.env.push((name.into(), value.into()));
+        self
+    }
+
+    /// `program`, in the app's folder and with its environment.
+    pub fn program(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        for inherited in ["DATABASE_URL", "JWT_SECRET", "REDIS_URL", "RUST_LOG", "RUST_BACKTRACE"] {
+            command.env_remove(inherited);
+        }
+        command.current_dir(self.folder.path()).envs(self.env.iter().cloned());
+        command
+    }
+
+    pub fn command(&self, args: &[&str]) -> Command {
+        let mut command = self.program(env!("CARGO_BIN_EXE_tenter"));
+        command.args(args);
+        command
+    }
+
+    pub fn run(&self, args: &[&str]) -> Output {
+        let output = self.command(args).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Output {
+            code: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    pub fn serve(&self) -> Server {
+        self.serve_with(&[])
+    }
+
+    pub fn serve_with(&self, args: &[&str]) -> Server {
+        self.start(self.command(&[&["serve", "--listen", "127.0.0.1:0"], args].concat()))
+    }
+
+    pub fn start(&self, command: Command) -> Server {
+        Server::start(self, command)
+            .unwrap_or_else(|log| panic!("the server did not start:\n{log}"))
+    }
+
+    /// What `serve` says as it refuses to start.
+    #[track_caller]
+    pub fn refusal(&self) -> String {
+        Server::start(self, self.command(&["serve", "--listen", "127.0.0.1:0"]))
+            .err()
+            .expect("the server started")
+    }
+}

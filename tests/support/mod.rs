@@ -1,0 +1,113 @@
+//! What the tests share: an app in a temporary folder, a running server, and a client.
+
+mod app;
+mod client;
+mod server;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+pub use app::App;
+pub use client::{Client, Response};
+pub use serde_json::{Value, json};
+pub use server::Server;
+
+/// Every action, with the scripted guest before and after it.
+pub const NOTES: &str = r#"
+resource: notes
+version: 1
+schema:
+  id:         { type: uuid, primary: true, generated: true }
+  title:      { type: string, required: true }
+  slug:       { type: string, unique: true }
+  views:      { type: integer, default: 0 }
+  extra:      { type: json }
+  created_at: { type: timestamp, generated: true }
+  updated_at: { type: timestamp, generated: true }
+endpoints:
+  list:   { auth: public, controller: &hooks { before: "wasm:./guest.wasm", after: "wasm:./guest.wasm" } }
+  get:    { auth: public, controller: *hooks }
+  create: { auth: public, controller: *hooks, input: [title, slug, extra] }
+  update: { auth: public, controller: *hooks }
+  delete: { auth: public, controller: *hooks }
+"#;
+
+/// A resource `things` with these fields besides its id, and every action open to all.
+pub fn things(fields: &str) -> String {
+    let fields: String = fields.lines().map(|line| format!("  {}\n", line.trim())).collect();
+    let endpoints = ["list", "get", "create", "update", "delete"]
+        .map(|name| format!("  {name}: {{ auth: public }}\n"))
+        .concat();
+    format!(
+        "resource: things\nversion: 1\nschema:\n  id: {{ type: uuid, primary: true, generated: true }}\n{fields}endpoints:\n{endpoints}"
+    )
+}
+
+pub fn checkout(path: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
+}
+
+pub fn setting(name: &str) -> String {
+    std::env::var(name)
+        .unwrap_or_else(|_| panic!("{name} is not set: run the tests with tests/run"))
+}
+
+/// A module that `tests/run` built from source.
+pub fn guest(name: &str) -> Vec<u8> {
+    let path = format!("{}/guests/{name}.wasm", setting("TENTER_TEST_CACHE"));
+    std::fs::read(&path).unwrap_or_else(|error| panic!("{path}: {error}"))
+}
+
+/// Waits until `probe` gives something. The bound only ends a test that would hang.
+#[track_caller]
+pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(found) = probe() {
+            return found;
+        }
+        assert!(started.elapsed() < Duration::from_secs(60), "never saw {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// Runs `work` for each of `0..count` at once.
+pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let (work, start) = (&work, &std::sync::Barrier::new(count));
+    std::thread::scope(|scope| {
+        let run = |index| {
+            scope.spawn(move || {
+                start.wait();
+                work(index)
+            })
+        };
+        (0..count)
+            .map(run)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|thread| thread.join().unwrap())
+            .collect()
+    })
+}
+
+/// The path of a row.
+pub fn at(resource: &str, row: &Value) -> String {
+    format!(
+        "/v1/{resource}/{}",
+        row["id"].as_str().map_or_else(|| row["id"].to_string(), String::from)
+    )
+}
+
+/// One field of each of `rows`.
+pub fn column(rows: &Value, field: &str) -> Value {
+    rows.as_array()
+        .unwrap_or_else(|| panic!("not a list: {rows}"))
+        .iter()
+        .map(|row| row[field].clone())
+        .collect()
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "no {part:?} in:\n{text}");
+}
