@@ -3,6 +3,7 @@
 mod support;
 
 mod bodies;
+mod conformance;
 mod fields;
 mod hooks;
 mod loading;

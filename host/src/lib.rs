@@ -19,3 +19,5 @@ mod store;
 mod schema;
 
 mod error;
+
+mod metrics;

@@ -2,5 +2,43 @@
 # Sourced by the other scripts. Everything that is built or installed lives outside the clone.
 export TENTER_TEST_CACHE=${TENTER_TEST_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/tenter}
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$TENTER_TEST_CACHE/target}
-export GUEST_TARGET_DIR=$TENTER_TEST_CACHE/guest-target
-export RUST_GUESTS="guest-sdk/rust guests/shop/hooks tests/guests/rust"
+mkdir -p "$TENTER_TEST_CACHE/guests"
+
+# Installs those of these Debian packages that are missing.
+apt_install() {
+  local as_root=()
+  if ! command -v apt-get >/dev/null; then
+    echo "The tests need these, as Debian names them: $*" >&2
+    return 1
+  fi
+  dpkg -s "$@" >/dev/null 2>&1 && return
+  [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+}
+
+# need COMMAND PACKAGE: installs the package unless the command is there.
+need() { command -v "$1" >/dev/null || apt_install "$2"; }
+
+# pip_install NAME REQUIREMENT...: makes the virtual environment NAME, and puts it first on PATH.
+pip_install() {
+  local venv=$TENTER_TEST_CACHE/venv/$1
+  shift
+  if [ "$(cat "$venv/requirements" 2>/dev/null)" != "$*" ]; then
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv
+    python3 -m venv --clear "$venv"
+    "$venv/bin/pip" install -q "$@"
+    echo "$*" >"$venv/requirements"
+  fi
+  export PATH=$venv/bin:$PATH
+}
+
+# stage NAME PATH...: copies these folders of the clone to $STAGE, a folder in the cache, in the same
+# layout, so that a build can litter. Only node_modules survives from the last time.
+stage() {
+  export STAGE=$TENTER_TEST_CACHE/stage/$1
+  shift
+  need rsync rsync
+  mkdir -p "$STAGE"
+  rsync -aR --delete --exclude node_modules "$@" "$STAGE"
+}

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
-use super::{NOTES, Server, guest};
+use super::{NOTES, Server, binary, guest, setting};
 
 /// Clones share the folder and the database.
 #[derive(Clone)]
@@ -21,7 +21,13 @@ pub struct Output {
 impl App {
     pub fn new() -> Self {
         let folder = tempfile::Builder::new().prefix("tenter é app ").tempdir().unwrap();
-        Self { folder: Arc::new(folder), env: Vec::new() }
+        Self {
+            folder: Arc::new(folder),
+            env: vec![(
+                "TENTER_CACHE_DIR".into(),
+                format!("{}/compiled", setting("TENTER_TEST_CACHE")),
+            )],
+        }
     }
 
     /// The `notes` resource, with the scripted guest in Rust.
@@ -61,6 +67,15 @@ impl App {
         self.file(&format!("resources/{name}.yaml"), yaml.as_ref())
     }
 
+    pub fn config(self, yaml: impl AsRef<str>) -> Self {
+        self.file("tenter.yaml", yaml.as_ref())
+    }
+
+    /// Settings for `guest.wasm`, as the inside of a flow map.
+    pub fn settings(self, settings: &str) -> Self {
+        self.config(format!("modules:\n  guest.wasm: {{ {settings} }}\n"))
+    }
+
     pub fn env(mut self, name: &str, value: impl Into<String>) -> Self {
         self.env.push((name.into(), value.into()));
         self
@@ -77,7 +92,7 @@ impl App {
     }
 
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = self.program(env!("CARGO_BIN_EXE_tenter"));
+        let mut command = self.program(&binary());
         command.args(args);
         command
     }

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use app::App;
-pub use client::{Client, Response};
+pub use client::Client;
 pub use serde_json::{Value, json};
 pub use server::Server;
 
@@ -50,6 +50,11 @@ pub fn checkout(path: &str) -> PathBuf {
 pub fn setting(name: &str) -> String {
     std::env::var(name)
         .unwrap_or_else(|_| panic!("{name} is not set: run the tests with tests/run"))
+}
+
+/// `TENTER_TEST_BINARY` runs the suite against another build, such as a release.
+pub fn binary() -> String {
+    std::env::var("TENTER_TEST_BINARY").unwrap_or(env!("CARGO_BIN_EXE_tenter").into())
 }
 
 /// A module that `tests/run` built from source.

@@ -1,10 +1,50 @@
-//! Finds and reads the files of an app.
+//! Finds and reads the files of an app, and remembers how each looked, so that a change shows.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::schema::{At, Code, Report};
+use std::time::SystemTime;
+
+use parking_lot::Mutex;
+
+use crate::schema::{self, At, Code, Config, Env, Report};
+
+const MAX_TEXT_BYTES: u64 = 4 << 20;
+
+/// What changes when a file does, even if another of the same size and date takes its place.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stamp {
+    size: u64,
+    modified: Option<SystemTime>,
+    pub inode: u64,
+    changed: (i64, i64),
+}
+
+impl Stamp {
+    /// Follows links. `None` if there is no such file.
+    pub fn of(path: &Path) -> Option<Self> {
+        let about = fs::metadata(path).ok()?;
+        #[cfg(unix)]
+        let (inode, changed) = {
+            use std::os::unix::fs::MetadataExt;
+            (about.ino(), (about.ctime(), about.ctime_nsec()))
+        };
+        #[cfg(not(unix))]
+        let (inode, changed) = (0, (0, 0));
+        Some(Self { size: about.len(), modified: about.modified().ok(), inode, changed })
+    }
+}
+
+pub type Stamps = BTreeMap<PathBuf, Option<Stamp>>;
+
+/// One reading of an app's folder.
+pub struct Files {
+    /// As it was given, links and all, since a deployment may swap a link.
+    pub root: PathBuf,
+    seen: Mutex<Stamps>,
+}
 
 /// The folder for what the host itself writes, made if need be, and readable by its owner alone.
 pub fn data_folder(root: &Path) -> io::Result<PathBuf> {
@@ -20,7 +60,7 @@ pub fn data_folder(root: &Path) -> io::Result<PathBuf> {
 }
 
 /// Reads a regular file of at most `limit` bytes. A pipe or a device could block for ever.
-pub fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     let about = fs::metadata(path)?;
     if !about.is_file() {
         return Err(io::Error::other("it is not a regular file"));
@@ -34,34 +74,93 @@ pub fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
 }
 
 /// Hidden files and editors' backups are not resources.
-pub fn is_resource_file(name: &str) -> bool {
+fn is_resource_file(name: &str) -> bool {
     let name = name.to_lowercase();
     !name.starts_with(['.', '#', '~']) && (name.ends_with(".yaml") || name.ends_with(".yml"))
 }
 
-/// The name and content of each resource file, in the order of their names.
-pub fn resource_files(root: &Path, report: &Report) -> Vec<(String, Vec<u8>)> {
-    let entries = fs::read_dir(root.join("resources")).into_iter().flatten().flatten();
-    let mut names: Vec<_> = entries
-        .map(|entry| entry.file_name())
-        .filter(|name| is_resource_file(&name.to_string_lossy()))
-        .collect();
-    names.sort();
-    if names.is_empty() {
-        let message = format!("there is no resource file in {}", root.join("resources").display());
-        report.error(Code::TN012, &At::start_of("resources", String::new()), message);
+impl Files {
+    pub fn new(root: &Path) -> Self {
+        Self { root: root.into(), seen: Mutex::default() }
     }
-    let read_one = |name| {
-        let path = Path::new("resources").join(name);
-        let name = path.display().to_string();
-        match read(&root.join(path), 4 << 20) {
-            Ok(bytes) => Some((name, bytes)),
-            Err(error) => report.refuse(
-                Code::TN001,
-                &At::start_of(&name, String::new()),
-                format!("cannot read the file: {error}"),
-            ),
+
+    /// Each file that was looked for, as it was just before it was read.
+    pub fn seen(&self) -> Stamps {
+        self.seen.lock().clone()
+    }
+
+    /// The same files as they are now, with any resource file that is new.
+    pub fn current(&self) -> Stamps {
+        let paths = self.seen().into_keys().chain(
+            self.resource_paths().iter().map(|path| self.root.join(path)).collect::<Vec<_>>(),
+        );
+        paths.map(|path| (path.clone(), Stamp::of(&path))).collect()
+    }
+
+    pub fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+        let path = self.root.join(path);
+        self.seen.lock().entry(path.clone()).or_insert_with(|| Stamp::of(&path));
+        read(&path, limit)
+    }
+
+    pub fn text(&self, path: &Path, optional: bool, report: &Report) -> Option<Vec<u8>> {
+        match self.read(path, MAX_TEXT_BYTES) {
+            Ok(bytes) => Some(bytes),
+            Err(error) if optional && error.kind() == io::ErrorKind::NotFound => None,
+            Err(error) => {
+                let at = At::start_of(&path.display().to_string(), String::new());
+                report.refuse(Code::TN001, &at, format!("cannot read the file: {error}"))
+            }
         }
-    };
-    names.into_iter().filter_map(read_one).collect()
+    }
+
+    pub fn env(&self, report: &Report) -> Env {
+        self.text(Path::new(".env"), true, report)
+            .map(|bytes| Env::parse(&bytes, report))
+            .unwrap_or_default()
+    }
+
+    pub fn config(&self, env: &Env, report: &Report) -> Config {
+        let mut found = ["tenter.yaml", "tenter.yml"]
+            .into_iter()
+            .filter_map(|name| Some((name, self.text(Path::new(name), true, report)?)));
+        let config =
+            found.next().map(|(name, bytes)| schema::parse_config(name, &bytes, env, report));
+        if let Some((name, _)) = found.next() {
+            report.error(
+                Code::TN003,
+                &At::start_of(name, String::new()),
+                "there is both a tenter.yaml and a tenter.yml",
+            );
+        }
+        config.unwrap_or_default()
+    }
+
+    fn resource_paths(&self) -> Vec<PathBuf> {
+        let names = fs::read_dir(self.root.join("resources"))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name());
+        let mut paths: Vec<_> = names
+            .filter(|name| is_resource_file(&name.to_string_lossy()))
+            .map(|name| Path::new("resources").join(name))
+            .collect();
+        paths.sort();
+        paths
+    }
+
+    /// The name and content of each resource file, in the order of their names.
+    pub fn resources(&self, report: &Report) -> Vec<(String, Vec<u8>)> {
+        let paths = self.resource_paths();
+        if paths.is_empty() {
+            let message =
+                format!("there is no resource file in {}", self.root.join("resources").display());
+            report.error(Code::TN012, &At::start_of("resources", String::new()), message);
+        }
+        paths
+            .iter()
+            .filter_map(|path| Some((path.display().to_string(), self.text(path, false, report)?)))
+            .collect()
+    }
 }

@@ -1,38 +1,37 @@
-//! One loaded, immutable version of an app.
+//! One loaded, immutable version of an app, and the watcher that swaps it.
 
 mod files;
+mod live;
 mod modules;
 mod router;
+mod watch;
+mod writers;
 
-use std::path::Path;
 use std::sync::Arc;
 
-pub use files::data_folder;
+pub use files::{Files, data_folder};
+pub use live::Live;
 pub use router::Router;
+pub use watch::watch;
 
 use crate::pipeline::Route;
 use crate::sandbox::Sandbox;
-use crate::schema::{self, At, Code, Report, Resource};
+use crate::schema::{self, Config, Report, Resource};
 use crate::store::Table;
 
 pub struct App {
+    pub config: Config,
     pub resources: Vec<Arc<Resource>>,
     pub router: Router,
 }
 
 impl App {
     /// Reads, checks and compiles everything, and reports every fault found on the way.
-    pub async fn load(root: &Path, sandbox: &Arc<Sandbox>) -> Result<Self, Report> {
+    pub async fn load(files: &Files, sandbox: &Arc<Sandbox>) -> Result<Self, Report> {
         let report = Report::default();
-        if root.join("tenter.yaml").exists() {
-            report.error(
-                Code::TN099,
-                &At::start_of("tenter.yaml", String::new()),
-                "tenter.yaml is not supported yet",
-            );
-        }
-        let files = files::resource_files(root, &report);
-        let resources: Vec<_> = files
+        let config = files.config(&files.env(&report), &report);
+        let sources = files.resources(&report);
+        let resources: Vec<_> = sources
             .iter()
             .filter_map(|(name, bytes)| schema::parse_resource(name, bytes, &report))
             .collect();
@@ -42,7 +41,8 @@ impl App {
             .iter()
             .flat_map(|resource| &resource.endpoints)
             .flat_map(|endpoint| endpoint.hooks());
-        let modules = modules::Modules::load(root, sandbox, named, &report).await;
+        let modules =
+            modules::Modules::load(files, sandbox, &config, named.collect(), &report).await;
         let mut router = Router::default();
         for resource in &resources {
             let table = Arc::new(Table::new(resource.clone()));
@@ -55,6 +55,6 @@ impl App {
             }
         }
         report.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-        if report.has_errors() { Err(report) } else { Ok(Self { resources, router }) }
+        if report.has_errors() { Err(report) } else { Ok(Self { config, resources, router }) }
     }
 }

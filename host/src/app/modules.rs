@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::files;
-use crate::sandbox::{Hook, LoadError, MAX_MODULE_BYTES, Module, Sandbox};
+use super::Files;
+use crate::sandbox::{Hook, LoadError, Module, Sandbox};
 use crate::schema::text::suggestion;
-use crate::schema::{Code, HookRef, Report};
+use crate::schema::{Code, Config, HookRef, Report};
 
 type Loaded = (Arc<Module>, Vec<String>);
 
@@ -15,21 +15,37 @@ type Loaded = (Arc<Module>, Vec<String>);
 pub struct Modules(BTreeMap<PathBuf, Option<Loaded>>);
 
 impl Modules {
-    pub async fn load<'a>(
-        root: &Path,
+    pub async fn load(
+        files: &Files,
         sandbox: &Arc<Sandbox>,
-        named: impl Iterator<Item = &'a HookRef>,
+        config: &Config,
+        named: Vec<&HookRef>,
         report: &Report,
     ) -> Self {
         let mut modules = BTreeMap::new();
         for hook in named {
             if !modules.contains_key(&hook.module) {
-                let loaded = load_one(root, sandbox, &hook.module).await;
+                let loaded = load_one(files, sandbox, config, &hook.module).await;
                 modules.insert(
                     hook.module.clone(),
                     loaded.map_err(|(code, message)| report.error(code, &hook.at, message)).ok(),
                 );
             }
+        }
+        for (path, (at, _)) in
+            config.modules.iter().filter(|(path, _)| !modules.contains_key(*path))
+        {
+            let hint = suggestion(
+                &path.to_string_lossy(),
+                modules.keys().filter_map(|path| path.to_str()),
+            );
+            report.warn(
+                at,
+                format!(
+                    "no hook uses the module `{}`, so its settings do nothing{hint}",
+                    path.display()
+                ),
+            );
         }
         Self(modules)
     }
@@ -50,19 +66,23 @@ impl Modules {
             );
             return report.refuse(Code::TN022, &named.at, message);
         }
-        Some(Hook { module: module.clone(), name: named.hook.clone() })
+        Some(Hook::new(module, &named.hook))
     }
 }
 
 async fn load_one(
-    root: &Path,
+    files: &Files,
     sandbox: &Arc<Sandbox>,
+    config: &Config,
     path: &Path,
 ) -> Result<Loaded, (Code, String)> {
     let name = path.display().to_string();
-    let bytes = files::read(&root.join(path), MAX_MODULE_BYTES)
+    let settings =
+        config.modules.get(path).map(|(_, settings)| settings.clone()).unwrap_or_default();
+    let bytes = files
+        .read(path, settings.file_bytes)
         .map_err(|error| (Code::TN020, format!("cannot read the module {name}: {error}")))?;
-    Module::load(sandbox, &name, bytes).await.map_err(|error| match error {
+    Module::load(sandbox, &name, bytes, settings).await.map_err(|error| match error {
         LoadError::Invalid(reason) => {
             (Code::TN021, format!("{name} is not a usable module: {reason}"))
         }

@@ -1,7 +1,9 @@
 //! The command line, one file for each command. Results go to stdout and logs to stderr.
 
 mod logging;
+mod project;
 mod serve;
+mod signals;
 
 use std::process::ExitCode;
 

@@ -1,36 +1,39 @@
 //! `tenter serve`
 
 use std::net::TcpListener;
-use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use crate::app::{App, data_folder};
+use super::project::{AppArg, Project};
+use super::signals;
+use crate::app::{App, Live, watch};
 use crate::http::{self, Host};
-use crate::sandbox::Sandbox;
-use crate::store::Database;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The app's folder
-    #[arg(default_value = ".")]
-    app: PathBuf,
+    #[command(flatten)]
+    app: AppArg,
     /// The address to listen on. Port 0 picks a free one
     #[arg(long, default_value = "127.0.0.1:3000", value_name = "ADDR")]
     listen: String,
+    /// Reload on SIGHUP only, not when a file changes
+    #[arg(long)]
+    no_watch: bool,
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    ensure!(std::env::var_os("DATABASE_URL").is_none(), "DATABASE_URL is not supported yet");
-    let app = App::load(&args.app, &Sandbox::new()?).await?;
-    let database =
-        Database::open(&data_folder(&args.app).context("cannot make .tenter")?.join("data.db"))
-            .await?;
-    database.migrate(&app.resources).await?;
+    let hangups = signals::hangups()?;
+    let project = Project::open(&args.app.app)?;
+    let sandbox = project.sandbox()?;
+    let app = App::load(&project.files, &sandbox).await?;
+    let live = Live::start(app, project.database().await?, sandbox).await?;
     let listener = TcpListener::bind(&args.listen)
         .with_context(|| format!("cannot listen on {}", args.listen))?;
+    let stop = signals::stop()?;
+    let watcher = actix_web::rt::spawn(watch(live.clone(), project.files, !args.no_watch, hangups));
     println!("listening on http://{}", listener.local_addr()?);
-    http::serve(listener, Host { app, database: database.clone() }).await?;
-    database.close().await;
+    http::serve(listener, Host { live: live.clone() }, stop).await?;
+    watcher.abort();
+    live.database.close().await;
     Ok(())
 }

@@ -4,22 +4,24 @@ use std::sync::Arc;
 
 use actix_web::{HttpRequest, HttpResponse, web};
 
-use super::{Host, body, render};
+use super::entry::Exchange;
+use super::{body, render};
 use crate::error::Result;
 use crate::pipeline::{self, Request};
 use crate::sandbox::Facts;
 
-pub async fn answer(
-    host: &Host,
-    request: &HttpRequest,
-    mut payload: web::Payload,
-    id: &str,
-) -> Result<HttpResponse> {
-    let (route, path_params) = host.app.router.find(request.method().as_str(), request.path())?;
-    let body = if route.takes_body() {
-        Some(body::json(request, &body::read(&mut payload).await?)?)
-    } else {
-        None
+pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<HttpResponse> {
+    let Exchange { host, app, request, id, .. } = exchange;
+    let (route, path_params) = app.router.find(request.method().as_str(), request.path())?;
+    exchange.route.get_or_init(|| route.clone());
+    let limits = app.config.limits;
+    let body = match route.takes_body() {
+        true => Some(body::json(
+            request,
+            &body::read(&mut payload, limits.body_bytes).await?,
+            limits.body_depth,
+        )?),
+        false => None,
     };
     let facts = Facts {
         request_id: id.into(),
@@ -32,7 +34,7 @@ pub async fn answer(
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
         headers: headers(request),
     };
-    pipeline::run(&host.database, route, Request { facts: Arc::new(facts), body })
+    pipeline::run(&host.live.database, route, Request { facts: Arc::new(facts), body })
         .await
         .map(render::reply)
 }

@@ -11,20 +11,18 @@ use serde_json::Value;
 use crate::error::{Error, Kind, Result};
 use crate::schema::{json, text};
 
-const MAX_BYTES: usize = 1 << 20;
-const MAX_DEPTH: usize = 64;
 /// A client that trickles its body holds memory for no longer than this.
 const READ_TIME: Duration = Duration::from_secs(30);
 
-pub async fn read(payload: &mut web::Payload) -> Result<Vec<u8>> {
+pub async fn read(payload: &mut web::Payload, limit: usize) -> Result<Vec<u8>> {
     let read = async {
         let mut bytes = Vec::new();
         while let Some(chunk) = payload.next().await {
             let chunk = chunk
                 .map_err(|error| Error::bad_request("the body could not be read").because(error))?;
-            if bytes.len() + chunk.len() > MAX_BYTES {
+            if bytes.len() + chunk.len() > limit {
                 return Err(Error::new(Kind::PayloadTooLarge)
-                    .saying(format!("The body is larger than the limit of {MAX_BYTES} bytes")));
+                    .saying(format!("The body is larger than the limit of {limit} bytes")));
             }
             bytes.extend_from_slice(&chunk);
         }
@@ -35,7 +33,7 @@ pub async fn read(payload: &mut web::Payload) -> Result<Vec<u8>> {
         .unwrap_or_else(|_| Err(Error::bad_request("the body did not arrive in time")))
 }
 
-pub fn json(request: &HttpRequest, bytes: &[u8]) -> Result<Value> {
+pub fn json(request: &HttpRequest, bytes: &[u8], depth: usize) -> Result<Value> {
     let unsupported = |message: &str| Error::new(Kind::UnsupportedMediaType).saying(message);
     if bytes.is_empty() {
         return Err(Error::bad_request("the body is empty, and must be JSON"));
@@ -55,6 +53,5 @@ pub fn json(request: &HttpRequest, bytes: &[u8]) -> Result<Value> {
     let text = text::decode(bytes, charset.transpose()?).map_err(|fault| {
         Error::bad_request(format!("line {} of the body {}", fault.line, fault.reason))
     })?;
-    json::parse(&text, MAX_DEPTH)
-        .map_err(|error| Error::bad_request(format!("invalid JSON: {error}")))
+    json::parse(&text, depth).map_err(|error| Error::bad_request(format!("invalid JSON: {error}")))
 }

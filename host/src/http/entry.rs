@@ -1,15 +1,32 @@
 //! What every request goes through: its id, its span, the one rendering of errors, and its log line.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
+use actix_web::http::Method;
 use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, web};
 use tracing::Instrument;
 
-use super::{Host, api, render};
-use crate::error::Error;
+use super::{Host, api, render, status};
+use crate::app::App;
+use crate::error::{Detail, Error, Kind, Result};
+use crate::metrics::{METRICS, label};
+use crate::pipeline::Route;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// One request, and the version of the app that serves it.
+pub struct Exchange {
+    pub host: web::Data<Host>,
+    pub app: Arc<App>,
+    pub request: HttpRequest,
+    pub id: String,
+    /// Set once the request is routed.
+    pub route: OnceCell<Arc<Route>>,
+}
 
 pub async fn enter(
     host: web::Data<Host>,
@@ -19,31 +36,63 @@ pub async fn enter(
     let (started, id) = (Instant::now(), request_id(&request));
     // At the level of errors, so that no log filter parts an error from its request id.
     let span = tracing::error_span!("request", request_id = %id, method = %request.method(), path = request.path());
-    let work = {
-        let (request, id) = (request.clone(), id.clone());
-        async move { api::answer(&host, &request, payload, &id).await }
-    };
+    let exchange =
+        Rc::new(Exchange { app: host.live.app(), host, request, id, route: OnceCell::new() });
     // In a task of its own, a request is not dropped midway when its client leaves, and a panic
     // costs that request alone.
-    let outcome = actix_web::rt::spawn(work.instrument(span.clone())).await;
+    let outcome =
+        actix_web::rt::spawn(dispatch(exchange.clone(), payload).instrument(span.clone())).await;
     let outcome =
         outcome.unwrap_or_else(|panic| Err(Error::internal(format!("the host failed: {panic}"))));
-    let _entered = span.enter();
-    let ms = (started.elapsed().as_micros() as f64) / 1000.0;
-    match &outcome {
-        Ok(response) => tracing::info!(status = response.status().as_u16(), ms, "answered"),
-        Err(e) if e.status() >= 500 => {
-            tracing::error!(status = e.status(), code = e.code(), ms, cause = e.cause(), "failed")
-        }
-        Err(e) => {
-            tracing::info!(status = e.status(), code = e.code(), ms, cause = e.cause(), "refused")
-        }
-    }
-    let mut response = outcome.unwrap_or_else(|error| render::error(&error, &id));
-    if let Ok(id) = HeaderValue::try_from(id) {
+    span.in_scope(|| account(&exchange, &outcome, started));
+    let mut response = outcome.unwrap_or_else(|error| render::error(&error, &exchange));
+    if let Ok(id) = HeaderValue::try_from(&exchange.id) {
         response.headers_mut().insert(REQUEST_ID, id);
     }
     response
+}
+
+async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpResponse> {
+    let path = exchange.request.path();
+    let own = ["/health", "/ready", "/metrics"].contains(&path);
+    if own && !matches!(*exchange.request.method(), Method::GET | Method::HEAD) {
+        return Err(Error::new(Kind::MethodNotAllowed).with(Detail::Allow("GET".into())));
+    }
+    match path {
+        "/health" => Ok(status::health()),
+        "/ready" => status::ready(&exchange.host).await,
+        "/metrics" => Ok(status::metrics()),
+        _ => api::answer(&exchange, payload).await,
+    }
+}
+
+/// Logs and counts a request. The host's own pages, which probes ask for all day, are not news.
+fn account(exchange: &Exchange, outcome: &Result<HttpResponse>, started: Instant) {
+    let elapsed = started.elapsed();
+    let ms = elapsed.as_micros() as f64 / 1000.0;
+    let status = outcome.as_ref().map_or_else(Error::status, |response| response.status().as_u16());
+    let endpoint = exchange.route.get().map(|route| &route.endpoint);
+    match outcome {
+        Ok(_) if endpoint.is_none() => return,
+        Ok(_) => tracing::info!(status, ms, "answered"),
+        Err(error) if status >= 500 => {
+            tracing::error!(status, code = error.code(), ms, cause = error.cause(), "failed")
+        }
+        Err(error) => {
+            tracing::info!(status, code = error.code(), ms, cause = error.cause(), "refused")
+        }
+    }
+    if let Err(error) = outcome {
+        METRICS.errors.get_or_create(&[label("code", error.code())]).inc();
+    }
+    let (method, route) =
+        endpoint.map_or(("", ""), |endpoint| (endpoint.method.name(), &endpoint.path));
+    let (method, route) = (label("method", method), label("route", route));
+    METRICS
+        .request_seconds
+        .get_or_create(&[method.clone(), route.clone()])
+        .observe(elapsed.as_secs_f64());
+    METRICS.requests.get_or_create(&[method, route, ("status", status.to_string())]).inc();
 }
 
 /// The caller's id, if it is safe to put in a log and a header as it stands.

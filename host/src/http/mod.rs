@@ -4,25 +4,35 @@ mod api;
 mod body;
 mod entry;
 mod render;
+mod status;
 
 use std::io;
 use std::net::TcpListener;
+use std::sync::Arc;
 
 use actix_web::{HttpServer, web};
 
-use crate::app::App;
-use crate::store::Database;
+use crate::app::Live;
 
 pub struct Host {
-    pub app: App,
-    pub database: Database,
+    pub live: Arc<Live>,
 }
 
-/// Serves until the process is told to stop, and lets the requests in flight finish.
-pub async fn serve(listener: TcpListener, host: Host) -> io::Result<()> {
+/// Serves until `stop`, and then gives the requests in flight 30 s to finish.
+pub async fn serve(
+    listener: TcpListener,
+    host: Host,
+    stop: impl Future<Output = ()> + Send + 'static,
+) -> io::Result<()> {
     let host = web::Data::new(host);
-    // One service takes every request, so actix has no refusal of its own to make.
+    // One service takes every request: routes can then change, and actix has no refusal of its own to make.
     let service =
         move || actix_web::App::new().app_data(host.clone()).default_service(web::to(entry::enter));
-    HttpServer::new(service).tcp_nodelay(true).listen(listener)?.run().await
+    HttpServer::new(service)
+        .tcp_nodelay(true)
+        .shutdown_signal(stop)
+        .shutdown_timeout(30)
+        .listen(listener)?
+        .run()
+        .await
 }

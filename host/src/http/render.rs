@@ -4,6 +4,7 @@ use actix_web::http::StatusCode;
 use actix_web::http::header::{ALLOW, HeaderName, HeaderValue, RETRY_AFTER, WWW_AUTHENTICATE};
 use actix_web::{HttpResponse, HttpResponseBuilder};
 
+use super::entry::Exchange;
 use crate::error::{Detail, Error};
 use crate::pipeline::Reply;
 
@@ -27,7 +28,7 @@ pub fn reply(reply: Reply) -> HttpResponse {
     }
 }
 
-pub fn error(error: &Error, request_id: &str) -> HttpResponse {
+pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {
     let mut response = with_status(error.status());
     if error.status() == 401 {
         response.insert_header((WWW_AUTHENTICATE, "Bearer"));
@@ -38,5 +39,5 @@ pub fn error(error: &Error, request_id: &str) -> HttpResponse {
     if let Some(seconds) = error.retry_after() {
         response.insert_header((RETRY_AFTER, seconds));
     }
-    response.json(error.envelope(request_id))
+    response.json(error.envelope(&exchange.id))
 }

@@ -32,7 +32,7 @@ pub async fn run(database: &Database, route: &Route, request: Request) -> Result
     }
     Error::unless_empty(errors)?;
 
-    let mut guests = Guests::reserve(&route.modules).await?;
+    let mut guests = Guests::reserve(&route.modules, "").await?;
     let session = Session::new(database, !matches!(action, Action::List | Action::Get));
     let mut scope = Scope { context: Context::new(facts.clone()), session };
     scope.context.input = input.into();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use serde_json::{Map, Value, json};
 
-use crate::schema::{format_timestamp, json};
+use crate::schema::{ModuleSettings, format_timestamp, json};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Phase {
@@ -70,7 +70,15 @@ impl Context {
         }
     }
 
-    fn member(&self, name: &str) -> Option<Cow<'_, Value>> {
+    /// A top member, as a module with these settings may see it.
+    pub(super) fn member<'a>(
+        &'a self,
+        name: &str,
+        settings: &'a ModuleSettings,
+    ) -> Option<Cow<'a, Value>> {
+        let granted = |name: &String| {
+            !CREDENTIALS.contains(&name.as_str()) || settings.headers.contains(name)
+        };
         let facts = self.facts.as_deref()?;
         let object = |pairs: &[(String, String)]| pairs.iter().cloned().collect();
         Some(Cow::Owned(match name {
@@ -81,7 +89,7 @@ impl Context {
             "response_headers" => return Some(Cow::Borrowed(&self.response_headers)),
             "response_extras" => return Some(Cow::Borrowed(&self.response_extras)),
             "status" | "user" | "tenant_id" | "job" => Value::Null,
-            "config" => json!({}),
+            "config" => return Some(Cow::Borrowed(&settings.config)),
             "request_id" => json!(facts.request_id),
             "now" => json!(format_timestamp(facts.now)),
             "phase" => json!(self.phase.name()),
@@ -91,25 +99,21 @@ impl Context {
             "path" => json!(facts.path),
             "path_params" => object(&facts.path_params),
             "query" => object(&facts.query),
-            "headers" => facts
-                .headers
-                .iter()
-                .filter(|(name, _)| !CREDENTIALS.contains(&name.as_str()))
-                .cloned()
-                .collect(),
+            "headers" => facts.headers.iter().filter(|(name, _)| granted(name)).cloned().collect(),
             _ => return None,
         }))
     }
 
     /// The JSON text at `pointer`. Only that part is serialised.
-    pub fn get(&self, pointer: &str) -> Option<String> {
+    pub fn get(&self, pointer: &str, settings: &ModuleSettings) -> Option<String> {
         if pointer.is_empty() {
-            let members =
-                MEMBERS.split_whitespace().filter_map(|name| Some((name, self.member(name)?)));
+            let members = MEMBERS
+                .split_whitespace()
+                .filter_map(|name| Some((name, self.member(name, settings)?)));
             return serde_json::to_string(&members.collect::<indexmap::IndexMap<_, _>>()).ok();
         }
         let (name, rest) = split(pointer)?;
-        serde_json::to_string(self.member(name)?.pointer(rest)?).ok()
+        serde_json::to_string(self.member(name, settings)?.pointer(rest)?).ok()
     }
 
     /// Writes or removes the value at `pointer`, and gives the context's new weight. A refusal

@@ -1,17 +1,25 @@
 //! The process's one wasmtime engine, and its pool of instance slots.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
 
 use tokio::sync::Semaphore;
 use wasmtime::component::Linker;
 use wasmtime::{Config, Enabled, Engine, PoolingAllocationConfig};
 
+use super::cache::Cache;
+use super::program::Program;
 use super::state::State;
 use super::ticker::Ticker;
 use crate::error::{Error, Result};
 
 /// How many instances may be alive for requests at once.
 pub const SLOTS: u32 = 128;
+/// How many more may wait, between requests, for `isolation: reuse`.
+const IDLE_SLOTS: u32 = 64;
 /// What the pool has for each slot. A module that needs more takes several slots.
 pub const MEMORIES_PER_SLOT: u32 = 2;
 pub const TABLES_PER_SLOT: u32 = 4;
@@ -21,26 +29,36 @@ pub const TABLE_ELEMENTS: usize = 100_000;
 pub struct Sandbox {
     pub(super) engine: Engine,
     pub(super) linker: Linker<State>,
+    pub(super) plugin_linker: wasmtime::Linker<State>,
+    pub(super) cache: Cache,
+    /// Programs that some app version still uses, by their content, so that a reload shares them.
+    pub(super) programs: Mutex<HashMap<blake3::Hash, Weak<Program>>>,
     pub(super) slots: Arc<Semaphore>,
+    pub(super) idle_slots: Arc<Semaphore>,
     pub(super) ticker: Ticker,
 }
 
 impl Sandbox {
-    pub fn new() -> Result<Arc<Self>> {
-        Self::start()
+    /// `cache` is the folder for compiled code.
+    pub fn new(cache: PathBuf) -> Result<Arc<Self>> {
+        Self::start(cache)
             .map(Arc::new)
             .map_err(|error| Error::internal(format!("the sandbox cannot start: {error:#}")))
     }
 
-    fn start() -> wasmtime::Result<Self> {
-        let engine = Engine::new(base().allocation_strategy(pool(SLOTS))).or_else(|error| {
+    fn start(cache: PathBuf) -> wasmtime::Result<Self> {
+        let engine = Engine::new(base().allocation_strategy(pool(SLOTS + IDLE_SLOTS))).or_else(|error| {
             tracing::warn!("no room for the instance pool, so fell back to allocating on demand, which is slower: {error:#}");
             // Without a 4 GiB reservation for each memory, compiled code checks its bounds itself.
             Engine::new(base().memory_reservation(0).memory_reservation_for_growth(16 << 20).memory_guard_size(64 << 10))
         })?;
         Ok(Self {
             linker: super::imports::linker(&engine)?,
+            plugin_linker: super::plugin::linker(&engine)?,
+            cache: Cache::new(cache, &engine),
+            programs: Mutex::default(),
             slots: Arc::new(Semaphore::new(SLOTS as usize)),
+            idle_slots: Arc::new(Semaphore::new(IDLE_SLOTS as usize)),
             ticker: Ticker::start(engine.weak())?,
             engine,
         })

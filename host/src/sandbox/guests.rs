@@ -16,21 +16,22 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub struct Guests {
-    // Declared first, so that instances are gone before their slots are given back.
+    /// Whose data these instances may come to hold.
+    tenant: String,
     instances: Vec<(Arc<Module>, Instance)>,
-    _slots: Vec<OwnedSemaphorePermit>,
+    slots: Vec<OwnedSemaphorePermit>,
 }
 
 impl Guests {
     /// Waits for a slot for each of `modules`, which are distinct and in the order of their names.
-    pub async fn reserve(modules: &[Arc<Module>]) -> Result<Self> {
+    pub async fn reserve(modules: &[Arc<Module>], tenant: &str) -> Result<Self> {
         let Some(first) = modules.first() else { return Ok(Self::default()) };
         let wait = async {
             let mut slots = Vec::with_capacity(modules.len() + 1);
             for module in modules {
-                slots.push(module.share.clone().acquire_many_owned(module.size).await.ok()?);
+                slots.push(module.share.clone().acquire_owned().await.ok()?);
             }
-            let total = modules.iter().map(|module| module.size).sum();
+            let total = modules.iter().map(|module| module.program.size).sum();
             slots.push(first.sandbox.slots.clone().acquire_many_owned(total).await.ok()?);
             Some(slots)
         };
@@ -38,25 +39,36 @@ impl Guests {
         let slots = slots.ok_or_else(|| {
             Error::unavailable(format!("waited 10 s for a slot to run {}", first.name))
         })?;
-        Ok(Self { instances: Vec::new(), _slots: slots })
+        Ok(Self { tenant: tenant.into(), instances: Vec::new(), slots })
     }
 
     pub(super) async fn list_hooks(module: &Arc<Module>) -> Result<Vec<String>> {
-        let _slot = Self::reserve(std::slice::from_ref(module)).await?;
+        let _slot = Self::reserve(std::slice::from_ref(module), "").await?;
         Instance::new(module).hooks(module).await
     }
 
     /// Runs `hooks` in order, until the first error.
     pub async fn run(&mut self, hooks: &[Hook], scope: &mut Scope) -> Result<()> {
         for hook in hooks {
+            self.instances.retain(|(_, instance)| instance.is_sound());
             let known =
                 self.instances.iter().position(|(module, _)| Arc::ptr_eq(module, &hook.module));
             let index = known.unwrap_or_else(|| {
-                self.instances.push((hook.module.clone(), Instance::new(&hook.module)));
+                self.instances.push((hook.module.clone(), hook.module.instance(&self.tenant)));
                 self.instances.len() - 1
             });
             self.instances[index].1.call(hook, scope).await?;
         }
         Ok(())
+    }
+}
+
+impl Drop for Guests {
+    fn drop(&mut self) {
+        for (module, instance) in self.instances.drain(..) {
+            module.release(&self.tenant, instance);
+        }
+        // Only now: the pool itself has no room for the next instance until those are gone.
+        self.slots.clear();
     }
 }

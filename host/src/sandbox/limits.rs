@@ -14,6 +14,10 @@ impl Allowance {
         Self { limit, used: 0 }
     }
 
+    pub fn is_half_used(&self) -> bool {
+        self.used > self.limit / 2
+    }
+
     /// Traps rather than refuses: few guests survive a refusal, and none would say why it died.
     fn take(&mut self, bytes: usize) -> Result<bool> {
         self.used = self.used.saturating_add(bytes);

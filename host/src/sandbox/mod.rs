@@ -4,6 +4,7 @@
 //! [`Guests`] are one request's.
 
 mod bindings;
+mod cache;
 mod componentize;
 mod context;
 mod engine;
@@ -14,11 +15,14 @@ mod limits;
 mod meter;
 mod module;
 mod output;
+mod plugin;
+mod program;
 mod state;
 mod ticker;
 
 pub use context::{Context, Facts, Phase};
 pub use engine::Sandbox;
 pub use guests::Guests;
-pub use module::{Hook, LoadError, MAX_MODULE_BYTES, Module};
+pub use module::{Hook, Module};
+pub use program::LoadError;
 pub use state::Scope;

@@ -1,39 +1,50 @@
-//! A guest, compiled, linked and asked for its hooks.
+//! A program with one app version's settings for it.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use tokio::sync::Semaphore;
-use wasmtime::component::Component;
+use parking_lot::Mutex;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::bindings::ControllerPre;
-use super::componentize::componentize;
-use super::engine::{MEMORIES_PER_SLOT, SLOTS, TABLES_PER_SLOT};
-use super::state::State;
-use super::{Guests, Sandbox};
-
-pub const MAX_MODULE_BYTES: u64 = 64 << 20;
+use super::instance::Instance;
+use super::program::Program;
+use super::{Guests, LoadError, Sandbox};
+use crate::metrics::HookMetrics;
+use crate::schema::{Isolation, ModuleSettings};
 
 pub struct Module {
     /// The path from the app's root.
     pub name: String,
+    pub settings: Arc<ModuleSettings>,
     pub(super) sandbox: Arc<Sandbox>,
-    pub(super) program: ControllerPre<State>,
-    /// The slots that one instance takes.
-    pub(super) size: u32,
-    /// This module's share of the slots, which leaves some for every other.
+    pub(super) program: Arc<Program>,
+    /// Counts this module's instances, so that it cannot take every slot.
     pub(super) share: Arc<Semaphore>,
+    /// Instances kept for reuse, oldest first.
+    idle: Mutex<VecDeque<Idle>>,
+}
+
+struct Idle {
+    tenant: String,
+    instance: Instance,
+    _slot: OwnedSemaphorePermit,
 }
 
 #[derive(Clone)]
 pub struct Hook {
     pub module: Arc<Module>,
     pub name: String,
+    pub(super) metrics: HookMetrics,
 }
 
-#[derive(Debug)]
-pub enum LoadError {
-    Invalid(String),
-    Import(String),
+impl Hook {
+    pub fn new(module: &Arc<Module>, name: &str) -> Self {
+        Self {
+            module: module.clone(),
+            name: name.into(),
+            metrics: HookMetrics::new(&module.name, name),
+        }
+    }
 }
 
 impl Module {
@@ -42,37 +53,43 @@ impl Module {
         sandbox: &Arc<Sandbox>,
         name: &str,
         bytes: Vec<u8>,
+        settings: ModuleSettings,
     ) -> Result<(Arc<Self>, Vec<String>), LoadError> {
-        let engine = sandbox.engine.clone();
-        let compiled = tokio::task::spawn_blocking(move || {
-            let bytes = if wasmparser::Parser::is_component(&bytes) {
-                bytes
-            } else {
-                componentize(&bytes).map_err(invalid)?
-            };
-            Component::from_binary(&engine, &bytes).map_err(invalid)
-        });
-        let component = compiled.await.map_err(invalid)??;
-        let linked = sandbox
-            .linker
-            .instantiate_pre(&component)
-            .map_err(|error| LoadError::Import(format!("{error:#}")))?;
-        let needs = component.resources_required();
-        let size = needs.map_or(1, |n| {
-            n.num_memories.div_ceil(MEMORIES_PER_SLOT).max(n.num_tables.div_ceil(TABLES_PER_SLOT))
-        });
+        let (shared, label) = (sandbox.clone(), name.to_owned());
+        let program = tokio::task::spawn_blocking(move || Program::load(&shared, &label, &bytes));
+        let program = program.await.map_err(LoadError::invalid)??;
         let module = Arc::new(Self {
             name: name.into(),
             sandbox: sandbox.clone(),
-            program: ControllerPre::new(linked).map_err(invalid)?,
-            size: size.max(1),
-            share: Arc::new(Semaphore::new(SLOTS as usize * 3 / 4)),
+            share: Arc::new(Semaphore::new(settings.instances.div_ceil(program.size) as usize)),
+            settings: Arc::new(settings),
+            program,
+            idle: Mutex::default(),
         });
-        let hooks = Guests::list_hooks(&module).await.map_err(invalid)?;
+        let hooks = Guests::list_hooks(&module).await.map_err(LoadError::invalid)?;
         Ok((module, hooks))
     }
-}
 
-fn invalid(error: impl std::fmt::Display) -> LoadError {
-    LoadError::Invalid(format!("{error:#}"))
+    /// An instance that has served no tenant but this one.
+    pub(super) fn instance(&self, tenant: &str) -> Instance {
+        let mut idle = self.idle.lock();
+        let kept = idle
+            .iter()
+            .rposition(|idle| idle.tenant == tenant)
+            .and_then(|index| idle.remove(index));
+        drop(idle);
+        kept.map_or_else(|| Instance::new(self), |idle| idle.instance)
+    }
+
+    /// Keeps `instance` for another request, if the module allows that and there is room.
+    pub(super) fn release(&self, tenant: &str, instance: Instance) {
+        if self.settings.isolation == Isolation::Fresh || !instance.is_sound() {
+            return;
+        }
+        let mut idle = self.idle.lock();
+        let slot = self.sandbox.idle_slots.clone().try_acquire_many_owned(self.program.size).ok();
+        if let Some(slot) = slot.or_else(|| idle.pop_front().map(|oldest| oldest._slot)) {
+            idle.push_back(Idle { tenant: tenant.into(), instance, _slot: slot });
+        }
+    }
 }

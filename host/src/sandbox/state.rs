@@ -1,12 +1,17 @@
 //! What the host keeps beside each instance.
 
-use wasmtime::{Engine, Store, UpdateDeadline};
+use std::sync::Arc;
+use std::time::Duration;
+
+use wasmtime::{Engine, Store, UpdateDeadline, ensure};
+use wasmtime_wasi::p1::WasiP1Ctx;
 
 use super::Context;
 use super::imports::Wasi;
 use super::limits::Allowance;
 use super::meter::Meter;
 use super::output::Output;
+use crate::schema::ModuleSettings;
 use crate::store::Session;
 
 /// The part of a request that is lent to a guest for the length of a call.
@@ -19,28 +24,58 @@ pub struct Scope {
 pub struct State {
     /// Empty between calls, so a guest's initialisation sees nothing of any request.
     pub scope: Scope,
+    pub settings: Arc<ModuleSettings>,
     pub meter: Meter,
     pub output: Output,
     pub allowance: Allowance,
     /// Built when first used, which many guests never do.
     pub wasi: Option<Box<Wasi>>,
+    pub plugin_wasi: Option<Box<WasiP1Ctx>>,
+    /// The calls to `records`, `jobs` and `http` within this hook call.
+    calls: u32,
 }
 
-pub const CONTEXT_BYTES: usize = 8 << 20;
-
 impl State {
-    pub fn store(engine: &Engine) -> Store<Self> {
+    /// Resets what is limited for each call, and gives the clock that it runs against.
+    pub fn start_call(store: &mut Store<Self>, limit: Duration) -> Meter {
+        store.set_epoch_deadline(1);
+        let state = store.data_mut();
+        state.calls = 0;
+        state.meter.start(limit);
+        state.meter.clone()
+    }
+
+    pub fn count_call(&mut self) -> wasmtime::Result<()> {
+        self.calls += 1;
+        let limit = self.settings.max_calls;
+        ensure!(
+            self.calls <= limit,
+            "it passed its limit of {limit} calls to records, jobs and http"
+        );
+        Ok(())
+    }
+
+    pub fn check_context_size(&self, bytes: usize) -> wasmtime::Result<()> {
+        let limit = self.settings.context_bytes;
+        ensure!(bytes <= limit, "it passed its context size limit of {} MiB", limit >> 20);
+        Ok(())
+    }
+
+    pub fn store(engine: &Engine, settings: &Arc<ModuleSettings>) -> Store<Self> {
         let state = Self {
             scope: Scope::default(),
+            settings: settings.clone(),
             meter: Meter::new(),
-            output: Output::new(64 << 10),
-            allowance: Allowance::new(128 << 20),
+            output: Output::new(settings.log_bytes),
+            allowance: Allowance::new(settings.memory_bytes),
             wasi: None,
+            plugin_wasi: None,
+            calls: 0,
         };
         let mut store = Store::new(engine, state);
         store.limiter(|state| &mut state.allowance);
-        // What one import may copy out of the guest: the largest context, with room for escapes.
-        store.set_hostcall_fuel(4 * CONTEXT_BYTES);
+        // What one import may copy out of the guest. The slack lets the named limits speak first.
+        store.set_hostcall_fuel(2 * settings.context_bytes + (16 << 20));
         store.epoch_deadline_callback(|store| {
             let meter = store.data().meter.clone();
             meter.check()?;

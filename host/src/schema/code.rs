@@ -75,6 +75,10 @@ codes! {
     TN011 "give each endpoint a method and path of its own, with `:id` where it acts on one row"
         notes!("endpoints:", "  get: { auth: public, method: GET, path: /notes/:id }");
     TN012 "run Tenter on a folder that has `resources/NAME.yaml`" LIST;
+    TN013 "set the variable, put it in `.env`, or give a default after a colon"
+        "limits:\n  body_bytes: ${BODY_BYTES:1048576}\n";
+    TN014 "write each line of `.env` as NAME=value, with quotes round a value that has ` #` in it"
+        "JWT_SECRET='a long and random secret, #1 of 2'\n";
     TN020 "build the module, or correct its path, which starts at the app's root" HOOKS;
     TN021 "build the module for the `controller` world, and copy the whole file" HOOKS;
     TN022 "register the hook in the module, or name one that it lists" HOOKS;

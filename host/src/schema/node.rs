@@ -177,6 +177,19 @@ impl<'a> Keys<'a> {
         self.get(name).and_then(|node| node.flag(self.report)).unwrap_or(false)
     }
 
+    pub fn within<T: FromStr + PartialOrd + Display>(
+        &self,
+        name: &str,
+        range: RangeInclusive<T>,
+    ) -> Option<T> {
+        self.get(name)?.within(range, self.report)
+    }
+
+    /// The map under `name`, with no entries if it is absent.
+    pub fn section(&self, name: &str, known: &str) -> Keys<'a> {
+        self.get(name).map_or(Keys { entries: &[], ..*self }, |node| node.keys(known, self.report))
+    }
+
     pub fn list(&self, name: &str) -> &'a [Node] {
         self.get(name).map(Node::one_or_many).unwrap_or_default()
     }

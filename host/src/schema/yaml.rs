@@ -124,7 +124,11 @@ impl<'a> Builder<'a> {
                     None => style == ScalarStyle::Plain,
                     Some(tag) if tag.is_yaml_core_schema() => tag.suffix != "str",
                     Some(tag) => {
-                        return self.report.refuse(Code::TN002, &at, format!("unknown tag `{tag}`"));
+                        return self.report.refuse(
+                            Code::TN002,
+                            &at,
+                            format!("unknown tag `{tag}`"),
+                        );
                     }
                 };
                 (Shape::Scalar { text: text.into_owned(), plain }, anchor)

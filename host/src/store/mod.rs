@@ -27,6 +27,14 @@ impl Database {
         Ok(Self(sqlite::Sqlite::open(file, 4).await?))
     }
 
+    /// Whether the database answers.
+    pub async fn ping(&self) -> Result<()> {
+        Session::new(self, false)
+            .read(statement::Statement::new("SELECT 1", Vec::new(), &[]))
+            .await?;
+        Ok(())
+    }
+
     pub async fn close(&self) {
         self.0.close().await;
     }

@@ -1,25 +1,14 @@
 //! The `context` interface.
 
-use wasmtime::{Result, ensure};
+use wasmtime::Result;
 
 use super::Answer;
 use crate::sandbox::bindings::{context, errors};
-use crate::sandbox::state::{CONTEXT_BYTES, State};
-
-impl State {
-    fn check_context_size(&self, bytes: usize) -> Result<()> {
-        ensure!(
-            bytes <= CONTEXT_BYTES,
-            "it passed its context size limit of {} MiB",
-            CONTEXT_BYTES >> 20
-        );
-        Ok(())
-    }
-}
+use crate::sandbox::state::State;
 
 impl context::Host for State {
     fn get(&mut self, pointer: String) -> Result<Option<String>> {
-        let text = self.scope.context.get(&pointer);
+        let text = self.scope.context.get(&pointer, &self.settings);
         self.check_context_size(text.as_ref().map_or(0, String::len))?;
         Ok(text)
     }

@@ -10,7 +10,7 @@ fn lacks<T>(grant: &str, subject: &str) -> Answer<T> {
 
 macro_rules! refuse {
     ($($call:ident($($unused:ty),*) -> $result:ty, $grant:literal;)*) => {$(
-        async fn $call(&mut self, subject: String, $(_: $unused),*) -> Answer<$result> { lacks($grant, &subject) }
+        async fn $call(&mut self, subject: String, $(_: $unused),*) -> Answer<$result> { self.count_call().and_then(|()| lacks($grant, &subject)) }
     )*};
 }
 
@@ -32,6 +32,7 @@ impl jobs::Host for State {
 
 impl http::Host for State {
     async fn send(&mut self, request: http::Request) -> Answer<http::Response> {
+        self.count_call()?;
         lacks("http", &request.url)
     }
 }

@@ -49,10 +49,9 @@ pub fn parse_endpoint(
     };
     let path =
         keys.text("path").map_or_else(|| format!("/{}{suffix}", resource.name), String::from);
-    let controller = keys.get("controller").map(|node| node.keys("before after", report));
+    let controller = keys.section("controller", "before after");
     let chain = |name, if_empty| {
-        let slot = Slot { resource: &resource.name, name, if_empty };
-        controller.as_ref().map(|keys| parse_chain(keys, slot)).unwrap_or_default()
+        parse_chain(&controller, Slot { resource: &resource.name, name, if_empty })
     };
     let endpoint = Endpoint {
         name: name.name().into(),

@@ -1,12 +1,15 @@
 //! From YAML trees to the model. Each parser reports its faults and gives the best model that it
 //! can, so that later checks still run; a model is used only if the report has no error.
 
+mod config;
 mod endpoint;
 mod field;
 mod hook;
+mod module;
 mod resource;
 mod together;
 
+pub use config::parse_config;
 pub use resource::parse_resource;
 pub use together::check_together;
 

@@ -1,0 +1,87 @@
+//! Compiled code on disk. The cache only ever saves time: whatever is wrong with it, the module is
+//! compiled afresh.
+//!
+//! A file is the code and then a checksum. It is read, not mapped, so that a file that is cut or
+//! overwritten later cannot crash the host.
+
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use wasmtime::Engine;
+
+/// Past this, the files that were used longest ago go. A JavaScript or Python guest takes 40 MB.
+const MAX_BYTES: u64 = 1 << 30;
+const EXTENSION: &str = "compiled";
+
+pub struct Cache {
+    folder: PathBuf,
+    /// What else decides the compiled code: the engine, and how this host wraps a core module.
+    salt: [u8; 8],
+}
+
+impl Cache {
+    pub fn new(folder: PathBuf, engine: &Engine) -> Self {
+        let mut hasher = DefaultHasher::new();
+        (
+            engine.precompile_compatibility_hash(),
+            env!("CARGO_PKG_VERSION"),
+            super::componentize::RECIPE,
+        )
+            .hash(&mut hasher);
+        Self { folder, salt: hasher.finish().to_le_bytes() }
+    }
+
+    /// The file for a module's content, and the key that ties a checksum to that content.
+    fn entry(&self, content: &blake3::Hash) -> (PathBuf, [u8; 32]) {
+        let key = blake3::keyed_hash(content.as_bytes(), &self.salt);
+        (self.folder.join(format!("{key}.{EXTENSION}")), *key.as_bytes())
+    }
+
+    /// The code that [`Cache::put`] was given for this content, byte for byte.
+    pub fn get(&self, content: &blake3::Hash) -> Option<Vec<u8>> {
+        let (path, key) = self.entry(content);
+        let mut code = fs::read(&path).ok()?;
+        let checksum = code.split_off(code.len().saturating_sub(blake3::OUT_LEN));
+        if blake3::keyed_hash(&key, &code) != checksum[..] {
+            tracing::warn!(file = %path.display(), "compiled code in the cache is corrupt, and will be replaced");
+            return None;
+        }
+        File::open(&path).and_then(|file| file.set_modified(SystemTime::now())).ok();
+        Some(code)
+    }
+
+    pub fn put(&self, content: &blake3::Hash, code: &[u8]) {
+        let (path, key) = self.entry(content);
+        let write = || -> io::Result<()> {
+            fs::create_dir_all(&self.folder)?;
+            let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
+            file.write_all(code)?;
+            file.write_all(blake3::keyed_hash(&key, code).as_bytes())?;
+            file.persist(&path)?;
+            prune(&self.folder)
+        };
+        if let Err(error) = write() {
+            tracing::warn!(folder = %self.folder.display(), "cannot cache compiled code, so each start will compile: {error}");
+        }
+    }
+}
+
+fn prune(folder: &Path) -> io::Result<()> {
+    let ours = fs::read_dir(folder)?
+        .flatten()
+        .filter(|entry| entry.path().extension().is_some_and(|e| e == EXTENSION));
+    let mut files: Vec<_> =
+        ours.filter_map(|entry| Some((entry.metadata().ok()?, entry.path()))).collect();
+    files.sort_by_key(|(about, _)| std::cmp::Reverse(about.modified().ok()));
+    let mut total = 0;
+    for (about, path) in files {
+        total += about.len();
+        if total > MAX_BYTES {
+            fs::remove_file(path).ok();
+        }
+    }
+    Ok(())
+}

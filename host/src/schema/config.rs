@@ -1,0 +1,68 @@
+//! A checked `tenter.yaml`. Each `Default` is what an app gets without that key.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::At;
+
+#[derive(Debug, Default)]
+pub struct Config {
+    pub modules: BTreeMap<PathBuf, (At, ModuleSettings)>,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub body_bytes: usize,
+    pub body_depth: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { body_bytes: 1 << 20, body_depth: 64 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Isolation {
+    Fresh,
+    Reuse,
+}
+
+/// What one module may do, and how much.
+#[derive(Clone, Debug)]
+pub struct ModuleSettings {
+    /// The credential headers that it may read.
+    pub headers: Vec<String>,
+    pub config: Value,
+    pub isolation: Isolation,
+    pub timeout: Duration,
+    pub memory_bytes: usize,
+    pub log_bytes: usize,
+    pub context_bytes: usize,
+    pub file_bytes: u64,
+    /// Its instances at once. The default leaves a quarter of the host's 128 slots to other modules.
+    pub instances: u32,
+    /// Its calls to `records`, `jobs` and `http` in one hook call.
+    pub max_calls: u32,
+}
+
+impl Default for ModuleSettings {
+    fn default() -> Self {
+        Self {
+            headers: Vec::new(),
+            config: json!({}),
+            isolation: Isolation::Fresh,
+            timeout: Duration::from_secs(1),
+            memory_bytes: 128 << 20,
+            log_bytes: 64 << 10,
+            context_bytes: 8 << 20,
+            file_bytes: 64 << 20,
+            instances: 96,
+            max_calls: 1000,
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! One suite that the scripted guest of every language passes with the same responses.
+
+mod context;
+mod failures;
+
+use std::sync::{LazyLock, Mutex};
+
+use crate::support::*;
+
+/// Compiles a guest once, however many tests want it at the same moment.
+fn module(name: &str) -> Vec<u8> {
+    static COMPILED: LazyLock<Mutex<Vec<String>>> = LazyLock::new(Mutex::default);
+    let (module, mut compiled) =
+        (guest(name), COMPILED.lock().unwrap_or_else(|poisoned| poisoned.into_inner()));
+    if !compiled.iter().any(|known| known == name) {
+        App::new()
+            .resource(things("").replace(
+                "get: { auth: public",
+                "get: { controller: { after: 'wasm:m.wasm#?' }, auth: public",
+            ))
+            .file("m.wasm", &module)
+            .refusal();
+        compiled.push(name.into());
+    }
+    module
+}
+
+pub fn notes(language: &str) -> App {
+    App::notes().file("guest.wasm", module(language))
+}
+
+/// Each example under `guests/` has the same two hooks.
+fn the_example_tidies_refuses_and_describes_a_note(language: &str) {
+    let app = App::copy_of(&checkout(&format!("guests/{language}")));
+    let server = app.file("plugins/hooks.wasm", module(&format!("example-{language}"))).serve();
+    let note = server.post("/v1/notes", json!({"title": "  Buy more Tea "})).data(201);
+    assert_eq!((&note["title"], &note["slug"]), (&json!("Buy more Tea"), &json!("buy-more-tea")));
+    assert_eq!(server.post("/v1/notes", json!({"title": "  "})).invalid(), ["title:blank"]);
+    assert_eq!(server.post("/v1/notes", json!({})).invalid(), ["title:required"]);
+    assert_eq!(server.get(&at("notes", &note)).data(200)["words"], 3);
+}
+
+macro_rules! suite {
+    ($($language:ident)*; $cases:tt) => { $(mod $language { suite!(@cases $language $cases); })* };
+    (@cases $language:ident [$($room:ident::$case:ident,)*]) => {
+        $(#[test] fn $case() { super::$room::$case(stringify!($language)) })*
+
+        #[test]
+        fn the_example_tidies_refuses_and_describes_a_note() {
+            super::the_example_tidies_refuses_and_describes_a_note(stringify!($language));
+        }
+    };
+}
+
+suite!(rust typescript python go c assemblyscript; [
+    context::hooks_change_input_and_data_and_share_a_session,
+    context::values_pass_through_exactly,
+    context::a_body_of_one_mebibyte_fits_the_default_limits,
+    context::randomness_and_time_are_not_frozen,
+    context::state_is_kept_only_under_reuse,
+    context::the_log_and_stdout_reach_the_requests_log,
+    failures::every_tag_gives_its_error_and_stores_nothing,
+    failures::a_wrapped_error_is_found,
+    failures::an_error_is_caught_with_its_code_message_and_details,
+    failures::an_uncaught_failure_is_a_500_whose_message_reaches_the_log,
+    failures::a_runaway_guest_is_stopped,
+]);
