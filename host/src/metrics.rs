@@ -37,6 +37,7 @@ metrics! {
     hook_calls: By<2, Counter> = Family::default(), "Calls, by module and hook";
     hook_seconds: By<2, Histogram> = Family::new_with_constructor(seconds), "Time in a call, by module and hook";
     hook_traps: By<2, Counter> = Family::default(), "Calls that crashed or passed a limit, by module and hook";
+    instances: Gauge = Gauge::default(), "Instance slots that requests and jobs hold";
     reloads: By<1, Counter> = Family::default(), "Reloads, by result";
     last_reload_failed: Gauge = Gauge::default(), "1 while the files on disk are not what is being served";
 }

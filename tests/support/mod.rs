@@ -3,6 +3,7 @@
 mod app;
 mod client;
 mod server;
+pub mod wat;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};

@@ -63,6 +63,52 @@ impl Server {
         self.logged(&[error["request_id"].as_str().unwrap(), "cause"])
     }
 
+    pub fn signal(&self, signal: i32) {
+        assert!(
+            Command::new("kill")
+                .args([format!("-{signal}"), self.child.id().to_string()])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
+    pub fn exit_code(&mut self) -> Option<i32> {
+        eventually("the server's exit", || self.child.try_wait().unwrap()).code()
+    }
+
+    /// Resident memory in kB, and open file descriptors.
+    pub fn usage(&self) -> (usize, usize) {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let resident = status
+            .split("VmRSS:")
+            .nth(1)
+            .unwrap()
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
+        (resident, std::fs::read_dir(format!("/proc/{}/fd", self.child.id())).unwrap().count())
+    }
+
+    /// The sum of the series whose names and labels start with `prefix`.
+    pub fn metric(&self, prefix: &str) -> f64 {
+        let text = self.get("/metrics").expect(200).text();
+        text.lines()
+            .filter(|line| line.starts_with(prefix))
+            .map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap())
+            .sum()
+    }
+
+    /// Makes a change, waits for the reload that follows, and says whether that worked.
+    pub fn reload(&self, change: impl FnOnce(&App)) -> bool {
+        let before = self.metric("tenter_reloads_total");
+        change(&self.app);
+        eventually("a reload", || (self.metric("tenter_reloads_total") > before).then_some(()));
+        self.get("/ready").expect(200).body["reload_failed"] == false
+    }
+
     /// Kills the server without warning, and starts another on the same app.
     pub fn restart(self) -> Self {
         let app = self.app.clone();

@@ -12,6 +12,8 @@ use super::instance::Instance;
 use super::{Hook, Module, Scope};
 use crate::error::{Error, Result};
 
+use crate::metrics::METRICS;
+
 const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
@@ -39,6 +41,7 @@ impl Guests {
         let slots = slots.ok_or_else(|| {
             Error::unavailable(format!("waited 10 s for a slot to run {}", first.name))
         })?;
+        METRICS.instances.inc_by(held(&slots));
         Ok(Self { tenant: tenant.into(), instances: Vec::new(), slots })
     }
 
@@ -69,6 +72,11 @@ impl Drop for Guests {
             module.release(&self.tenant, instance);
         }
         // Only now: the pool itself has no room for the next instance until those are gone.
-        self.slots.clear();
+        METRICS.instances.dec_by(held(&std::mem::take(&mut self.slots)));
     }
+}
+
+/// The last permit is the host's; those before it are each module's.
+fn held(slots: &[OwnedSemaphorePermit]) -> i64 {
+    slots.last().map_or(0, |slot| slot.num_permits() as i64)
 }
