@@ -1,0 +1,1 @@
+"""What runs only inside a component, where componentize-py supplies `wit_world`."""

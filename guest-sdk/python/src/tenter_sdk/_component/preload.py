@@ -1,0 +1,63 @@
+"""A component has no files, so whatever a hook may import or show later is read in the build."""
+
+import ast
+import importlib
+import importlib.util
+import linecache
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from types import ModuleType
+
+# What everyday calls into the standard library import at first use: `strptime`, `most_common`,
+# `uuid5`, `str.encode`, a warning, a traceback.
+_STANDARD = """
+    _strptime _suggestions copy difflib hashlib heapq re struct tokenize unicodedata warnings
+    encodings.ascii encodings.cp1252 encodings.idna encodings.latin_1 encodings.punycode
+    encodings.raw_unicode_escape encodings.unicode_escape encodings.utf_8_sig
+    encodings.utf_16 encodings.utf_16_be encodings.utf_16_le
+    encodings.utf_32 encodings.utf_32_be encodings.utf_32_le
+"""
+
+
+def standard_library() -> None:
+    for name in _STANDARD.split():
+        _try_import(name)
+
+
+def app(folder: str) -> None:
+    """Imports all that the loaded modules under `folder` name, and keeps their source."""
+    seen: set[str] = set()
+    while fresh := {path: module for path, module in _modules(folder) if path not in seen}:
+        seen.update(fresh)
+        for path, module in fresh.items():
+            lines = linecache.getlines(path)
+            # An entry with no modification time is never checked against its file.
+            linecache.cache[path] = (0, None, lines, path)
+            for name in _imports(ast.parse("".join(lines), path), module.__package__):
+                _try_import(name)
+
+
+def _modules(folder: str) -> Iterator[tuple[str, ModuleType]]:
+    for module in list(sys.modules.values()):
+        path = getattr(module, "__file__", None) or ""
+        if path.startswith(f"{folder}/") and path.endswith(".py"):
+            yield path, module
+
+
+def _imports(tree: ast.AST, package: str | None) -> Iterator[str]:
+    """The modules that functions import. The top level has already had its way."""
+    functions = (n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef | ast.AsyncFunctionDef))
+    for node in (node for function in functions for node in ast.walk(function)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+            parent = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield parent
+            yield from (f"{parent}.{alias.name}" for alias in node.names)
+
+
+def _try_import(name: str) -> None:
+    # It may be optional, or no module at all. If it matters, the hook's own import says so.
+    with suppress(ImportError):
+        importlib.import_module(name)

@@ -1,0 +1,52 @@
+"""The app's data, inside the request's transaction."""
+
+from collections.abc import Mapping
+from typing import Any, Generic, TypedDict, Unpack, cast
+from uuid import UUID
+
+from ._host import Host
+from ._json import dumps, loads
+from ._types import Row
+
+Id = str | int | UUID
+
+
+class Query(TypedDict, total=False):
+    """The keyword arguments of `find` and `count`."""
+
+    filter: Mapping[str, Any]
+    """Such as `{"status": "open", "total": {"gte": 5}}`."""
+    sort: list[str]
+    """Field names, each with `-` in front for descending order."""
+    limit: int
+    offset: int
+
+
+class Records(Generic[Row]):
+    """The rows of one resource. Each row that it gives is a copy: `update` stores a change."""
+
+    def __init__(self, host: Host, resource: str) -> None:
+        self._host = host
+        self._resource = resource
+
+    def get(self, id: Id) -> Row:
+        """Raises `NotFound` if there is no such row."""
+        return cast(Row, loads(self._host.get(self._resource, str(id))))
+
+    def find(self, **query: Unpack[Query]) -> list[Row]:
+        """At most 1,000 rows."""
+        return cast("list[Row]", loads(self._host.find(self._resource, dumps(query))))
+
+    def count(self, **query: Unpack[Query]) -> int:
+        return self._host.count(self._resource, dumps(query))
+
+    def create(self, row: Mapping[str, Any]) -> Row:
+        """Gives the row as it was stored."""
+        return cast(Row, loads(self._host.create(self._resource, dumps(row))))
+
+    def update(self, id: Id, change: Mapping[str, Any]) -> Row:
+        """Gives the row as it was stored."""
+        return cast(Row, loads(self._host.update(self._resource, str(id), dumps(change))))
+
+    def delete(self, id: Id) -> None:
+        self._host.delete(self._resource, str(id))

@@ -1,0 +1,44 @@
+"""For the type checker, which under --strict also fails on an `ignore` that is not needed."""
+
+from typing import Any, TypedDict, assert_type
+
+from tenter_sdk import Context, hook
+from tenter_sdk.testing import FakeContext
+
+
+class Note(TypedDict):
+    title: str
+    tags: list[str]
+
+
+class NewNote(TypedDict):
+    draft: bool
+
+
+@hook
+def untyped(ctx: Context) -> None:
+    assert_type(ctx.input, dict[str, Any])
+    assert_type(ctx.records("notes").get(1), dict[str, Any])
+    ctx.request_id = "other"  # type: ignore[assignment]
+
+
+@hook
+def typed(ctx: Context[Note]) -> None:
+    assert_type(ctx.input["tags"], list[str])
+    assert_type(ctx.existing, Note | None)
+    assert_type(ctx.rows, list[Note])
+    assert_type(ctx.records("notes", Note).find(limit=1), list[Note])
+    ctx.data["title"] = 1  # type: ignore[typeddict-item]
+    ctx.records("notes").find(limt=1)  # type: ignore[call-arg]
+
+
+@hook
+def with_an_input_type(ctx: Context[Note, NewNote]) -> None:
+    assert_type(ctx.input, NewNote)
+    assert_type(ctx.data, Note)
+
+
+def calls() -> None:
+    untyped(FakeContext())
+    typed(FakeContext())
+    with_an_input_type(FakeContext[Note, NewNote]())
