@@ -127,15 +127,17 @@ def test_imports_inside_functions_are_loaded_and_source_is_kept(tmp_path, monkey
         "late_app.py": "def f():\n    import late_missing\n    from late_package import one\n",
         "late_package/__init__.py": "",
         "late_package/one.py": "def f():\n    from . import two\n",
-        "late_package/two.py": "",
+        "late_package/two.py": "def f():\n    importlib.import_module('late_three')\n",
+        "late_three.py": "def f():\n    from late_four import VALUE\n",
+        "late_four.py": "VALUE = 1",
     }
     (tmp_path / "late_package").mkdir()
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     monkeypatch.syspath_prepend(tmp_path)
     path = __import__("late_app").__file__
-    preload.app(str(tmp_path))
-    assert "late_package.two" in sys.modules
+    preload.sources(str(tmp_path), ignoring=ImportError)
+    assert "late_four" in sys.modules
     os.remove(path)
     linecache.checkcache(path)
     assert linecache.getline(path, 1) == "def f():\n"

@@ -57,9 +57,8 @@ def build(module: str, output: Path) -> None:
             _SDK, Path(scratch, _SDK.name), ignore=shutil.ignore_patterns("__pycache__")
         )
         command = [tool, "-q", "-d", str(_SDK / "wit"), "-w", "controller", "componentize", _ENTRY]
-        for folder in (Path(), Path(scratch), PACKAGES):
-            if folder.is_dir():
-                command += ["-p", str(folder)]
+        # `_component.snapshot` counts on this order.
+        command += ["-p", ".", "-p", scratch, *(["-p", str(PACKAGES)] if PACKAGES.is_dir() else [])]
         try:
             done = subprocess.run(
                 [*command, "-o", partial], stderr=subprocess.PIPE, text=True, errors="replace"

@@ -2,7 +2,6 @@
 
 import ast
 import importlib
-import importlib.util
 import linecache
 import sys
 from collections.abc import Iterator
@@ -22,10 +21,11 @@ _STANDARD = """
 
 def standard_library() -> None:
     for name in _STANDARD.split():
-        _try_import(name)
+        with suppress(ImportError):
+            importlib.import_module(name)
 
 
-def app(folder: str) -> None:
+def sources(folder: str, *, ignoring: type[Exception]) -> None:
     """Imports all that the loaded modules under `folder` name, and keeps their source."""
     seen: set[str] = set()
     while fresh := {path: module for path, module in _modules(folder) if path not in seen}:
@@ -34,8 +34,10 @@ def app(folder: str) -> None:
             lines = linecache.getlines(path)
             # An entry with no modification time is never checked against its file.
             linecache.cache[path] = (0, None, lines, path)
-            for name in _imports(ast.parse("".join(lines), path), module.__package__):
-                _try_import(name)
+            for name in _late_imports(ast.parse("".join(lines), path)):
+                # It may be optional, or no module at all. If it matters, the real import says so.
+                with suppress(ignoring):
+                    importlib.import_module(name, module.__package__ or module.__name__)
 
 
 def _modules(folder: str) -> Iterator[tuple[str, ModuleType]]:
@@ -45,19 +47,19 @@ def _modules(folder: str) -> Iterator[tuple[str, ModuleType]]:
             yield path, module
 
 
-def _imports(tree: ast.AST, package: str | None) -> Iterator[str]:
+def _late_imports(tree: ast.AST) -> Iterator[str]:
     """The modules that functions import. The top level has already had its way."""
     functions = (n for n in ast.walk(tree) if isinstance(n, ast.FunctionDef | ast.AsyncFunctionDef))
     for node in (node for function in functions for node in ast.walk(function)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
-            parent = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield parent
-            yield from (f"{parent}.{alias.name}" for alias in node.names)
-
-
-def _try_import(name: str) -> None:
-    # It may be optional, or no module at all. If it matters, the hook's own import says so.
-    with suppress(ImportError):
-        importlib.import_module(name)
+        match node:
+            case ast.Import(names):
+                yield from (alias.name for alias in names)
+            case ast.ImportFrom(module, names, level):
+                parent = "." * level + (f"{module}." if module else "")
+                # Importing `a.b` imports `a` first, even where `b` is no module.
+                yield from (parent + alias.name for alias in names)
+            case ast.Call(
+                ast.Name("import_module" | "__import__") | ast.Attribute(attr="import_module"),
+                [ast.Constant(str(name)), *_],
+            ):
+                yield name

@@ -3,11 +3,13 @@
 import gc
 import importlib
 import logging
-import sys
 
 from .. import _hooks, log
 from . import preload
 from .exports import WitWorld
+
+# componentize-py mounts each folder of the path by its number, in the order that `_build` gives.
+_APP, _PACKAGES = "/0", "/2"
 
 
 class RequestLog(logging.Handler):
@@ -28,9 +30,10 @@ def load(name: str) -> type[WitWorld]:
     """Imports the app's module, and gives the class that componentize-py exports."""
     logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=[RequestLog()])
     preload.standard_library()
-    module = importlib.import_module(name)
-    path = module.__file__ or ""
-    preload.app(next((folder for folder in sys.path if path.startswith(f"{folder}/")), path))
+    importlib.import_module(name)
+    preload.sources(_APP, ignoring=ImportError)
+    # A package's optional parts fail in many ways on a platform that it has never met.
+    preload.sources(_PACKAGES, ignoring=Exception)
     WitWorld.table = _hooks.by_name()
     # A collection in a request would otherwise write to, and so copy, every page of the snapshot.
     gc.collect()
