@@ -1,0 +1,80 @@
+package tenter
+
+import (
+	"strings"
+	"time"
+)
+
+// User is the authenticated caller.
+type User struct {
+	ID   string `json:"id"`
+	Role string `json:"role"`
+	// TenantID is empty if the user has no tenant.
+	TenantID string `json:"tenant_id"`
+}
+
+// Job is one run of a job.
+type Job struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+	// Attempt is 1 on the first run.
+	Attempt int `json:"attempt"`
+}
+
+// Phase says which kind of hook is running.
+type Phase string
+
+// The phases.
+const (
+	PhaseBefore  Phase = "before"
+	PhaseAfter   Phase = "after"
+	PhaseHandler Phase = "handler"
+	PhaseJob     Phase = "job"
+)
+
+// fact reads a value whose type the host guarantees.
+func (c *Context) fact[T any](pointer string) T {
+	value, _, _ := c.Get[T](pointer)
+	return value
+}
+
+// User is the caller, or nil for an anonymous one.
+func (c *Context) User() *User { return c.fact[*User]("/user") }
+
+// Job is the running job, or nil in a request.
+func (c *Context) Job() *Job { return c.fact[*Job]("/job") }
+
+// TenantID is the caller's tenant, or empty.
+func (c *Context) TenantID() string { return c.fact[string]("/tenant_id") }
+
+// RequestID is the id that the log and X-Request-Id show.
+func (c *Context) RequestID() string { return c.fact[string]("/request_id") }
+
+// Now is when the request began.
+func (c *Context) Now() time.Time { return c.fact[time.Time]("/now") }
+
+// Phase is the kind of hook that is running.
+func (c *Context) Phase() Phase { return Phase(c.fact[string]("/phase")) }
+
+// Resource is the name of the route's resource.
+func (c *Context) Resource() string { return c.fact[string]("/resource") }
+
+// Action is the name of the route's endpoint.
+func (c *Context) Action() string { return c.fact[string]("/action") }
+
+// Method is the request's HTTP method.
+func (c *Context) Method() string { return c.fact[string]("/method") }
+
+// Path is the request's path.
+func (c *Context) Path() string { return c.fact[string]("/path") }
+
+// Header is a header of the request, or empty. Credentials need a grant.
+func (c *Context) Header(name string) string {
+	return c.fact[string](Pointer("headers", strings.ToLower(name)))
+}
+
+// PathParam is a parameter of the route, such as id, or empty.
+func (c *Context) PathParam(name string) string { return c.fact[string](Pointer("path_params", name)) }
+
+// QueryParam is a parameter of the query string, or empty.
+func (c *Context) QueryParam(name string) string { return c.fact[string](Pointer("query", name)) }

@@ -1,0 +1,75 @@
+package tenter_test
+
+import (
+	"errors"
+	"testing"
+
+	"tenter"
+	"tenter/tentertest"
+)
+
+type order struct {
+	ID int64 `json:"id"`
+}
+
+func TestNarrowingBuildsAQueryAndLeavesItsSourceAlone(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("find orders", []order{{7}}).Answer("count orders", 3)
+	some := fake.Records("orders").Compare("total", tenter.Gte, 5)
+	rows, err1 := some.Compare("total", tenter.Lt, 9).Filter("open", true).Sort("-id").Limit(0).Offset(2).Find[order]()
+	count, err2 := some.Count()
+	must(t, err1, err2)
+	equal(t, rows, []order{{7}})
+	equal(t, count, 3)
+	equal(t, fake.Calls(), []tentertest.Call{
+		{Name: "find orders", Body: `{"filter":{"open":{"eq":true},"total":{"gte":5,"lt":9}},"sort":["-id"],"limit":0,"offset":2}`},
+		{Name: "count orders", Body: `{"filter":{"total":{"gte":5}}}`},
+	})
+}
+
+func TestCompareKeepsWhatMatchingGave(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("count orders", 0)
+	criteria := tenter.Criteria{Filter: map[string]any{"a": 1, "b": map[tenter.Op]any{tenter.Gt: 2}}}
+	_, err := fake.Records("orders").Matching(criteria).Compare("a", tenter.Ne, 3).Compare("b", tenter.Lt, 4).Count()
+	must(t, err)
+	equal(t, fake.Calls()[0].Body, `{"filter":{"a":{"eq":1,"ne":3},"b":{"gt":2,"lt":4}}}`)
+}
+
+func TestRowsAreReadAndWritten(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("get orders", order{1}).Answer("create orders", order{2}).
+		Answer("update orders", order{3}).Answer("delete orders", nil)
+	orders := fake.Records("orders")
+	got, err1 := orders.Get[order](int64(9007199254740993))
+	created, err2 := orders.Create[order](tenter.Row{"total": 1})
+	updated, err3 := orders.Update[order]("a", tenter.Row{"total": nil})
+	must(t, err1, err2, err3, orders.Delete(4))
+	equal(t, []order{got, created, updated}, []order{{1}, {2}, {3}})
+	equal(t, fake.Calls(), []tentertest.Call{
+		{Name: "get orders", ID: "9007199254740993"},
+		{Name: "create orders", Body: `{"total":1}`},
+		{Name: "update orders", ID: "a", Body: `{"total":null}`},
+		{Name: "delete orders", ID: "4"},
+	})
+}
+
+func TestAQueryWithoutParametersSendsAnEmptyArray(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("query latest", []order{{1}})
+	rows, err := fake.Query[order]("latest")
+	must(t, err)
+	equal(t, rows, []order{{1}})
+	equal(t, fake.Calls()[0].Body, `[]`)
+}
+
+func TestAFailedCallIsMatchedByItsCode(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("create orders", tenter.Conflict("taken"))
+	_, err := fake.Records("orders").Create[order](order{1})
+	equal(t, errors.Is(err, tenter.ErrConflict), true)
+	equal(t, errors.Is(err, tenter.ErrNotFound), false)
+}
+
+func TestEnqueueGivesTheID(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("enqueue mail", "j-1")
+	id, err := fake.Enqueue("mail", order{1})
+	must(t, err)
+	equal(t, id, "j-1")
+	equal(t, fake.Calls(), []tentertest.Call{{Name: "enqueue mail", Body: `{"id":1}`}})
+}
