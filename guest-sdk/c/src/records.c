@@ -1,0 +1,89 @@
+// Records, declared statements and jobs.
+
+#include "internal.h"
+
+// The member `key`, which is `empty` if there was none.
+static tenter_json *section(tenter_json *object, const char *key, tenter_json *empty) {
+    if (!tenter_member(object, key)) tenter_put(object, key, empty);
+    return tenter_member(object, key);
+}
+
+tenter_json *tenter_where(tenter_json *query, const char *field, tenter_op op, tenter_json *value) {
+    static const char *const names[] = {"eq", "ne", "gt", "gte", "lt", "lte", "in"};
+    if (!query) query = tenter_object();
+    tenter_json *filter = section(query, "filter", tenter_object());
+    tenter_put(section(filter, field, tenter_object()), names[op], value);
+    return query;
+}
+
+tenter_json *tenter_sort(tenter_json *query, const char *field) {
+    if (!query) query = tenter_object();
+    tenter_push(section(query, "sort", tenter_array()), tenter_string(field));
+    return query;
+}
+
+tenter_json *tenter_page(tenter_json *query, uint32_t limit, uint64_t offset) {
+    if (!query) query = tenter_object();
+    tenter_put(query, "limit", tenter_uint(limit));
+    tenter_put(query, "offset", tenter_uint(offset));
+    return query;
+}
+
+static tenter_error *ask(tenter_context *ctx, tenter_call call, tenter_json **result) {
+    tenter_json *answer = NULL;
+    tenter_error *error = tenter_host_call(ctx, call, &answer);
+    if (result) *result = answer;
+    return error;
+}
+
+static const tenter_json *or_empty(const tenter_json *object) {
+    return object ? object : tenter_object();
+}
+
+tenter_error *tenter_records_get(tenter_context *ctx, const char *resource, const char *id,
+                                 tenter_json **row) {
+    return ask(ctx, (tenter_call){TENTER_CALL_GET, resource, id, NULL}, row);
+}
+
+tenter_error *tenter_records_find(tenter_context *ctx, const char *resource,
+                                  const tenter_json *query, tenter_json **rows) {
+    return ask(ctx, (tenter_call){TENTER_CALL_FIND, resource, NULL, or_empty(query)}, rows);
+}
+
+tenter_error *tenter_records_count(tenter_context *ctx, const char *resource,
+                                   const tenter_json *query, uint64_t *count) {
+    tenter_json *answer;
+    tenter_call call = {TENTER_CALL_COUNT, resource, NULL, or_empty(query)};
+    tenter_error *error = ask(ctx, call, &answer);
+    if (count) *count = tenter_as_uint(answer, 0);
+    return error;
+}
+
+tenter_error *tenter_records_create(tenter_context *ctx, const char *resource,
+                                    const tenter_json *body, tenter_json **row) {
+    return ask(ctx, (tenter_call){TENTER_CALL_CREATE, resource, NULL, body}, row);
+}
+
+tenter_error *tenter_records_update(tenter_context *ctx, const char *resource, const char *id,
+                                    const tenter_json *change, tenter_json **row) {
+    return ask(ctx, (tenter_call){TENTER_CALL_UPDATE, resource, id, change}, row);
+}
+
+tenter_error *tenter_records_delete(tenter_context *ctx, const char *resource, const char *id) {
+    return ask(ctx, (tenter_call){TENTER_CALL_DELETE, resource, id, NULL}, NULL);
+}
+
+tenter_error *tenter_query(tenter_context *ctx, const char *name, const tenter_json *params,
+                           tenter_json **rows) {
+    if (!params) params = tenter_array();
+    return ask(ctx, (tenter_call){TENTER_CALL_QUERY, name, NULL, params}, rows);
+}
+
+tenter_error *tenter_enqueue(tenter_context *ctx, const char *job, const tenter_json *payload,
+                             const char **id) {
+    tenter_json *answer;
+    tenter_call call = {TENTER_CALL_ENQUEUE, job, NULL, or_empty(payload)};
+    tenter_error *error = ask(ctx, call, &answer);
+    if (id) *id = tenter_as_string(answer, NULL);
+    return error;
+}
