@@ -1,0 +1,21 @@
+/**
+ * Write Tenter hooks in TypeScript or JavaScript. Each function that a module exports is a hook,
+ * and `tenter-build` makes the module a WebAssembly component.
+ *
+ * ```ts
+ * export function normalize(ctx: Context<{ email: string }>): void {
+ *   if (ctx.input.email?.endsWith("@example.org")) throw new ConflictError("that domain is taken");
+ *   ctx.input.email = ctx.input.email?.toLowerCase();
+ * }
+ * ```
+ *
+ * @module
+ */
+
+export type { Context, Hook, ListContext } from "./context.js";
+export * from "./errors.js";
+export type { HttpOptions, HttpResponse } from "./http.js";
+export { parseJson, stringifyJson } from "./json.js";
+export type { Level, Log } from "./log.js";
+export type { Comparison, Filter, Id, Query, Records } from "./records.js";
+export type { Fields, Integer, Job, Phase, Resources, User } from "./types.js";

@@ -1,0 +1,82 @@
+import * as context from "tenter:controller/context@1.0.0";
+import * as http from "tenter:controller/http@1.0.0";
+import * as jobs from "tenter:controller/jobs@1.0.0";
+import * as log from "tenter:controller/log@1.0.0";
+import * as records from "tenter:controller/records@1.0.0";
+
+import type { Host, HostRequest, HostResponse } from "../host.js";
+import type { Level } from "../log.js";
+import { fromWit, type WitError } from "./wit-error.js";
+
+/** The real host, for one call of a hook. */
+export class WasmHost implements Host {
+  #open = true;
+
+  /** The instance may go on to another request, which a context kept from this one must not touch. */
+  close(): void {
+    this.#open = false;
+  }
+
+  #call<Args extends unknown[], T>(imported: (...args: Args) => T, ...args: Args): T {
+    if (!this.#open) {
+      const message = "a context was used after its hook had ended: is an `await` missing?";
+      // A promise that nothing awaits would swallow the exception.
+      log.write("error", message);
+      throw new Error(message);
+    }
+    try {
+      return imported(...args);
+    } catch (error) {
+      const { payload } = error as { payload?: WitError };
+      throw payload ? fromWit(payload) : error;
+    }
+  }
+
+  read(pointer: string): string | undefined {
+    return this.#call(context.get, pointer);
+  }
+
+  write(pointer: string, json: string | undefined): void {
+    this.#call(context.set, pointer, json);
+  }
+
+  get(resource: string, id: string): string {
+    return this.#call(records.get, resource, id);
+  }
+
+  find(resource: string, query: string): string {
+    return this.#call(records.find, resource, query);
+  }
+
+  count(resource: string, query: string): bigint {
+    return this.#call(records.count, resource, query);
+  }
+
+  create(resource: string, body: string): string {
+    return this.#call(records.create, resource, body);
+  }
+
+  update(resource: string, id: string, body: string): string {
+    return this.#call(records.update, resource, id, body);
+  }
+
+  delete(resource: string, id: string): void {
+    this.#call(records.delete, resource, id);
+  }
+
+  query(name: string, params: string): string {
+    return this.#call(records.query, name, params);
+  }
+
+  enqueue(name: string, payload: string): string {
+    return this.#call(jobs.enqueue, name, payload);
+  }
+
+  send(request: HostRequest): HostResponse {
+    return this.#call(http.send, request);
+  }
+
+  log(level: Level, message: string): void {
+    this.#call(log.write, level, message);
+  }
+}
