@@ -1,0 +1,188 @@
+import { HookError } from "./error";
+import { Host } from "./host";
+import { Request, Response } from "./http";
+import { Json } from "./json/value";
+import { Records, rows } from "./records";
+import { Result } from "./result";
+
+export class User {
+  constructor(
+    readonly id: string,
+    readonly role: string,
+    readonly tenantId: string | null,
+  ) {}
+}
+
+export class Job {
+  constructor(
+    readonly id: string,
+    readonly name: string,
+    /** 1 on the first run. */
+    readonly attempt: i32,
+  ) {}
+}
+
+/**
+ * The request that a hook runs in. Each read and write goes to the host, and costs only as much as the
+ * part that it touches. A read gives a copy. A write takes whatever `Json.from` does.
+ */
+export class Context {
+  /** @internal */
+  constructor(protected readonly host: Host) {}
+
+  /** The value at a JSON Pointer, which may be absent. */
+  get(pointer: string): Json {
+    return this.host.get(pointer);
+  }
+
+  /** Writing an absent value removes what was there. */
+  set<T>(pointer: string, value: T): HookError | null {
+    return this.host.set(pointer, Json.from(value));
+  }
+
+  remove(pointer: string): HookError | null {
+    return this.set(pointer, Json.ABSENT);
+  }
+
+  /** A field of the body, or of a job's payload. */
+  input(key: string): Json {
+    return this.get(member("/input/", key));
+  }
+
+  setInput<T>(key: string, value: T): HookError | null {
+    return this.set(member("/input/", key), value);
+  }
+
+  /** A field of the row, in an after hook. */
+  data(key: string): Json {
+    return this.get(member("/data/", key));
+  }
+
+  setData<T>(key: string, value: T): HookError | null {
+    return this.set(member("/data/", key), value);
+  }
+
+  /** A field of the row as it was before this request. */
+  existing(key: string): Json {
+    return this.get(member("/existing/", key));
+  }
+
+  /** What an earlier hook of this request left. */
+  session(key: string): Json {
+    return this.get(member("/session/", key));
+  }
+
+  setSession<T>(key: string, value: T): HookError | null {
+    return this.set(member("/session/", key), value);
+  }
+
+  /** A member added to the response's `data`, and never stored. */
+  extra(key: string): Json {
+    return this.get(member("/response_extras/", key));
+  }
+
+  setExtra<T>(key: string, value: T): HookError | null {
+    return this.set(member("/response_extras/", key), value);
+  }
+
+  /** A member of this module's `config`. */
+  config(key: string): Json {
+    return this.get(member("/config/", key));
+  }
+
+  get requestId(): string {
+    return this.get("/request_id").stringOr("");
+  }
+
+  /** When the request began, in RFC 3339. */
+  get now(): string {
+    return this.get("/now").stringOr("");
+  }
+
+  /** `before`, `after`, `handler` or `job`. */
+  get phase(): string {
+    return this.get("/phase").stringOr("");
+  }
+
+  get resource(): string {
+    return this.get("/resource").stringOr("");
+  }
+
+  get action(): string {
+    return this.get("/action").stringOr("");
+  }
+
+  get method(): string {
+    return this.get("/method").stringOr("");
+  }
+
+  get path(): string {
+    return this.get("/path").stringOr("");
+  }
+
+  get tenantId(): string | null {
+    return optional(this.get("/tenant_id"));
+  }
+
+  get user(): User | null {
+    const user = this.get("/user");
+    if (!user.isObject) return null;
+    return new User(user.get("id").asString(), user.get("role").stringOr(""), optional(user.get("tenant_id")));
+  }
+
+  get job(): Job | null {
+    const job = this.get("/job");
+    if (!job.isObject) return null;
+    return new Job(job.get("id").asString(), job.get("name").asString(), job.get("attempt").asI64() as i32);
+  }
+
+  header(name: string): string | null {
+    return optional(this.get(member("/headers/", name.toLowerCase())));
+  }
+
+  pathParam(name: string): string | null {
+    return optional(this.get(member("/path_params/", name)));
+  }
+
+  queryParam(name: string): string | null {
+    return optional(this.get(member("/query/", name)));
+  }
+
+  /** A header of the response. */
+  setHeader(name: string, value: string): HookError | null {
+    return this.set(member("/response_headers/", name), value);
+  }
+
+  /** A handler's answer. */
+  respond<T>(status: i32, data: T): HookError | null {
+    return this.set("/status", status) || this.set("/data", data);
+  }
+
+  /** The rows of a resource, inside the request's transaction. */
+  records(resource: string): Records {
+    return new Records(this.host, resource, Json.object());
+  }
+
+  /** Runs a statement declared under `queries`, and gives its rows. */
+  query(name: string, params: Json[] = []): Result<Json[]> {
+    return rows(this.host.query(name, Json.from(params)));
+  }
+
+  /** Queues a job that starts once the request has committed, and gives its id. */
+  enqueue<T>(job: string, payload: T): Result<string> {
+    return this.host.enqueue(job, Json.from(payload));
+  }
+
+  /** Calls a granted origin. It is refused while the request holds a write transaction. */
+  send(request: Request): Result<Response> {
+    return this.host.send(request);
+  }
+}
+
+function member(parent: string, key: string): string {
+  return parent + key.replaceAll("~", "~0").replaceAll("/", "~1");
+}
+
+function optional(json: Json): string | null {
+  return json.isString ? json.asString() : null;
+}
