@@ -18,14 +18,7 @@ fn a_key_that_would_not_be_honoured_is_refused() {
         "did you mean `endpoints`?",
     );
     assert_has(&App::notes().resource(NOTES.replace("auth: public, ", "")).refusal(), "[TN010]");
-    assert_has(
-        &App::notes().resource(NOTES.replace("public", "[admin]")).refusal(),
-        "`auth` is not supported yet",
-    );
-    assert_has(
-        &App::notes().resource(format!("{NOTES}tenant_key: id")).refusal(),
-        "`tenant_key` is not supported yet",
-    );
+    assert_has(&App::notes().settings("raed: [notes]").refusal(), "did you mean `read`?");
 }
 
 #[test]

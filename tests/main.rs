@@ -2,12 +2,24 @@
 
 mod support;
 
+mod auth;
 mod bodies;
+mod bulk;
+mod concurrency;
 mod conformance;
+mod diagnostics;
 mod fields;
+mod handlers;
 mod hooks;
+mod lists;
 mod loading;
+mod migrations;
+mod parity;
 mod plugins;
+mod postgres;
+mod privacy;
+mod records;
+mod relations;
 mod reload;
 mod rows;
 mod sandbox;

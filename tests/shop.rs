@@ -54,3 +54,93 @@ fn an_address_is_taken_in_any_letter_case() {
         server.post("/v1/customers", json!({"email": "KIM@example.com", "name": "Kim"})).error(409);
     });
 }
+
+/// An admin, a member, and a product with this much stock.
+fn open(server: &Server, stock: u32) -> (Client, Client, Value) {
+    let admin = server.user("admin", 9, None);
+    let product = admin
+        .post(
+            "/v1/products",
+            json!({"name": "Tea", "price_cents": 500, "cost_cents": 200, "stock": stock}),
+        )
+        .data(201);
+    (admin, server.user("member", 1, None), product)
+}
+
+fn order(client: &Client, product: &Value, quantity: u32) -> Call {
+    client.post("/v1/orders", json!({"product_id": product["id"], "quantity": quantity}))
+}
+
+#[test]
+fn an_order_is_priced_reserves_stock_and_can_be_cancelled_once() {
+    on_both_modules(|server| {
+        let (admin, member, product) = open(server, 5);
+        let stock = || server.get(&at("products", &product)).data(200)["stock"].clone();
+        let placed = order(&member, &product, 3).data(201);
+        assert_eq!((&placed["total_cents"], stock()), (&json!(1500), json!(2)));
+        order(&member, &product, 3).error(409);
+        assert_eq!(
+            order(&member, &json!({"id": uuid(7)}), 1).invalid(),
+            ["product_id:invalid_reference"]
+        );
+        let cancel = member.call("POST", &format!("{}/cancel", at("orders", &placed)));
+        assert_eq!(
+            (cancel.clone().data(200)["status"].clone(), stock()),
+            (json!("cancelled"), json!(5))
+        );
+        cancel.error(409);
+        assert_eq!(
+            column(&admin.get("/v1/audit_logs").data(200), "action"),
+            json!(["orders.create", "orders.cancel"])
+        );
+    });
+}
+
+#[test]
+fn a_coupon_used_twice_undoes_the_order_its_stock_and_its_audit_row() {
+    on_both_modules(|server| {
+        let (_, member, product) = open(server, 5);
+        let call = member.post(
+            "/v1/orders",
+            json!({"product_id": product["id"], "quantity": 1, "coupon": "WELCOME10"}),
+        );
+        assert_eq!(call.clone().data(201)["total_cents"], 450);
+        assert_eq!(call.invalid(), ["coupon:already_used"]);
+        assert_eq!(server.app.sql("SELECT (SELECT count(*) FROM orders), (SELECT count(*) FROM audit_logs), stock FROM products"), "1|1|4");
+    });
+}
+
+#[test]
+fn only_the_owner_edits_and_a_suspended_product_is_refused() {
+    on_both_modules(|server| {
+        let (admin, member, product) = open(server, 5);
+        let path = at("orders", &order(&member, &product, 1).data(201));
+        for other in [&admin, &server.user("member", 2, None)] {
+            other.patch(&path, json!({"note": "theirs"})).error(403);
+        }
+        assert_eq!(member.patch(&path, json!({"note": "mine"})).data(200)["note"], "mine");
+        admin.patch(&at("products", &product), json!({"status": "suspended"})).data(200);
+        assert_eq!(
+            server.get(&at("products", &product)).error(403)["message"],
+            "This product is suspended"
+        );
+        assert_eq!((server.all("/v1/products").len(), admin.all("/v1/products").len()), (0, 1));
+        assert_eq!(
+            member.get(&format!("{path}?include=product")).data(200)["product"],
+            Value::Null
+        );
+    });
+}
+
+#[test]
+fn two_hundred_parallel_orders_against_a_quota_of_a_hundred_leave_a_hundred() {
+    on_both_modules(|server| {
+        let (_, member, product) = open(server, 1000);
+        let statuses = in_parallel(200, |_| order(&member, &product, 1).send().status);
+        assert_eq!(
+            [201, 422].map(|wanted| statuses.iter().filter(|status| **status == wanted).count()),
+            [100, 100]
+        );
+        assert_eq!(server.app.sql("SELECT (SELECT count(*) FROM orders), (SELECT count(*) FROM audit_logs), stock FROM products"), "100|100|900");
+    });
+}

@@ -2,6 +2,7 @@
 
 mod context;
 mod failures;
+mod imports;
 
 use std::sync::{LazyLock, Mutex};
 
@@ -64,4 +65,5 @@ suite!(rust typescript python go c assemblyscript; [
     failures::an_error_is_caught_with_its_code_message_and_details,
     failures::an_uncaught_failure_is_a_500_whose_message_reaches_the_log,
     failures::a_runaway_guest_is_stopped,
+    imports::records_are_read_and_written_in_the_requests_transaction,
 ]);

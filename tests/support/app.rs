@@ -3,13 +3,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
-use super::{NOTES, Server, binary, guest, setting};
+use super::database::{Postgres, on_postgres, output, psql};
+use super::{NOTES, SECRET, Server, binary, guest, setting};
 
 /// Clones share the folder and the database.
 #[derive(Clone)]
 pub struct App {
     folder: Arc<tempfile::TempDir>,
     env: Vec<(String, String)>,
+    postgres: Option<Arc<Postgres>>,
 }
 
 pub struct Output {
@@ -19,15 +21,36 @@ pub struct Output {
 }
 
 impl App {
+    /// An empty app, on the database that the suite is running on.
     pub fn new() -> Self {
+        Self::on(on_postgres())
+    }
+
+    pub fn on(postgres: bool) -> Self {
         let folder = tempfile::Builder::new().prefix("tenter é app ").tempdir().unwrap();
-        Self {
-            folder: Arc::new(folder),
-            env: vec![(
-                "TENTER_CACHE_DIR".into(),
-                format!("{}/compiled", setting("TENTER_TEST_CACHE")),
-            )],
-        }
+        let postgres = postgres.then(|| Arc::new(Postgres::create()));
+        let url = postgres.as_ref().map(|database| database.url.clone()).unwrap_or_default();
+        Self { folder: Arc::new(folder), env: Vec::new(), postgres }
+            .env("TENTER_CACHE_DIR", format!("{}/compiled", setting("TENTER_TEST_CACHE")))
+            .env("JWT_SECRET", SECRET)
+            .env("DATABASE_URL", url)
+    }
+
+    pub fn database_url(&self) -> &str {
+        &self.postgres.as_ref().unwrap().url
+    }
+
+    /// The database's own command-line client, given `sql`.
+    pub fn sql_command(&self, sql: &str) -> Command {
+        let mut sqlite = self.program("sqlite3");
+        sqlite.args(["-cmd", ".timeout 20000", ".tenter/data.db", sql]);
+        self.postgres.as_ref().map_or(sqlite, |database| psql(&database.url, sql))
+    }
+
+    /// Rows as lines, with `|` between columns.
+    #[track_caller]
+    pub fn sql(&self, sql: &str) -> String {
+        output(self.sql_command(sql))
     }
 
     /// The `notes` resource, with the scripted guest in Rust.

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use ureq::http::{HeaderMap, Request};
 
-use super::Value;
+use super::{SECRET, Value, json, uuid};
 
 #[derive(Clone)]
 pub struct Client {
@@ -45,6 +45,23 @@ impl Client {
         client.headers.retain(|(known, _)| known != name);
         client.headers.push((name.into(), value.into()));
         client
+    }
+
+    /// A client whose token has these claims, signed with the tests' secret.
+    pub fn claiming(&self, claims: Value) -> Self {
+        let key = jsonwebtoken::EncodingKey::from_secret(SECRET.as_bytes());
+        self.with(
+            "authorization",
+            &format!(
+                "Bearer {}",
+                jsonwebtoken::encode(&Default::default(), &claims, &key).unwrap()
+            ),
+        )
+    }
+
+    /// A client that is the user `uuid(id)`, in the tenant `uuid(tenant)`.
+    pub fn user(&self, role: &str, id: u64, tenant: Option<u64>) -> Self {
+        self.claiming(json!({"sub": uuid(id), "role": role, "tenant_id": tenant.map(uuid), "exp": 4_000_000_000u64}))
     }
 
     pub fn call(&self, method: &str, path: &str) -> Call {

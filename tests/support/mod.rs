@@ -2,14 +2,17 @@
 
 mod app;
 mod client;
+pub mod database;
 mod server;
+pub mod stub;
 pub mod wat;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use app::App;
-pub use client::Client;
+pub use client::{Call, Client};
+pub use database::{on_postgres, output};
 pub use serde_json::{Value, json};
 pub use server::Server;
 
@@ -32,6 +35,18 @@ endpoints:
   update: { auth: public, controller: *hooks }
   delete: { auth: public, controller: *hooks }
 "#;
+
+pub const SECRET: &str = "a secret for tests, of more than 32 bytes";
+
+/// A uuid that a test can spell.
+pub fn uuid(n: u64) -> String {
+    format!("00000000-0000-4000-8000-{n:012x}")
+}
+
+/// Text for a query string.
+pub fn escape(text: &str) -> String {
+    form_urlencoded::byte_serialize(text.as_bytes()).collect()
+}
 
 /// A resource `things` with these fields besides its id, and every action open to all.
 pub fn things(fields: &str) -> String {

@@ -12,4 +12,4 @@ endpoints:
     auth: public
     input: [email, name]
     controller: { before: "wasm:./plugins/shop.wasm#welcome" }
-  list: { auth: public }
+  list: { auth: [admin], filters: [email] }

@@ -1,60 +1,52 @@
 //! One loaded, immutable version of an app, and the watcher that swaps it.
 
+mod definition;
 mod files;
 mod live;
 mod modules;
 mod router;
+mod routes;
 mod watch;
 mod writers;
 
 use std::sync::Arc;
 
+pub use definition::Definition;
 pub use files::{Files, data_folder};
 pub use live::Live;
 pub use router::Router;
 pub use watch::watch;
 
-use crate::pipeline::Route;
 use crate::sandbox::Sandbox;
-use crate::schema::{self, Config, Report, Resource};
-use crate::store::Table;
+use crate::schema::Report;
+use crate::store::Dialect;
 
 pub struct App {
-    pub config: Config,
-    pub resources: Vec<Arc<Resource>>,
+    pub definition: Definition,
     pub router: Router,
 }
 
 impl App {
-    /// Reads, checks and compiles everything, and reports every fault found on the way.
-    pub async fn load(files: &Files, sandbox: &Arc<Sandbox>) -> Result<Self, Report> {
+    /// Reads, checks and compiles everything, and reports every fault found on the way. The app is
+    /// fit to serve only if that is none.
+    pub async fn assemble(
+        files: &Files,
+        sandbox: &Arc<Sandbox>,
+        dialect: Option<Dialect>,
+        report: &Report,
+    ) -> Self {
+        let definition = Definition::read(files, dialect, report);
+        let modules = modules::Modules::load(files, sandbox, &definition, report).await;
+        Self { router: routes::build(&definition, &modules, report), definition }
+    }
+
+    pub async fn load(
+        files: &Files,
+        sandbox: &Arc<Sandbox>,
+        dialect: Dialect,
+    ) -> Result<Self, Report> {
         let report = Report::default();
-        let config = files.config(&files.env(&report), &report);
-        let sources = files.resources(&report);
-        let resources: Vec<_> = sources
-            .iter()
-            .filter_map(|(name, bytes)| schema::parse_resource(name, bytes, &report))
-            .collect();
-        schema::check_together(&resources, &report);
-        let resources: Vec<_> = resources.into_iter().map(Arc::new).collect();
-        let named = resources
-            .iter()
-            .flat_map(|resource| &resource.endpoints)
-            .flat_map(|endpoint| endpoint.hooks());
-        let modules =
-            modules::Modules::load(files, sandbox, &config, named.collect(), &report).await;
-        let mut router = Router::default();
-        for resource in &resources {
-            let table = Arc::new(Table::new(resource.clone()));
-            for endpoint in &resource.endpoints {
-                let (before, after) = (
-                    modules.resolve(&endpoint.before, &report),
-                    modules.resolve(&endpoint.after, &report),
-                );
-                router.add(Route::new(endpoint.clone(), table.clone(), before, after), &report);
-            }
-        }
-        report.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-        if report.has_errors() { Err(report) } else { Ok(Self { config, resources, router }) }
+        let app = Self::assemble(files, sandbox, Some(dialect), &report).await;
+        report.conclude(app)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Files;
+use super::{Definition, Files};
 use crate::sandbox::{Hook, LoadError, Module, Sandbox};
 use crate::schema::text::suggestion;
 use crate::schema::{Code, Config, HookRef, Report};
@@ -18,12 +18,11 @@ impl Modules {
     pub async fn load(
         files: &Files,
         sandbox: &Arc<Sandbox>,
-        config: &Config,
-        named: Vec<&HookRef>,
+        definition: &Definition,
         report: &Report,
     ) -> Self {
-        let mut modules = BTreeMap::new();
-        for hook in named {
+        let (config, mut modules) = (&definition.config, BTreeMap::new());
+        for hook in definition.hooks() {
             if !modules.contains_key(&hook.module) {
                 let loaded = load_one(files, sandbox, config, &hook.module).await;
                 modules.insert(

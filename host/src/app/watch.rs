@@ -4,18 +4,18 @@
 //! folder or link does, and works on any file system. Events only tell who is still writing.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::sync::Notify;
 
 use super::files::{Files, Stamps};
+use super::live::Setback;
 use super::writers::Writers;
 use super::{App, Live};
-use crate::error::Kind;
 
 /// Files must look the same at two polls in a row, so this is also how long they take to settle.
 const POLL: Duration = Duration::from_millis(100);
-/// How often to try again a reload that failed only because the database was away.
+/// How often to try again a reload that only the state of the database held up.
 const RETRY: Duration = Duration::from_secs(2);
 
 /// Runs for ever. `files` is the reading that `live` came from.
@@ -29,19 +29,22 @@ pub fn watch(
     writers.follow(files.seen().keys());
     async move {
         let (mut due, mut previous) = (false, Stamps::new());
+        let mut retry: Option<(Instant, String)> = None;
         loop {
             tokio::select! {
                 () = asked.notified() => due = true,
-                () = tokio::time::sleep(POLL), if on_change || due => {}
+                () = tokio::time::sleep(POLL), if on_change || due || retry.is_some() => {}
             }
             let current = files.current();
             writers.follow(current.keys());
             let settled = std::mem::replace(&mut previous, current.clone()) == current;
-            if !(due || current != files.seen()) || !settled || writers.has_open(current.keys()) {
+            let fresh = due || current != files.seen();
+            let again = retry.as_ref().is_some_and(|(since, _)| since.elapsed() > RETRY);
+            if !(fresh || again) || !settled || writers.has_open(current.keys()) {
                 continue;
             }
             files = Files::new(&files.root);
-            let loaded = App::load(&files, &live.sandbox).await;
+            let loaded = App::load(&files, &live.sandbox, live.database.dialect()).await;
             // What was read counts only if it is what had settled. A module that is newly named has
             // not been watched yet, so it sends this round again too.
             let seen = files.seen();
@@ -50,17 +53,17 @@ pub fn watch(
             if due {
                 continue;
             }
-            let outcome = match loaded {
-                Ok(app) => live.replace(app).await.map_err(|error| {
-                    due = error.kind() == Kind::Unavailable;
-                    error.to_string()
-                }),
-                Err(report) => Err(report.to_string()),
+            let setback = match loaded {
+                Ok(app) => live.replace(app).await.err(),
+                Err(report) => Some(Setback { reason: report.to_string(), passing: false }),
             };
-            live.record(outcome);
-            if due {
-                tokio::time::sleep(RETRY).await;
+            let failure = setback.as_ref().map(|setback| &*setback.reason);
+            if fresh || failure != retry.as_ref().map(|(_, reason)| &**reason) {
+                live.record(failure);
             }
+            retry = setback
+                .filter(|setback| setback.passing)
+                .map(|setback| (Instant::now(), setback.reason));
         }
     }
 }

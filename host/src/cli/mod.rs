@@ -1,9 +1,14 @@
 //! The command line, one file for each command. Results go to stdout and logs to stderr.
 
+mod check;
 mod logging;
+mod migrate;
 mod project;
+mod routes;
+mod secret;
 mod serve;
 mod signals;
+mod token;
 
 use std::process::ExitCode;
 
@@ -24,14 +29,35 @@ struct Cli {
 enum Command {
     /// Serve an app
     Serve(serve::Args),
+    /// Report every fault in an app, or in one of its files
+    Check(check::Args),
+    /// Print the routes, with their hooks
+    Routes(project::AppArg),
+    /// Show or apply the changes that the database needs
+    Migrate(migrate::Args),
+    /// Print a token for trying the API
+    Token(token::Args),
+}
+
+/// Writes a result to stdout. Unlike `print!`, it does not mind a reader that has left, such as `head`.
+fn show(text: impl std::fmt::Display) {
+    use std::io::Write;
+    writeln!(std::io::stdout(), "{}", text.to_string().trim_end()).ok();
 }
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     logging::start(cli.log_format);
+    // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
+    #[allow(deprecated)]
+    rustls::crypto::ring::default_provider().install_default().ok();
     let outcome = actix_web::rt::System::new().block_on(async {
         match cli.command {
             Command::Serve(args) => serve::run(args).await,
+            Command::Check(args) => check::run(args).await,
+            Command::Routes(args) => routes::run(args),
+            Command::Migrate(args) => migrate::run(args).await,
+            Command::Token(args) => token::run(args),
         }
     });
     outcome.map_or_else(

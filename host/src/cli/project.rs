@@ -8,13 +8,23 @@ use anyhow::{Context, Result, ensure};
 use crate::app::{Files, data_folder};
 use crate::sandbox::Sandbox;
 use crate::schema::{Env, Report};
-use crate::store::Database;
+use crate::store::{Database, Location};
 
 #[derive(clap::Args)]
 pub struct AppArg {
     /// The app's folder
     #[arg(default_value = ".")]
     pub app: PathBuf,
+}
+
+#[derive(clap::Args, Default)]
+pub struct DatabaseArgs {
+    /// postgres://… or sqlite:FILE. Else DATABASE_URL, else .tenter/data.db in the app
+    #[arg(long, value_name = "URL")]
+    database_url: Option<String>,
+    /// The size of the pool. 10 on PostgreSQL; on SQLite, 4 readers besides the writer
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    database_connections: Option<u32>,
 }
 
 pub struct Project {
@@ -49,8 +59,21 @@ impl Project {
         Ok(Sandbox::new(self.env.get("TENTER_CACHE_DIR").map_or_else(own, PathBuf::from))?)
     }
 
-    pub async fn database(&self) -> Result<Database> {
-        ensure!(self.env.get("DATABASE_URL").is_none(), "DATABASE_URL is not supported yet");
-        Ok(Database::open(&self.data_folder()?.join("data.db")).await?)
+    pub fn location(&self, args: &DatabaseArgs) -> Result<Location> {
+        let url = args.database_url.clone().or_else(|| self.env.get("DATABASE_URL"));
+        Ok(url
+            .map_or_else(|| Ok(Location::File(self.default_file())), |url| Location::parse(&url))?)
+    }
+
+    fn default_file(&self) -> PathBuf {
+        self.files.root.join(".tenter/data.db")
+    }
+
+    pub async fn database(&self, args: &DatabaseArgs) -> Result<Database> {
+        let location = self.location(args)?;
+        if matches!(&location, Location::File(file) if *file == self.default_file()) {
+            self.data_folder()?;
+        }
+        Ok(Database::open(&location, args.database_connections).await?)
     }
 }

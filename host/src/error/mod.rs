@@ -34,8 +34,15 @@ struct Parts {
 pub enum Detail {
     None,
     Fields(Vec<FieldError>),
+    /// The row that was not found.
+    Row {
+        resource: String,
+        id: String,
+    },
     /// The methods that a path does have.
     Allow(String),
+    /// The request met another and was rolled back. Running it again will do.
+    Rerun,
 }
 
 impl Error {
@@ -72,6 +79,26 @@ impl Error {
 
     pub fn unavailable(cause: impl fmt::Display) -> Self {
         Self::new(Kind::Unavailable).because(cause)
+    }
+
+    pub fn forbidden(message: impl Into<String>) -> Self {
+        Self::new(Kind::Forbidden).saying(message)
+    }
+
+    pub fn no_row(resource: &str, id: String) -> Self {
+        Self::new(Kind::NotFound).with(Detail::Row { resource: resource.into(), id })
+    }
+
+    pub fn rerun(cause: impl fmt::Display) -> Self {
+        Self::unavailable(cause).with(Detail::Rerun)
+    }
+
+    /// Names the bad fields as parts of the bulk item at `index`.
+    pub fn in_item(mut self, index: usize) -> Self {
+        if let Detail::Fields(fields) = &mut self.0.detail {
+            fields.iter_mut().for_each(|error| error.field = format!("[{index}].{}", error.field));
+        }
+        self
     }
 
     /// A validation error, unless there is nothing in `fields`.
@@ -175,3 +202,11 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// A foreign error with all its sources, as one line.
+pub fn chain(error: &dyn std::error::Error) -> String {
+    std::iter::successors(Some(error), |error| error.source())
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join(": ")
+}

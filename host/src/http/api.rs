@@ -6,24 +6,47 @@ use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::entry::Exchange;
 use super::{body, render};
+use crate::app::App;
 use crate::error::Result;
-use crate::pipeline::{self, Request};
+use crate::pipeline::{self, Request, Route};
 use crate::sandbox::Facts;
+use crate::schema::Action;
 
 pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<HttpResponse> {
-    let Exchange { host, app, request, id, .. } = exchange;
+    let Exchange { host, request, .. } = exchange;
+    let (mut route, mut facts) = admit(exchange, &exchange.app).await?;
+    let mut bytes = Vec::new();
+    if route.endpoint.takes_body() {
+        bytes = body::read(&mut payload, route.limits.body_bytes).await?;
+    }
+
+    // Only now is the version fixed, so that a slow client cannot hold up a migration.
+    let (app, _in_flight) = host.live.enter().await;
+    if !Arc::ptr_eq(&app, &exchange.app) {
+        (route, facts) = admit(exchange, &app).await?;
+    }
+    let has_body = route.endpoint.takes_body()
+        && !(route.endpoint.action == Action::Custom && bytes.is_empty());
+    let body =
+        has_body.then(|| body::json(request, &bytes, route.limits.body_depth)).transpose()?;
+    drop(bytes);
+    pipeline::run(&host.live.database, &route, Request { facts: Arc::new(facts), body })
+        .await
+        .map(render::reply)
+}
+
+/// Routes and authenticates, so that a caller who will be refused is refused before their body is read.
+async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
+    let Exchange { host, request, id, .. } = exchange;
     let (route, path_params) = app.router.find(request.method().as_str(), request.path())?;
     exchange.route.get_or_init(|| route.clone());
-    let limits = app.config.limits;
-    let body = match route.takes_body() {
-        true => Some(body::json(
-            request,
-            &body::read(&mut payload, limits.body_bytes).await?,
-            limits.body_depth,
-        )?),
-        false => None,
-    };
+    let user = host
+        .authenticator
+        .user(request, &route.endpoint.auth, app.definition.config.jwks.as_ref())
+        .await?;
+    route.admit(user.as_deref())?;
     let facts = Facts {
+        user,
         request_id: id.into(),
         now: chrono::Utc::now(),
         resource: route.table.resource.name.clone(),
@@ -34,9 +57,7 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
         headers: headers(request),
     };
-    pipeline::run(&host.live.database, route, Request { facts: Arc::new(facts), body })
-        .await
-        .map(render::reply)
+    Ok((route.clone(), facts))
 }
 
 /// Each header once, with the values of a repeated one joined.

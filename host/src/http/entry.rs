@@ -10,7 +10,7 @@ use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, web};
 use tracing::Instrument;
 
-use super::{Host, api, render, status};
+use super::{Host, api, cors, render, status};
 use crate::app::App;
 use crate::error::{Detail, Error, Kind, Result};
 use crate::metrics::{METRICS, label};
@@ -18,7 +18,7 @@ use crate::pipeline::Route;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-/// One request, and the version of the app that serves it.
+/// One request, and the version of the app that it arrived at.
 pub struct Exchange {
     pub host: web::Data<Host>,
     pub app: Arc<App>,
@@ -46,6 +46,7 @@ pub async fn enter(
         outcome.unwrap_or_else(|panic| Err(Error::internal(format!("the host failed: {panic}"))));
     span.in_scope(|| account(&exchange, &outcome, started));
     let mut response = outcome.unwrap_or_else(|error| render::error(&error, &exchange));
+    cors::mark(&mut response, &exchange.request, &exchange.app.definition.config.cors_origins);
     if let Ok(id) = HeaderValue::try_from(&exchange.id) {
         response.headers_mut().insert(REQUEST_ID, id);
     }
@@ -53,6 +54,11 @@ pub async fn enter(
 }
 
 async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpResponse> {
+    if let Some(response) =
+        cors::preflight(&exchange.request, &exchange.app.definition.config.cors_origins)
+    {
+        return Ok(response);
+    }
     let path = exchange.request.path();
     let own = ["/health", "/ready", "/metrics"].contains(&path);
     if own && !matches!(*exchange.request.method(), Method::GET | Method::HEAD) {

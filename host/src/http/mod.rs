@@ -1,8 +1,11 @@
 //! Routing, bodies and rendering. The only room that knows actix.
 
 mod api;
+mod auth;
 mod body;
+mod cors;
 mod entry;
+mod jwks;
 mod render;
 mod status;
 
@@ -12,10 +15,13 @@ use std::sync::Arc;
 
 use actix_web::{HttpServer, web};
 
+pub use auth::{Authenticator, sign};
+
 use crate::app::Live;
 
 pub struct Host {
     pub live: Arc<Live>,
+    pub authenticator: Authenticator,
 }
 
 /// Serves until `stop`, and then gives the requests in flight 30 s to finish.

@@ -1,99 +1,161 @@
-//! The steps of a request, in order. An early return drops the session, which rolls it back.
+//! The steps of a request, in order. Nothing is kept unless the last of them is reached.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::{Reply, Request, Route, list};
+use super::Route;
+use super::intake::{Intake, Item};
+use super::reply::{Outcome, Reply};
+use super::{Request, include};
 use crate::error::{Error, FieldError, Result};
 use crate::sandbox::{Context, Guests, Phase, Scope};
-use crate::schema::{Action, Row};
+use crate::schema::{Action, Row, User};
 use crate::store::{Database, Session};
 
 pub async fn run(database: &Database, route: &Route, request: Request) -> Result<Reply> {
-    let (table, action, facts) = (&route.table, route.endpoint.action, request.facts);
-    let resource = &table.resource;
-
     // 1. Validate what the client sent.
-    let id = facts
-        .path_params
-        .iter()
-        .find(|(name, _)| name == "id")
-        .map(|(_, id)| resource.parse_id(id))
-        .transpose()?;
-    let paging = list::parse(if action == Action::List { &facts.query } else { &[] })?;
-    let mut input = match request.body {
-        Some(Value::Object(input)) => input,
-        Some(_) => return Err(Error::field("body", "invalid_type", "must be an object")),
-        None => Row::new(),
-    };
-    let mut errors = resource
-        .check_fields(&mut input, |name| route.endpoint.input.iter().any(|field| field == name));
-    if action == Action::Create && route.before.is_empty() {
-        errors.extend(resource.missing(&input));
+    let intake = Intake::check(route, request)?;
+    let mut session = Session::new(database, intake.facts.user.clone(), route.endpoint.writes());
+    loop {
+        let mut scope = Scope {
+            context: Context::new(intake.facts.clone()),
+            session,
+            catalog: Some(route.catalog.clone()),
+        };
+        match attempt(&intake, &mut scope).await {
+            Ok(outcomes) => return Ok(Reply::new(&intake, outcomes, scope.context)),
+            // The old session rolls back as it goes.
+            Err(error) => session = scope.session.again(&error).ok_or(error)?,
+        }
     }
-    Error::unless_empty(errors)?;
+}
 
-    let mut guests = Guests::reserve(&route.modules, "").await?;
-    let session = Session::new(database, !matches!(action, Action::List | Action::Get));
-    let mut scope = Scope { context: Context::new(facts.clone()), session };
-    scope.context.input = input.into();
+async fn attempt(intake: &Intake<'_>, scope: &mut Scope) -> Result<Vec<Outcome>> {
+    let (route, mut outcomes) = (intake.route, Vec::with_capacity(intake.items.len()));
+    let compartment = User::compartment(intake.facts.user.as_deref());
+    let mut guests = Guests::reserve(&route.modules(&intake.query.includes), &compartment).await?;
+    for (index, item) in intake.items.iter().enumerate() {
+        let outcome = live(intake, item, &mut guests, scope).await;
+        outcomes.push(
+            outcome
+                .map_err(|error| if route.endpoint.bulk { error.in_item(index) } else { error })?,
+        );
+    }
+    // 7. Commit, and only then respond.
+    scope.session.commit().await?;
+    Ok(outcomes)
+}
 
-    // 2. Fetch the row that the path names.
-    if let Some(id) = &id {
-        scope.context.existing = table.get(&mut scope.session, id).await?.into();
+/// Steps 2 to 6, for the request or for one item of a bulk one.
+async fn live(
+    intake: &Intake<'_>,
+    item: &Item,
+    guests: &mut Guests,
+    scope: &mut Scope,
+) -> Result<Outcome> {
+    let (route, now) = (intake.route, intake.facts.now);
+    let (endpoint, table) = (&route.endpoint, &route.table);
+    scope.context.begin(item.input.clone());
+
+    // 2. Fetch the row that the request names, locked if this is a write, and check its owner.
+    let mut existing = Row::new();
+    if let Some(id) = &item.id {
+        existing = table.get(&mut scope.session, id, endpoint.writes()).await?;
+        intake.reach.check(&existing)?;
+        if item.input.as_object().is_some_and(|input| {
+            endpoint.input.is_some() && route.resource().moves_tenant(&existing, input)
+        }) {
+            return Err(Error::forbidden("A record cannot move to another tenant"));
+        }
+        if route.hooks().next().is_some() {
+            scope.context.existing = existing.clone().into();
+        }
     }
 
     // 3. Before hooks.
-    guests.run(&route.before, &mut scope).await?;
+    guests.run(&route.before, scope).await?;
 
-    // 4. Validate the row as it would be stored.
-    let mut row =
-        scope.context.input.as_object().filter(|_| route.takes_body()).cloned().unwrap_or_default();
-    let errors = resource.check_fields(&mut row, |_| true);
-    if !errors.is_empty() {
-        return Err(Error::internal(format!(
-            "a hook wrote a bad value: {}",
-            FieldError::summary(&errors)
-        )));
-    }
-
-    // 5. The statement.
-    let (id, session, mut meta) = (id.unwrap_or_default(), &mut scope.session, None);
-    scope.context.data = match action {
-        Action::Get => scope.context.existing.clone(),
-        Action::Delete => table.delete(session, &id).await?.into(),
-        Action::Create => {
-            Error::unless_empty(resource.missing(&row))?;
-            resource.complete(&mut row, facts.now);
-            table.insert(session, &row).await?.into()
-        }
-        Action::Update => {
-            resource.touch(&mut row, facts.now);
-            table.update(session, &id, &row).await?.into()
-        }
+    // 4 and 5. Validate the row as it would be stored, and run the statement.
+    let mut meta = None;
+    scope.context.data = match endpoint.action {
+        Action::Get => existing.into(),
+        Action::Create => table
+            .create(&mut scope.session, written(route, item, &existing, &scope.context)?, now)
+            .await?
+            .into(),
+        Action::Update => table
+            .update(
+                &mut scope.session,
+                &existing,
+                written(route, item, &existing, &scope.context)?,
+                now,
+            )
+            .await?
+            .into(),
+        Action::Delete => table
+            .delete(
+                &mut scope.session,
+                &existing[&route.resource().primary().name],
+                endpoint.soft_delete,
+                now,
+            )
+            .await?
+            .into(),
         Action::List => {
-            let (rows, cursor) = table.page(session, paging.after.as_deref(), paging.limit).await?;
-            meta = Some(json!({"cursor": cursor, "has_more": cursor.is_some()}));
-            rows.into()
+            let selection = &intake.query.selection;
+            let page = table.select(&mut scope.session, selection).await?;
+            meta = Some(match intake.query.by_offset {
+                true => {
+                    json!({"offset": selection.offset, "limit": selection.limit, "total": table.count(&mut scope.session, selection).await?})
+                }
+                false => json!({"cursor": page.next, "has_more": page.next.is_some()}),
+            });
+            page.rows.into()
+        }
+        Action::Custom => {
+            scope.context.phase = Phase::Handler;
+            guests.run(route.handler.as_slice(), scope).await?;
+            scope.context.data.take()
         }
     };
 
-    // 6. After hooks.
+    // 6. After hooks, on whole rows; then what the client may see of them, and their relations.
     scope.context.phase = Phase::After;
-    guests.run(&route.after, &mut scope).await?;
+    guests.run(&route.after, scope).await?;
+    let mut outcome = Outcome::take(route, &mut scope.context, meta);
+    for relation in &intake.query.includes {
+        include::attach(relation, &mut outcome.data, intake, guests, scope).await?;
+    }
+    Ok(outcome)
+}
 
-    // 7. Commit, and only then respond.
-    scope.session.commit().await?;
-    let Context { mut data, response_extras, response_headers: headers, .. } = scope.context;
-    if let (Value::Object(data), Value::Object(extras)) = (&mut data, response_extras) {
-        data.extend(extras);
+/// The input as the before hooks left it. The client's part has passed, so a bad value is a hook's.
+fn written(route: &Route, item: &Item, existing: &Row, context: &Context) -> Result<Row> {
+    let (resource, empty) = (route.resource(), Row::new());
+    let (sent, mut row) = (
+        item.input.as_object().unwrap_or(&empty),
+        context.input.as_object().cloned().unwrap_or_default(),
+    );
+    if !route.before.is_empty() {
+        let errors = resource.check_fields(&mut row, |_| true);
+        if !errors.is_empty() {
+            return Err(Error::internal(format!(
+                "a hook wrote a bad value: {}",
+                FieldError::summary(&errors)
+            )));
+        }
+        if resource.moves_tenant(sent, &row) || resource.moves_tenant(existing, &row) {
+            return Err(Error::internal("a hook tried to move a row to another tenant"));
+        }
     }
-    let mut body = json!({"data": data});
-    if let Some(meta) = meta {
-        body["meta"] = meta;
+    if route.endpoint.action == Action::Create {
+        // A hook that replaces the whole input does not thereby disown the row.
+        for name in resource.tenant_key.as_deref().into_iter().chain(["created_by"]) {
+            sent.get(name).inspect(|&value| _ = row.entry(name).or_insert_with(|| value.clone()));
+        }
+        // A transient field has done its work once it was sent, even if a hook then removed it.
+        Error::unless_empty(resource.missing(|field| {
+            row.contains_key(&field.name) || field.transient && sent.contains_key(&field.name)
+        }))?;
     }
-    Ok(match action {
-        Action::Create => Reply { status: 201, body: Some(body), headers },
-        Action::Delete => Reply { status: 204, body: None, headers },
-        _ => Reply { status: 200, body: Some(body), headers },
-    })
+    Ok(row)
 }

@@ -1,7 +1,10 @@
-//! The life of a request. Every action goes through [`life::live`].
+//! The life of a request. Every action goes through `life::live`.
 
+mod include;
+mod intake;
 mod life;
-mod list;
+mod query;
+mod reply;
 mod route;
 
 use std::sync::Arc;
@@ -9,19 +12,13 @@ use std::sync::Arc;
 use serde_json::Value;
 
 pub use life::run;
-pub use route::Route;
+pub use reply::Reply;
+pub use route::{Include, Route};
 
 use crate::sandbox::Facts;
 
-/// A request that has been routed and read.
+/// A request that has been routed, authenticated and read.
 pub struct Request {
     pub facts: Arc<Facts>,
     pub body: Option<Value>,
-}
-
-pub struct Reply {
-    pub status: u16,
-    pub body: Option<Value>,
-    /// From hooks, and already checked: names to a text or a list of texts.
-    pub headers: Value,
 }

@@ -2,29 +2,62 @@
 
 use std::sync::Arc;
 
+use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Hook, Module};
-use crate::schema::{Action, Endpoint};
-use crate::store::Table;
+use crate::schema::{Action, Endpoint, Field, Limits, Reach, Resource, User};
+use crate::store::{Catalog, Table};
 
+#[derive(Clone)]
 pub struct Route {
     pub endpoint: Endpoint,
     pub table: Arc<Table>,
+    pub catalog: Arc<Catalog>,
+    pub limits: Limits,
     pub before: Vec<Hook>,
+    pub handler: Option<Hook>,
     pub after: Vec<Hook>,
-    /// The distinct modules of those hooks, in the order of their names.
-    pub(super) modules: Vec<Arc<Module>>,
+    pub includes: Vec<Include>,
+}
+
+/// A relation, for `include=`.
+#[derive(Clone)]
+pub struct Include {
+    pub name: String,
+    pub many: bool,
+    pub here: Field,
+    pub there: Field,
+    /// The related resource's `get`, or else its `list`, whose rules apply. Without one, it is refused.
+    pub through: Option<Arc<Route>>,
 }
 
 impl Route {
-    pub fn new(endpoint: Endpoint, table: Arc<Table>, before: Vec<Hook>, after: Vec<Hook>) -> Self {
-        let mut modules: Vec<_> =
-            before.iter().chain(&after).map(|hook| hook.module.clone()).collect();
-        modules.sort_by(|a, b| a.name.cmp(&b.name));
-        modules.dedup_by(|a, b| Arc::ptr_eq(a, b));
-        Self { endpoint, table, before, after, modules }
+    pub fn resource(&self) -> &Resource {
+        &self.table.resource
     }
 
-    pub fn takes_body(&self) -> bool {
-        matches!(self.endpoint.action, Action::Create | Action::Update)
+    pub fn admit(&self, user: Option<&User>) -> Result<Reach> {
+        match self.resource().admit(&self.endpoint.auth, user)? {
+            Reach::Own(_)
+                if self.endpoint.action == Action::Custom && !self.endpoint.names_a_row() =>
+            {
+                Err(Error::new(Kind::Forbidden))
+            }
+            reach => Ok(reach),
+        }
+    }
+
+    pub fn hooks(&self) -> impl Iterator<Item = &Hook> {
+        self.before.iter().chain(&self.handler).chain(&self.after)
+    }
+
+    /// The distinct modules that a request may call, in the order of their names.
+    pub(super) fn modules(&self, includes: &[&Include]) -> Vec<Arc<Module>> {
+        let related =
+            includes.iter().filter_map(|include| include.through.as_deref()).flat_map(Route::hooks);
+        let mut modules: Vec<_> =
+            self.hooks().chain(related).map(|hook| hook.module.clone()).collect();
+        modules.sort_by(|a, b| a.name.cmp(&b.name));
+        modules.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        modules
     }
 }

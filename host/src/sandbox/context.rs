@@ -6,12 +6,13 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use serde_json::{Map, Value, json};
 
-use crate::schema::{ModuleSettings, format_timestamp, json};
+use crate::schema::{ModuleSettings, User, format_timestamp, json};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Phase {
     #[default]
     Before,
+    Handler,
     After,
 }
 
@@ -19,14 +20,16 @@ impl Phase {
     pub fn name(self) -> &'static str {
         match self {
             Phase::Before => "before",
+            Phase::Handler => "handler",
             Phase::After => "after",
         }
     }
 }
 
 /// What no hook can change.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Facts {
+    pub user: Option<Arc<User>>,
     pub request_id: String,
     pub now: DateTime<Utc>,
     pub resource: String,
@@ -48,6 +51,7 @@ pub struct Context {
     pub session: Value,
     pub response_headers: Value,
     pub response_extras: Value,
+    pub status: Option<u16>,
     /// The weight of the writable members. Found at a call's first write, and kept up by the rest.
     pub(super) weight: Option<usize>,
 }
@@ -70,6 +74,12 @@ impl Context {
         }
     }
 
+    /// Starts on a request, or on the next item of a bulk one, which keeps the session and the headers.
+    pub fn begin(&mut self, input: Value) {
+        (self.phase, self.input, self.data, self.existing) =
+            (Phase::Before, input, Value::Null, Value::Null);
+    }
+
     /// A top member, as a module with these settings may see it.
     pub(super) fn member<'a>(
         &'a self,
@@ -88,7 +98,10 @@ impl Context {
             "session" => return Some(Cow::Borrowed(&self.session)),
             "response_headers" => return Some(Cow::Borrowed(&self.response_headers)),
             "response_extras" => return Some(Cow::Borrowed(&self.response_extras)),
-            "status" | "user" | "tenant_id" | "job" => Value::Null,
+            "status" => json!(self.status),
+            "user" => json!(facts.user),
+            "tenant_id" => json!(facts.user.as_ref().map(|user| &user.tenant_id)),
+            "job" => Value::Null,
             "config" => return Some(Cow::Borrowed(&settings.config)),
             "request_id" => json!(facts.request_id),
             "now" => json!(format_timestamp(facts.now)),
@@ -135,7 +148,20 @@ impl Context {
         });
         let member = match (name, self.phase) {
             ("input", Phase::Before) => &mut self.input,
-            ("data", Phase::After) => &mut self.data,
+            ("data", Phase::After | Phase::Handler) => &mut self.data,
+            ("status", Phase::Handler) => {
+                let success = |value: Value| {
+                    value.as_u64().filter(|status| rest.is_empty() && (200..300).contains(status))
+                };
+                self.status = value
+                    .map(|value| {
+                        success(value)
+                            .map(|status| status as u16)
+                            .ok_or("it must be from 200 to 299")
+                    })
+                    .transpose()?;
+                return Ok(before);
+            }
             ("session", _) => &mut self.session,
             ("response_extras", _) => &mut self.response_extras,
             ("response_headers", _) => {

@@ -102,11 +102,13 @@ impl Instance {
 
         hook.metrics.calls.inc();
         hook.metrics.seconds.observe(started.elapsed().as_secs_f64());
-        hook.metrics.traps.inc_by(outcome.is_err().into());
+        // A trap that holds one of the host's errors is the database's doing, not the guest's.
+        let outcome = outcome.map_err(|trap| trap.downcast_ref::<Error>().cloned().ok_or(trap));
+        hook.metrics.traps.inc_by(matches!(outcome, Err(Err(_))).into());
         let lines = state.output.take();
         lines.iter().for_each(|line| line.emit(&module.name, &hook.name));
         let outcome = outcome
-            .map_err(|trap| crash(&trap, &lines))
+            .map_err(|stop| stop.unwrap_or_else(|trap| crash(&trap, &lines)))
             .and_then(|result| result.map_err(from_guest));
         outcome.map_err(|error| error.because(format!("hook `{}` of {}", hook.name, module.name)))
     }

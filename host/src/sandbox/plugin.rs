@@ -24,6 +24,7 @@ pub fn linker(engine: &Engine) -> Result<Linker<State>> {
             bail!("aborted at line {line}, column {column}")
         },
     )?;
+    linker.func_wrap("env", "seed", rand::random::<f64>)?;
     Ok(linker)
 }
 

@@ -12,13 +12,14 @@ use super::limits::Allowance;
 use super::meter::Meter;
 use super::output::Output;
 use crate::schema::ModuleSettings;
-use crate::store::Session;
+use crate::store::{Catalog, Session};
 
 /// The part of a request that is lent to a guest for the length of a call.
 #[derive(Default)]
 pub struct Scope {
     pub context: Context,
     pub session: Session,
+    pub catalog: Option<Arc<Catalog>>,
 }
 
 pub struct State {

@@ -40,6 +40,40 @@ const HOOKS: &str = notes!(
     "    controller: { before: \"wasm:./plugins/notes.wasm#check\", after: [audit] }"
 );
 
+const REF: &str = notes!("  author_id: { type: uuid, ref: users.id }");
+const REFS: &str = notes!("  readers: { type: array, items: { type: uuid, ref: users.id } }");
+const TENANT: &str = notes!("  org_id: { type: uuid, required: true }", "tenant_key: org_id");
+const QUEUES: &str = notes!(
+    "endpoints:",
+    "  create:",
+    "    auth: public",
+    "    jobs: [send_mail]",
+    "    events: [notes.written]",
+    "    subscribers: [{ event: notes.written, handler: index_note }]"
+);
+const UPLOAD: &str = notes!(
+    "  photo: { type: file }",
+    "endpoints:",
+    "  create:",
+    "    auth: public",
+    "    input: [photo]",
+    "    upload: { field: photo, storage: local, max_size: 5mb, types: [image/*] }"
+);
+const RELATIONS: &str = notes!(
+    "  author_id: { type: uuid, ref: users.id }",
+    "relations:",
+    "  author: { resource: users, type: belongs_to, key: author_id }",
+    "  replies: { resource: replies, type: has_many, foreign_key: note_id }"
+);
+const INDEX: &str =
+    notes!("  title: { type: string }", "indexes:", "  - { fields: [title], order: desc }");
+const HANDLER: &str = notes!(
+    "endpoints:",
+    "  publish: { method: POST, path: /notes/:id/publish, auth: [editor], handler: publish }"
+);
+const GRANTS: &str = "modules:\n  plugins/notes.wasm: { read: [notes], queries: [total] }\n\
+                      queries:\n  total: SELECT count(*) AS total FROM notes\n";
+
 codes! {
     SR001 "name the resource, in the plural" PLAIN;
     SR002 "set `version` to 1 or more" PLAIN;
@@ -48,20 +82,44 @@ codes! {
     SR005 "keep `primary: true` on one field only" PLAIN;
     SR010 "list the enum's `values`" ENUM;
     SR011 "make the type `enum`, or remove `values`" ENUM;
+    SR012 "make the type `uuid`, or remove `ref`" REF;
+    SR013 "write the reference as `resource.field`" REF;
     SR014 "say what the array holds with `items`" TAGS;
     SR015 "make the type `string`, or remove `format`" EMAIL;
     SR016 "mark the primary key `generated: true` or `required: true`" PLAIN;
+    SR020 "make the tenant key's type `uuid`" TENANT;
+    SR021 "add the tenant key to `schema`, as a stored field" TENANT;
     SR030 "name the hook, or remove `before`" HOOKS;
     SR031 "name the hook, or remove `after`" HOOKS;
+    SR032 "name the event, or remove it" QUEUES;
+    SR033 "name the job, or remove it" QUEUES;
     SR035 "put the module's path after `wasm:`" HOOKS;
     SR036 "point at a file that ends in `.wasm`" HOOKS;
     SR040 "add the field to `schema`, or remove it from this list"
         notes!("  title: { type: string }", "endpoints:", "  create: { auth: public, input: [title] }");
+    SR041 "add a `deleted_at` or an `updated_at` timestamp"
+        notes!("  deleted_at: { type: timestamp }", "endpoints:", "  delete: { auth: [admin], soft_delete: true }");
+    SR050 "take uploads by POST, PATCH or PUT" UPLOAD;
+    SR051 "make the upload's field of type `file`" UPLOAD;
+    SR052 "add the upload's field to `schema`" UPLOAD;
+    SR053 "set `storage` to `local`, `s3`, `gcs` or `azure`" UPLOAD;
+    SR054 "add the upload's field to `input`" UPLOAD;
+    SR060 "name the field that holds the other resource's id with `key`" RELATIONS;
+    SR061 "name the other resource's field with `foreign_key`" RELATIONS;
+    SR062 "add the relation's key to `schema`" RELATIONS;
     SR063 "name at least one hook, or remove the key" HOOKS;
+    SR070 "list the index's `fields`" INDEX;
+    SR071 "index only fields that are in `schema` and are stored" INDEX;
+    SR072 "set `order` to `asc` or `desc`" INDEX;
+    SR073 "name the event that the subscriber wants" QUEUES;
+    SR074 "name the subscriber's handler" QUEUES;
+    SR075 "name the hook that serves the endpoint with `handler`" HANDLER;
     SR076 "use `type: json` for nested arrays" notes!("  grid: { type: json }");
     SR077 "list the items' `values`" notes!("  tags: { type: array, items: { type: enum, values: [a, b] } }");
     SR078 "make the items' type `string`, or remove `format`"
         notes!("  links: { type: array, items: { type: string, format: url } }");
+    SR079 "make the items' type `uuid`, or remove `ref`" REFS;
+    SR080 "write the reference as `resource.field`" REFS;
     TN001 "make the file readable, and save it as UTF-8" PLAIN;
     TN002 "mend the YAML; indent with spaces, and quote text that has `: ` or ` #` in it" PLAIN;
     TN003 "keep one of the two keys" PLAIN;
@@ -79,9 +137,12 @@ codes! {
         "limits:\n  body_bytes: ${BODY_BYTES:1048576}\n";
     TN014 "write each line of `.env` as NAME=value, with quotes round a value that has ` #` in it"
         "JWT_SECRET='a long and random secret, #1 of 2'\n";
+    TN015 "point at a stored field of the other resource that has the same type" RELATIONS;
     TN020 "build the module, or correct its path, which starts at the app's root" HOOKS;
     TN021 "build the module for the `controller` world, and copy the whole file" HOOKS;
     TN022 "register the hook in the module, or name one that it lists" HOOKS;
     TN023 "import only the `controller` world and WASI without HTTP" HOOKS;
+    TN030 "grant only resources, fields, queries and jobs that the app declares" GRANTS;
+    TN031 "declare one SELECT, INSERT, UPDATE or DELETE, with $1, $2, :tenant_id and :user_id for its values" GRANTS;
     TN099 "remove the key: this version of Tenter would not honour it" PLAIN;
 }

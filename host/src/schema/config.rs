@@ -12,17 +12,41 @@ use super::At;
 pub struct Config {
     pub modules: BTreeMap<PathBuf, (At, ModuleSettings)>,
     pub limits: Limits,
+    pub queries: BTreeMap<String, QueryText>,
+    pub jwks: Option<Jwks>,
+    /// Origins in their usual spelling, or `*`.
+    pub cors_origins: Vec<String>,
+}
+
+/// A declared statement in each database's SQL, with the place of each.
+#[derive(Debug)]
+pub struct QueryText {
+    pub at: At,
+    pub sqlite: Option<(String, At)>,
+    pub postgres: Option<(String, At)>,
+}
+
+/// An identity provider.
+#[derive(Debug)]
+pub struct Jwks {
+    pub url: String,
+    pub issuer: String,
+    pub audience: String,
+    pub role_claim: String,
+    pub tenant_claim: String,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub body_bytes: usize,
     pub body_depth: usize,
+    pub bulk_items: usize,
+    pub ignore_unknown_fields: bool,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { body_bytes: 1 << 20, body_depth: 64 }
+        Self { body_bytes: 1 << 20, body_depth: 64, bulk_items: 1000, ignore_unknown_fields: false }
     }
 }
 
@@ -32,9 +56,17 @@ pub enum Isolation {
     Reuse,
 }
 
+/// The names that a module is granted, each with the place that grants it.
+pub type Grant = BTreeMap<String, At>;
+
 /// What one module may do, and how much.
 #[derive(Clone, Debug)]
 pub struct ModuleSettings {
+    pub read: Grant,
+    pub write: Grant,
+    pub queries: Grant,
+    /// As `resource.field`.
+    pub sensitive: Grant,
     /// The credential headers that it may read.
     pub headers: Vec<String>,
     pub config: Value,
@@ -53,6 +85,10 @@ pub struct ModuleSettings {
 impl Default for ModuleSettings {
     fn default() -> Self {
         Self {
+            read: Grant::default(),
+            write: Grant::default(),
+            queries: Grant::default(),
+            sensitive: Grant::default(),
             headers: Vec::new(),
             config: json!({}),
             isolation: Isolation::Fresh,

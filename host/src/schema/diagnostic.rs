@@ -45,6 +45,20 @@ pub struct Diagnostic {
     pub at: At,
 }
 
+impl Diagnostic {
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::json!({
+            "code": format!("{:?}", self.code),
+            "error": self.message,
+            "fix": self.code.fix(),
+            "example": self.code.example(),
+            "file": self.at.source.name,
+            "line": self.at.line,
+            "column": self.at.column,
+        })
+    }
+}
+
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "[{:?}] {}", self.code, self.message)?;
@@ -67,7 +81,7 @@ impl fmt::Display for Diagnostic {
 #[derive(Debug, Default)]
 pub struct Report {
     errors: Mutex<Vec<Diagnostic>>,
-    warnings: Mutex<Vec<String>>,
+    warnings: Mutex<indexmap::IndexSet<String>>,
 }
 
 impl Report {
@@ -82,11 +96,17 @@ impl Report {
     }
 
     pub fn warn(&self, at: &At, message: impl fmt::Display) {
-        self.warnings.lock().push(format!("{at}: {message}"));
+        self.warnings.lock().insert(format!("{at}: {message}"));
     }
 
     pub fn has_errors(&self) -> bool {
         !self.errors.lock().is_empty()
+    }
+
+    /// Logs the warnings, and gives `loaded` unless there was an error.
+    pub fn conclude<T>(self, loaded: T) -> Result<T, Self> {
+        self.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        if self.has_errors() { Err(self) } else { Ok(loaded) }
     }
 
     /// In file order, and each once however many aliases or endpoints share its cause.
@@ -100,7 +120,7 @@ impl Report {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        self.warnings.lock().clone()
+        self.warnings.lock().iter().cloned().collect()
     }
 }
 

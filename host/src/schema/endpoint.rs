@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::At;
+use super::{At, Auth};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -11,12 +11,8 @@ pub enum Action {
     Create,
     Update,
     Delete,
-}
-
-impl Action {
-    pub fn names_a_row(self) -> bool {
-        matches!(self, Action::Get | Action::Update | Action::Delete)
-    }
+    /// Served by a `handler`.
+    Custom,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,13 +53,77 @@ pub struct Endpoint {
     pub name: String,
     pub at: At,
     pub action: Action,
+    /// Whether the body is an array, for each item of which the action is done.
+    pub bulk: bool,
+    pub auth: Auth,
     pub method: Method,
     /// With the version in front, and `:name` for each parameter.
     pub path: String,
-    /// The fields that a client may send.
-    pub input: Vec<String>,
+    /// The fields that a client may send. A handler that declares none takes any JSON.
+    pub input: Option<Vec<String>>,
+    pub listing: Listing,
+    pub soft_delete: bool,
     pub before: Vec<HookRef>,
+    pub handler: Option<HookRef>,
     pub after: Vec<HookRef>,
+    pub jobs: Vec<HookRef>,
+    pub events: Vec<String>,
+    pub subscribers: Vec<Subscriber>,
+    pub rate_limit: Option<RateLimit>,
+    pub upload: Option<Upload>,
+}
+
+/// What a list lets its client ask for.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    pub filters: Vec<String>,
+    pub search: Vec<String>,
+    pub sort: Vec<String>,
+    pub by_offset: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Subscriber {
+    /// A name, `users.*`, `*.created` or `*`.
+    pub event: String,
+    pub handler: HookRef,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RateLimit {
+    pub max_requests: u32,
+    pub window_secs: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Storage {
+    Local,
+    S3,
+    Gcs,
+    Azure,
+}
+
+impl Storage {
+    pub const NAMES: [(&str, Storage); 4] = [
+        ("local", Storage::Local),
+        ("s3", Storage::S3),
+        ("gcs", Storage::Gcs),
+        ("azure", Storage::Azure),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Upload {
+    pub field: String,
+    pub at: At,
+    pub storage: Storage,
+    pub max_bytes: u64,
+    /// Extensions, media types or `image/*`, in lower case. Empty allows any.
+    pub types: Vec<String>,
 }
 
 impl Endpoint {
@@ -81,6 +141,27 @@ impl Endpoint {
     }
 
     pub fn hooks(&self) -> impl Iterator<Item = &HookRef> {
-        self.before.iter().chain(&self.after)
+        self.before.iter().chain(&self.handler).chain(&self.after)
+    }
+
+    pub fn names_a_row(&self) -> bool {
+        self.parameters().any(|name| name == "id")
+    }
+
+    /// Whether a request is expected to change something.
+    pub fn writes(&self) -> bool {
+        match self.action {
+            Action::List | Action::Get => false,
+            Action::Custom => self.method != Method::Get,
+            _ => true,
+        }
+    }
+
+    pub fn takes_body(&self) -> bool {
+        self.bulk || self.writes() && self.action != Action::Delete
+    }
+
+    pub fn accepts(&self, field: &str) -> bool {
+        self.input.iter().flatten().any(|name| name == field)
     }
 }

@@ -66,6 +66,14 @@ pub struct Rules {
     pub format: Option<Format>,
     pub values: Vec<String>,
     pub items: Option<Box<Rules>>,
+    pub reference: Option<Reference>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub resource: String,
+    pub field: String,
+    pub at: At,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +87,12 @@ pub struct Field {
     pub unique: bool,
     pub admits_null: bool,
     pub default: Option<Value>,
+    pub search: bool,
+    pub sensitive: bool,
+    pub transient: bool,
+    /// Added by the host, and so in no response.
+    pub implied: bool,
+    pub renamed_from: Option<String>,
 }
 
 impl Field {
@@ -94,11 +108,25 @@ impl Field {
             unique: false,
             admits_null: true,
             default: None,
+            search: false,
+            sensitive: false,
+            transient: false,
+            implied: false,
+            renamed_from: None,
         }
     }
 
     pub fn kind(&self) -> Kind {
         self.rules.kind
+    }
+
+    pub fn is_shown(&self) -> bool {
+        !(self.sensitive || self.transient || self.implied)
+    }
+
+    /// What the field, or each item of it, refers to.
+    pub fn reference(&self) -> Option<&Reference> {
+        self.rules.items.as_deref().unwrap_or(&self.rules).reference.as_ref()
     }
 
     /// Whether the database numbers the rows itself.

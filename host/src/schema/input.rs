@@ -36,13 +36,17 @@ impl Resource {
         errors
     }
 
-    /// The fields that a new row must be given, and that `row` lacks.
-    pub fn missing(&self, row: &Row) -> Vec<FieldError> {
-        let lacking = self
-            .fields
+    /// The fields that a new row must be given, and that are not `given`.
+    pub fn missing(&self, given: impl Fn(&Field) -> bool) -> Vec<FieldError> {
+        let needed = |field: &Field| {
+            field.must_be_given()
+                || self.tenant_key.as_ref() == Some(&field.name) && !field.generated
+        };
+        self.fields
             .values()
-            .filter(|field| field.must_be_given() && !row.contains_key(&field.name));
-        lacking.map(|field| FieldError::required(&field.name)).collect()
+            .filter(|field| needed(field) && !given(field))
+            .map(|field| FieldError::required(&field.name))
+            .collect()
     }
 
     /// Gives a new row its defaults and generated values.

@@ -28,6 +28,25 @@ pub fn weight(value: &Value) -> usize {
     }
 }
 
+/// Makes the changes that PostgreSQL's `jsonb` would, so that SQLite returns the same: keys lose
+/// their order, zero its sign, and a whole number with an exponent its exponent.
+pub fn canonicalise(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(canonicalise),
+        Value::Object(map) => {
+            map.sort_keys();
+            map.values_mut().for_each(canonicalise);
+        }
+        Value::Number(number) if number.is_f64() => {
+            let float = number.as_f64().unwrap_or_default();
+            let whole = (float.abs() >= 1e15 && float.fract() == 0.0)
+                .then(|| serde_json::Number::from_i128(float as i128));
+            *value = whole.flatten().map_or((float + 0.0).into(), Value::Number);
+        }
+        _ => {}
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Bounded {
     limit: usize,

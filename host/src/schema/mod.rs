@@ -1,5 +1,6 @@
 //! YAML to a checked model, with diagnostics; and validation of values against that model.
 
+mod caller;
 mod code;
 mod config;
 mod diagnostic;
@@ -11,19 +12,22 @@ pub mod json;
 mod node;
 mod parse;
 mod resource;
+mod selection;
 pub mod text;
 mod value;
 mod yaml;
 
+pub use caller::{Auth, Reach, Tenancy, User};
 pub use code::Code;
-pub use config::{Config, Isolation, Limits, ModuleSettings};
+pub use config::{Config, Isolation, Jwks, Limits, ModuleSettings, QueryText};
 pub use diagnostic::{At, Report};
 pub use endpoint::{Action, Endpoint, HookRef, Method};
 pub use env::Env;
-pub use field::{Field, Kind};
+pub use field::{Field, Kind, Rules};
 pub use parse::{check_together, parse_config, parse_resource};
-pub use resource::Resource;
-pub use value::{format_timestamp, parse_timestamp};
+pub use resource::{Relation, Resource};
+pub use selection::{Filter, Op, Order, Search, Selection};
+pub use value::{format_timestamp, parse_timestamp, spelling};
 
 /// A record, or part of one, by field name.
 pub type Row = serde_json::Map<String, serde_json::Value>;

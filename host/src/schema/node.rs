@@ -148,6 +148,7 @@ impl Node {
 }
 
 /// A map with a fixed set of keys. A key whose value is null counts as absent.
+#[derive(Clone, Copy)]
 pub struct Keys<'a> {
     pub at: &'a At,
     entries: &'a [(Node, Node)],
@@ -183,6 +184,17 @@ impl<'a> Keys<'a> {
         range: RangeInclusive<T>,
     ) -> Option<T> {
         self.get(name)?.within(range, self.report)
+    }
+
+    pub fn choice<T: Copy>(&self, name: &str, options: &[(&str, T)]) -> Option<T> {
+        self.get(name)?.choice(options, self.report)
+    }
+
+    /// Warns of those of `names` that are present, and can do nothing here.
+    pub fn idle(&self, names: &str, why: &str) {
+        for (key, _) in names.split_whitespace().filter_map(|name| self.entry(name)) {
+            self.report.warn(&key.at, format!("`{}` does nothing: {why}", key.name()));
+        }
     }
 
     /// The map under `name`, with no entries if it is absent.

@@ -13,7 +13,47 @@ pub struct Resource {
     pub fields: IndexMap<String, Field>,
     /// The position of the primary key in `fields`.
     pub(super) primary: usize,
+    pub tenant_key: Option<String>,
+    /// Whether any endpoint deletes softly. Every read then passes over rows with a `deleted_at`.
+    pub soft_delete: bool,
     pub endpoints: Vec<Endpoint>,
+    pub relations: Vec<Relation>,
+    pub indexes: Vec<Index>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Relation {
+    pub name: String,
+    pub at: At,
+    pub resource: String,
+    pub many: bool,
+    /// Whether `key` is a field of this resource, as in `belongs_to`, or of the other.
+    pub key_is_here: bool,
+    pub key: String,
+}
+
+impl Relation {
+    /// The field here and the field there that hold the same value.
+    pub fn join<'a>(
+        &self,
+        here: &'a Resource,
+        there: &'a Resource,
+    ) -> Option<(&'a Field, &'a Field)> {
+        let (child, parent) = if self.key_is_here { (here, there) } else { (there, here) };
+        let key = child.column(&self.key)?;
+        let named =
+            key.rules.reference.as_ref().filter(|reference| reference.resource == parent.name);
+        let target =
+            named.map_or(Some(parent.primary()), |reference| parent.column(&reference.field))?;
+        Some(if self.key_is_here { (key, target) } else { (target, key) })
+    }
+}
+
+#[derive(Debug)]
+pub struct Index {
+    pub fields: Vec<String>,
+    pub unique: bool,
+    pub descending: bool,
 }
 
 impl Resource {
@@ -21,9 +61,17 @@ impl Resource {
         &self.fields[self.primary]
     }
 
-    /// The fields that have a column.
+    /// The fields that are stored.
     pub fn columns(&self) -> impl Iterator<Item = &Field> {
-        self.fields.values()
+        self.fields.values().filter(|field| !field.transient)
+    }
+
+    pub fn column(&self, name: &str) -> Option<&Field> {
+        self.fields.get(name).filter(|field| !field.transient)
+    }
+
+    pub fn endpoint(&self, name: &str) -> Option<&Endpoint> {
+        self.endpoints.iter().find(|endpoint| endpoint.name == name)
     }
 
     /// A primary key as a path or a guest spells it.
@@ -31,5 +79,21 @@ impl Resource {
         let kind = self.primary().kind();
         kind.parse(text)
             .ok_or_else(|| Error::bad_request(format!("the id is not a valid {}", kind.name())))
+    }
+
+    /// Drops what no response may hold, wherever in `data` a hook has put it. Inside a JSON field,
+    /// a member of the same name is just the user's data.
+    pub fn conceal(&self, data: &mut Value) {
+        match data {
+            Value::Array(items) => items.iter_mut().for_each(|item| self.conceal(item)),
+            Value::Object(map) => map.retain(|name, value| match self.fields.get(name) {
+                Some(field) => field.is_shown(),
+                None => {
+                    self.conceal(value);
+                    true
+                }
+            }),
+            _ => {}
+        }
     }
 }

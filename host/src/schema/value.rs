@@ -25,6 +25,11 @@ pub fn parse_timestamp(text: &str) -> Option<DateTime<Utc>> {
     (1..=9999).contains(&time.year()).then_some(time)
 }
 
+/// A value as text, which [`Kind::parse`] reads back.
+pub fn spelling(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
 fn parse_uuid(text: &str) -> Option<Uuid> {
     Uuid::try_parse(text).ok().filter(|_| text.len() == 36)
 }
@@ -88,7 +93,11 @@ impl Rules {
             (Kind::Json, _) | (_, Value::String(_)) if has_nul(value) => {
                 fault("invalid_format", "must not contain a NUL character")
             }
-            (Kind::Json, _) | (Kind::Boolean, Value::Bool(_)) => Ok(()),
+            (Kind::Json, _) => {
+                super::json::canonicalise(value);
+                Ok(())
+            }
+            (Kind::Boolean, Value::Bool(_)) => Ok(()),
             (Kind::File, _) => fault("invalid_type", "is a file, which only an upload can set"),
             (Kind::String, Value::String(text)) => {
                 if self.min.is_some() || self.max.is_some() {

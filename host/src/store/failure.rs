@@ -2,10 +2,14 @@
 
 use crate::error::{Error, Kind};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Failure {
     /// A unique index on these columns already has the values.
     Duplicate(Vec<String>),
+    /// A foreign key would be left pointing at nothing.
+    Linked,
+    /// A value does not fit its column, by a rule that the resource file does not have.
+    Unfit(String),
     Other(Error),
 }
 
@@ -20,8 +24,20 @@ impl Failure {
                 "{resource} already has a record with this {}",
                 columns.join(" and ")
             )),
+            Failure::Linked => {
+                Error::conflict(format!("the change would break a reference to or from {resource}"))
+            }
+            Failure::Unfit(cause) => {
+                Error::field("body", "invalid_format", "has a value that cannot be stored")
+                    .because(cause)
+            }
             Failure::Other(error) => error,
         }
+    }
+
+    /// Whether nothing more can be done in the transaction, savepoint or not.
+    pub fn is_fatal(&self) -> bool {
+        matches!(self, Failure::Other(error) if error.kind() == Kind::Unavailable)
     }
 
     /// A failure that did not come from the database itself.
@@ -42,5 +58,11 @@ impl Failure {
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         failure.on("the database")
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Failure::Other(error)
     }
 }

@@ -1,41 +1,119 @@
 //! Statements, transactions and migrations. The only room that knows SQL.
 
+mod catalog;
+mod connection;
+mod cursor;
+mod dialect;
 mod failure;
 mod migrate;
+mod postgres;
+mod query;
+mod references;
+mod search;
+mod select;
 mod session;
 mod sqlite;
 mod statement;
 mod table;
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::time::Duration;
 
+pub use catalog::Catalog;
+pub use dialect::Dialect;
+pub use migrate::Consent;
 pub use session::Session;
 pub use table::Table;
 
-use crate::error::Result;
+use self::failure::Failure;
+use self::statement::Statement;
+use crate::error::{Error, Result};
+use crate::schema::Row;
 
 /// The longest that a request waits for a connection, a lock or a statement before it gets a 503.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+pub enum Location {
+    File(PathBuf),
+    Server(String),
+}
+
+impl Location {
+    /// The error does not repeat the URL, which may hold a password.
+    pub fn parse(url: &str) -> Result<Self> {
+        match url.split_once(':') {
+            Some(("postgres" | "postgresql", _)) => Ok(Self::Server(url.into())),
+            Some(("sqlite", rest)) => match rest.strip_prefix("//").unwrap_or(rest) {
+                path if path.is_empty()
+                    || path.contains(":memory:")
+                    || path.contains("mode=memory") =>
+                {
+                    Err(Error::internal("SQLite needs a file, as in sqlite:data.db"))
+                }
+                path => Ok(Self::File(path.strip_suffix("?mode=rwc").unwrap_or(path).into())),
+            },
+            _ => Err(Error::internal("the database URL must start with postgres:// or sqlite:")),
+        }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        match self {
+            Self::File(_) => Dialect::Sqlite,
+            Self::Server(_) => Dialect::Postgres,
+        }
+    }
+}
+
 /// The database of a process. Clones share its connections.
 #[derive(Clone)]
-pub struct Database(sqlite::Sqlite);
+pub struct Database(Backend);
+
+#[derive(Clone)]
+enum Backend {
+    Sqlite(sqlite::Sqlite),
+    Postgres(postgres::Postgres),
+}
 
 impl Database {
-    pub async fn open(file: &Path) -> Result<Self> {
-        Ok(Self(sqlite::Sqlite::open(file, 4).await?))
+    /// `connections` is the size of the pool: PostgreSQL's whole, or SQLite's readers.
+    pub async fn open(location: &Location, connections: Option<u32>) -> Result<Self> {
+        Ok(Self(match location {
+            Location::File(file) => {
+                Backend::Sqlite(sqlite::Sqlite::open(file, connections.unwrap_or(4)).await?)
+            }
+            Location::Server(url) => {
+                Backend::Postgres(postgres::Postgres::open(url, connections.unwrap_or(10)).await?)
+            }
+        }))
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        match self.0 {
+            Backend::Sqlite(_) => Dialect::Sqlite,
+            Backend::Postgres(_) => Dialect::Postgres,
+        }
+    }
+
+    /// Runs a statement outside any transaction.
+    async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        match &self.0 {
+            Backend::Sqlite(sqlite) => sqlite.read(statement).await,
+            Backend::Postgres(postgres) => postgres.read(statement).await,
+        }
     }
 
     /// Whether the database answers.
     pub async fn ping(&self) -> Result<()> {
-        Session::new(self, false)
-            .read(statement::Statement::new("SELECT 1", Vec::new(), &[]))
-            .await?;
-        Ok(())
+        Ok(self
+            .read(Statement::new("SELECT format FROM _tenter_meta", Vec::new(), &[]))
+            .await
+            .map(drop)?)
     }
 
     pub async fn close(&self) {
-        self.0.close().await;
+        match &self.0 {
+            Backend::Sqlite(sqlite) => sqlite.close().await,
+            Backend::Postgres(postgres) => postgres.close().await,
+        }
     }
 }

@@ -1,56 +1,170 @@
-//! One request's use of the database. Dropping a session rolls back what it wrote.
+//! One request's use of the database, as one caller. It holds one connection at most, and dropping
+//! it rolls back what it wrote.
 
+use std::sync::Arc;
+
+use super::connection::Connection;
 use super::failure::Failure;
 use super::statement::Statement;
-use super::{Database, sqlite};
-use crate::error::{Error, Result};
-use crate::schema::Row;
+use super::{Backend, Database, Dialect, postgres, sqlite};
+use crate::error::{Detail, Error, Result};
+use crate::schema::{Row, Tenancy, User};
+
+/// A request runs alone from its third attempt, so only a writer that is not Tenter can use up the rest.
+const SHARED_ATTEMPTS: u8 = 2;
+const ATTEMPTS: u8 = 6;
 
 /// The default session has no database: it is what a guest has outside a request.
 #[derive(Default)]
 pub struct Session {
     database: Option<Database>,
+    pub user: Option<Arc<User>>,
+    pub(super) tenancy: Tenancy,
     /// Whether reads, too, belong in the transaction.
-    writes: bool,
-    transaction: Option<sqlite::Transaction>,
+    eager: bool,
+    attempt: u8,
+    /// Whether something was read before the transaction began.
+    has_read: bool,
+    /// Whether the request has done what cannot be done twice.
+    pinned: bool,
+    /// Whether a failed statement must leave the transaction usable, as a guest's must.
+    pub forgiving: bool,
+    has_savepoint: bool,
+    broken: Option<Error>,
+    transaction: Option<Transaction>,
+}
+
+enum Transaction {
+    Sqlite(sqlite::Transaction),
+    Postgres(postgres::Transaction),
+}
+
+impl Transaction {
+    fn connection(&mut self) -> Result<Connection<'_>, Failure> {
+        Ok(match self {
+            Self::Sqlite(transaction) => Connection::Sqlite(transaction.connection()?),
+            Self::Postgres(transaction) => Connection::Postgres(transaction.connection()?),
+        })
+    }
 }
 
 impl Session {
-    pub fn new(database: &Database, writes: bool) -> Self {
-        Self { database: Some(database.clone()), writes, transaction: None }
+    /// A session that `writes` begins its transaction at its first statement; any other, at its first write.
+    pub fn new(database: &Database, user: Option<Arc<User>>, writes: bool) -> Self {
+        let tenancy = Tenancy::of(user.as_deref());
+        Self { database: Some(database.clone()), user, tenancy, eager: writes, ..Self::default() }
     }
 
-    fn database(&self) -> Result<&Database, Failure> {
-        self.database.as_ref().ok_or_else(|| {
-            Failure::Other(Error::internal("there is no database outside a request"))
-        })
+    /// The session for another attempt, if `error` calls for one and the request can be run again.
+    pub fn again(self, error: &Error) -> Option<Self> {
+        let attempt = self.attempt + 1;
+        let can = matches!(error.detail(), Detail::Rerun) && !self.pinned && attempt < ATTEMPTS;
+        can.then_some(Self { attempt, ..Self::new(self.database.as_ref()?, self.user, true) })
+    }
+
+    pub fn tenancy(&self) -> &Tenancy {
+        &self.tenancy
+    }
+
+    /// Whether the write transaction is open.
+    pub fn in_write(&self) -> bool {
+        self.transaction.is_some()
+    }
+
+    /// Why nothing more can be done, if that is so.
+    pub fn broken(&self) -> Option<&Error> {
+        self.broken.as_ref()
+    }
+
+    /// Puts the reads that lead up to a write in its transaction.
+    pub(super) fn mean_to_write(&mut self) {
+        self.eager = true;
+    }
+
+    pub(super) fn has_icu(&self) -> bool {
+        matches!(&self.database, Some(Database(Backend::Postgres(postgres))) if postgres.icu)
+    }
+
+    fn database(&self) -> Result<&Database> {
+        self.database
+            .as_ref()
+            .ok_or_else(|| Error::internal("there is no database outside a request"))
     }
 
     pub(super) async fn read(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
-        if self.writes {
-            self.write(statement).await
-        } else {
-            self.database()?.0.read(statement).await
+        if self.eager || self.transaction.is_some() {
+            let guarded = self.forgiving && statement.declared;
+            return self.in_transaction(statement, guarded).await;
         }
+        self.has_read = true;
+        let rows = self.database()?.read(statement).await;
+        rows.inspect_err(|failure| self.note(failure, true))
     }
 
     pub(super) async fn write(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
-        let transaction = match self.transaction.take() {
-            Some(transaction) => transaction,
-            None => self.database()?.0.writer.begin().await.map_err(Failure::Other)?,
+        self.in_transaction(statement, self.forgiving).await
+    }
+
+    fn note(&mut self, failure: &Failure, recovered: bool) {
+        if failure.is_fatal() || !recovered {
+            self.broken.get_or_insert_with(|| failure.clone().into());
+        }
+    }
+
+    async fn in_transaction(
+        &mut self,
+        statement: Statement<'_>,
+        guarded: bool,
+    ) -> Result<Vec<Row>, Failure> {
+        if let Some(error) = &self.broken {
+            return Err(error.clone().into());
+        }
+        let mut recovered = false;
+        let outcome = async {
+            let transaction = match self.transaction.take() {
+                Some(transaction) => transaction,
+                None => self.begin().await?,
+            };
+            let mut connection = self.transaction.insert(transaction).connection()?;
+            let dialect = connection.dialect();
+            let work = async {
+                if guarded {
+                    let again = std::mem::replace(&mut self.has_savepoint, true);
+                    connection
+                        .run(if again { "RELEASE call; SAVEPOINT call" } else { "SAVEPOINT call" })
+                        .await?;
+                }
+                let rows = connection.fetch(statement).await;
+                if guarded && rows.as_ref().is_err_and(|failure| !failure.is_fatal()) {
+                    recovered = connection.run("ROLLBACK TO call").await.is_ok();
+                }
+                rows
+            };
+            if dialect == Dialect::Postgres { postgres::patiently(work).await } else { work.await }
         };
-        sqlite::fetch(
-            self.transaction.insert(transaction).connection().map_err(Failure::Other)?,
-            statement,
-        )
-        .await
+        outcome.await.inspect_err(|failure| self.note(failure, recovered))
+    }
+
+    async fn begin(&self) -> Result<Transaction, Failure> {
+        if self.has_read && !self.pinned {
+            return Err(Error::rerun("it wrote after reading outside a transaction").into());
+        }
+        Ok(match &self.database()?.0 {
+            Backend::Sqlite(sqlite) => Transaction::Sqlite(sqlite.writer.begin().await?),
+            Backend::Postgres(postgres) => Transaction::Postgres(
+                postgres.begin(self.pinned || self.attempt >= SHARED_ATTEMPTS).await?,
+            ),
+        })
     }
 
     /// Returns once everything written is on disk.
     pub async fn commit(&mut self) -> Result<()> {
-        match self.transaction.take() {
-            Some(transaction) => transaction.commit().await,
-            None => Ok(()),
+        // PostgreSQL would answer the COMMIT of a failed transaction with a quiet ROLLBACK.
+        match (self.transaction.take(), &self.broken) {
+            (_, Some(error)) => Err(error.clone()),
+            (Some(Transaction::Sqlite(transaction)), _) => transaction.commit().await,
+            (Some(Transaction::Postgres(transaction)), _) => Ok(transaction.commit().await?),
+            (None, _) => Ok(()),
         }
     }
 }

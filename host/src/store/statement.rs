@@ -1,13 +1,23 @@
-//! A statement with its values, and the shape of what it returns. Values are always bound, never
-//! spliced; the only other text that enters SQL is a name from the schema, quoted.
+//! A statement with its values. Values are always bound, never spliced; the only other text that
+//! enters SQL is a name from the schema, quoted.
 
 use std::sync::Arc;
 
+use futures_util::{Stream, StreamExt};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use sqlx::{AssertSqlSafe, SqlSafeStr, SqlStr};
 
-use crate::schema::{Field, Kind};
+use super::Dialect;
+use super::failure::Failure;
+use crate::error::Error;
+use crate::schema::{Field, Kind, Row, json};
 
-#[derive(Clone, Debug)]
+/// What one statement may bring into memory: a full page of the largest default bodies, and some.
+const MAX_RESULT_BYTES: usize = 128 << 20;
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
 pub enum Param {
     Null,
     Integer(i64),
@@ -15,20 +25,35 @@ pub enum Param {
     Text(String),
 }
 
-/// How to read one column of a result.
+/// All that a database needs to know of a field's rules.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Type {
+    pub kind: Kind,
+    pub items: Option<Kind>,
+}
+
+impl From<Kind> for Type {
+    fn from(kind: Kind) -> Self {
+        Self { kind, items: None }
+    }
+}
+
+impl From<&Field> for Type {
+    fn from(field: &Field) -> Self {
+        Self { kind: field.kind(), items: field.rules.items.as_ref().map(|items| items.kind) }
+    }
+}
+
+/// What a column of a result means, where the database's own type for it does not say.
 #[derive(Clone, Debug)]
 pub struct Column {
     pub name: String,
-    pub kind: Kind,
+    pub of: Type,
 }
 
-impl Column {
-    pub fn new(name: &str, kind: Kind) -> Self {
-        Self { name: name.into(), kind }
-    }
-
-    pub fn of(field: &Field) -> Self {
-        Self::new(&field.name, field.kind())
+impl From<&Field> for Column {
+    fn from(field: &Field) -> Self {
+        Self { name: field.name.clone(), of: field.into() }
     }
 }
 
@@ -36,12 +61,67 @@ pub struct Statement<'a> {
     pub sql: SqlStr,
     pub params: Vec<Param>,
     pub columns: &'a [Column],
+    /// Whether it may stay prepared. Its columns must then be the same after any migration.
+    pub stable: bool,
+    /// Whether an app's author wrote it, so that it may fail in any way, or never end.
+    pub declared: bool,
 }
 
 impl<'a> Statement<'a> {
     pub fn new(sql: impl Into<Arc<str>>, params: Vec<Param>, columns: &'a [Column]) -> Self {
-        Self { sql: AssertSqlSafe(sql.into()).into_sql_str(), params, columns }
+        Self {
+            sql: AssertSqlSafe(sql.into()).into_sql_str(),
+            params,
+            columns,
+            stable: true,
+            declared: false,
+        }
     }
+}
+
+/// The values of a statement that is being written.
+pub struct Binder {
+    pub dialect: Dialect,
+    pub params: Vec<Param>,
+}
+
+impl Binder {
+    pub fn new(dialect: Dialect) -> Self {
+        Self { dialect, params: Vec::new() }
+    }
+
+    /// Gives the SQL that stands for `value`.
+    pub fn bind(&mut self, of: impl Into<Type>, value: &Value) -> String {
+        let of = of.into();
+        self.params.push(self.dialect.encode(of, value));
+        self.dialect.placeholder(self.params.len(), of)
+    }
+
+    pub fn finish(self, sql: String, columns: &[Column]) -> Statement<'_> {
+        Statement::new(sql, self.params, columns)
+    }
+}
+
+/// Decodes a result as it arrives, and stops at one that is too large.
+pub async fn collect<R>(
+    mut stream: impl Stream<Item = sqlx::Result<R>> + Unpin,
+    decode: impl Fn(&R) -> sqlx::Result<Row>,
+    failure: fn(sqlx::Error) -> Failure,
+) -> Result<Vec<Row>, Failure> {
+    let (mut rows, mut bytes) = (Vec::new(), 0);
+    while let Some(row) = stream.next().await {
+        let row = row.and_then(|row| decode(&row)).map_err(failure)?;
+        bytes += row.values().map(|value| json::weight(value) + 128).sum::<usize>();
+        if bytes > MAX_RESULT_BYTES {
+            return Err(Error::internal(format!(
+                "a statement gave more than {} MiB",
+                MAX_RESULT_BYTES >> 20
+            ))
+            .into());
+        }
+        rows.push(row);
+    }
+    Ok(rows)
 }
 
 pub fn quote(name: &str) -> String {
@@ -50,4 +130,10 @@ pub fn quote(name: &str) -> String {
 
 pub fn commas(parts: impl IntoIterator<Item = String>) -> String {
     parts.into_iter().collect::<Vec<_>>().join(", ")
+}
+
+/// A name for one of the host's own objects, which differs whenever `definition` does.
+pub fn own_name(role: &str, table: &str, definition: &str) -> String {
+    let hash = blake3::hash(format!("{table}\0{definition}").as_bytes()).to_hex();
+    format!("_tenter_{role}_{}_{}", &table[..table.floor_char_boundary(24)], &hash[..10])
 }

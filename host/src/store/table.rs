@@ -1,131 +1,193 @@
-//! The statements of one resource, written once when the app loads.
+//! One row of a resource: get, create, update, delete.
+//!
+//! Every statement here and in `select` takes its tenant from the session and passes over rows that
+//! were deleted softly, so that no caller can forget to.
 
 use std::sync::Arc;
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use chrono::{DateTime, Utc};
 use serde_json::Value;
 
-use super::Session;
-use super::sqlite::encode;
-use super::statement::{Column, Param, Statement, commas, quote};
-use crate::error::{Error, Kind, Result};
-use crate::schema::{Resource, Row};
+use super::dialect::column;
+use super::failure::Failure;
+use super::references::Link;
+use super::statement::{Binder, Column, Statement, commas, quote};
+use super::{Dialect, Session};
+use crate::error::{Error, Result};
+use crate::schema::{Kind, Resource, Row, Tenancy, format_timestamp};
 
 pub struct Table {
     pub resource: Arc<Resource>,
-    columns: Vec<Column>,
-    select: String,
-    get: Arc<str>,
-    insert: Arc<str>,
-    delete: Arc<str>,
+    pub(super) dialect: Dialect,
+    pub(super) columns: Vec<Column>,
+    /// The table, as `t`.
+    pub(super) from: String,
+    /// Every column, for SELECT and RETURNING.
+    pub(super) list: String,
+    pub(super) links: Vec<Link>,
+    /// Without and with a value for a key that the database could number.
+    inserts: [Arc<str>; 2],
+}
+
+/// The conditions that keep a statement on `resource` to the rows that `tenancy` sees.
+pub fn visible(resource: &Resource, tenancy: &Tenancy, binder: &mut Binder) -> Vec<String> {
+    let tenant = resource.tenant_key.as_ref().and_then(|key| match tenancy {
+        Tenancy::All => None,
+        Tenancy::Nobody => Some("1 = 0".into()),
+        Tenancy::One(tenant) => {
+            Some(format!("{} = {}", column(key), binder.bind(Kind::Uuid, &tenant.as_str().into())))
+        }
+    });
+    tenant.into_iter().chain(resource.soft_delete.then(|| "t.deleted_at IS NULL".into())).collect()
 }
 
 impl Table {
-    pub fn new(resource: Arc<Resource>) -> Self {
-        let (name, key) = (quote(&resource.name), quote(&resource.primary().name));
-        let columns: Vec<_> = resource.columns().map(Column::of).collect();
-        let list = commas(columns.iter().map(|column| quote(&column.name)));
-        let values = commas((1..=columns.len()).map(|n| format!("${n}")));
+    pub(super) fn new(resource: &Arc<Resource>, all: &[Arc<Resource>], dialect: Dialect) -> Self {
+        let columns: Vec<_> = resource.columns().map(Column::from).collect();
+        let list =
+            commas(columns.iter().map(|column| dialect.cast(quote(&column.name), column.of)));
+        let insert = |keyed: bool| {
+            let values = resource.columns().enumerate().map(|(index, field)| {
+                match field.is_serial() && !keyed {
+                    true => dialect.pick("NULL", "DEFAULT").into(),
+                    false => dialect.placeholder(index + 1, field.into()),
+                }
+            });
+            let names = commas(columns.iter().map(|column| quote(&column.name)));
+            format!(
+                "INSERT INTO {} ({names}) VALUES ({}) RETURNING {list}",
+                quote(&resource.name),
+                commas(values)
+            )
+            .into()
+        };
+        let (inserts, from) =
+            ([insert(false), insert(true)], format!("{} AS t", quote(&resource.name)));
         Self {
-            get: format!("SELECT {list} FROM {name} WHERE {key} = $1").into(),
-            insert: format!("INSERT INTO {name} ({list}) VALUES ({values}) RETURNING {list}")
-                .into(),
-            delete: format!("DELETE FROM {name} WHERE {key} = $1 RETURNING {list}").into(),
-            select: list,
+            resource: resource.clone(),
+            links: Link::all_of(resource, all),
+            dialect,
             columns,
-            resource,
+            from,
+            list,
+            inserts,
         }
     }
 
-    fn key(&self, id: &Value) -> Param {
-        encode(self.resource.primary().kind(), id)
-    }
-
-    async fn write_one(
-        &self,
-        session: &mut Session,
-        sql: Arc<str>,
-        params: Vec<Param>,
-    ) -> Result<Row> {
-        let rows = session.write(Statement::new(sql, params, &self.columns)).await;
-        rows.map_err(|failure| failure.on(&self.resource.name))?
-            .pop()
-            .ok_or_else(|| Error::new(Kind::NotFound))
-    }
-
-    pub async fn get(&self, session: &mut Session, id: &Value) -> Result<Row> {
-        let mut rows = session
-            .read(Statement::new(self.get.clone(), vec![self.key(id)], &self.columns))
-            .await?;
-        rows.pop().ok_or_else(|| Error::new(Kind::NotFound))
-    }
-
-    pub async fn insert(&self, session: &mut Session, row: &Row) -> Result<Row> {
-        let params = self
-            .columns
-            .iter()
-            .map(|column| encode(column.kind, row.get(&column.name).unwrap_or(&Value::Null)));
-        self.write_one(session, self.insert.clone(), params.collect()).await
-    }
-
-    pub async fn update(&self, session: &mut Session, id: &Value, change: &Row) -> Result<Row> {
-        let (mut params, mut sets) = (vec![self.key(id)], Vec::new());
-        for (column, value) in
-            self.columns.iter().filter_map(|column| Some((column, change.get(&column.name)?)))
-        {
-            params.push(encode(column.kind, value));
-            sets.push(format!("{} = ${}", quote(&column.name), params.len()));
-        }
-        if sets.is_empty() {
-            return self.get(session, id).await;
-        }
-        let (name, key) = (quote(&self.resource.name), quote(&self.resource.primary().name));
-        let sql = format!(
-            "UPDATE {name} SET {} WHERE {key} = $1 RETURNING {}",
-            commas(sets),
-            self.select
-        );
-        self.write_one(session, sql.into(), params).await
-    }
-
-    pub async fn delete(&self, session: &mut Session, id: &Value) -> Result<Row> {
-        self.write_one(session, self.delete.clone(), vec![self.key(id)]).await
-    }
-
-    /// Up to `limit` rows in key order, and the cursor of the next page if there is one.
-    pub async fn page(
-        &self,
-        session: &mut Session,
-        after: Option<&str>,
-        limit: usize,
-    ) -> Result<(Vec<Row>, Option<String>)> {
+    /// The WHERE clause for the row with this id.
+    fn only(&self, id: &Value, session: &Session, binder: &mut Binder) -> String {
         let primary = self.resource.primary();
-        let (mut params, mut condition) = (Vec::new(), String::new());
-        if let Some(cursor) = after {
-            let text = BASE64_URL_SAFE_NO_PAD
-                .decode(cursor)
-                .ok()
-                .and_then(|bytes| String::from_utf8(bytes).ok());
-            let id = text
-                .and_then(|text| primary.kind().parse(&text))
-                .ok_or_else(|| Error::bad_request("invalid cursor"))?;
-            params.push(self.key(&id));
-            condition = format!("WHERE {} > $1", quote(&primary.name));
+        let mut conditions = visible(&self.resource, session.tenancy(), binder);
+        conditions.push(format!("{} = {}", column(&primary.name), binder.bind(primary, id)));
+        conditions.join(" AND ")
+    }
+
+    fn one(&self, rows: Result<Vec<Row>, Failure>, id: &Value) -> Result<Row> {
+        let name = &self.resource.name;
+        rows.map_err(|failure| failure.on(name))?
+            .pop()
+            .ok_or_else(|| Error::no_row(name, crate::schema::spelling(id)))
+    }
+
+    /// With `lock`, no one else changes the row until the session ends.
+    pub async fn get(&self, session: &mut Session, id: &Value, lock: bool) -> Result<Row> {
+        let mut binder = Binder::new(self.dialect);
+        if lock {
+            session.mean_to_write();
         }
-        let (name, key) = (quote(&self.resource.name), quote(&primary.name));
+        let lock = if lock { self.dialect.pick("", " FOR NO KEY UPDATE") } else { "" };
         let sql = format!(
-            "SELECT {} FROM {name} {condition} ORDER BY {key} LIMIT {}",
-            self.select,
-            limit + 1
+            "SELECT {} FROM {} WHERE {}{lock}",
+            self.list,
+            self.from,
+            self.only(id, session, &mut binder)
         );
-        let mut rows = session.read(Statement::new(sql, params, &self.columns)).await?;
-        let more = rows.len() > limit;
-        rows.truncate(limit);
-        let last = rows.last().filter(|_| more).map(|row| &row[&primary.name]);
-        let cursor = last.map(|id| {
-            BASE64_URL_SAFE_NO_PAD.encode(id.as_str().map_or_else(|| id.to_string(), String::from))
+        self.one(session.read(binder.finish(sql, &self.columns)).await, id)
+    }
+
+    /// `row` has been checked against the schema, and has what is required.
+    pub async fn create(
+        &self,
+        session: &mut Session,
+        mut row: Row,
+        now: DateTime<Utc>,
+    ) -> Result<Row> {
+        session.mean_to_write();
+        self.resource.complete(&mut row, now);
+        self.resource.check_tenant(&row, session.tenancy())?;
+        self.check_references(session, &row, &row).await?;
+        let id = row.get(&self.resource.primary().name).unwrap_or(&Value::Null);
+        let params = self.columns.iter().map(|column| {
+            self.dialect.encode(column.of, row.get(&column.name).unwrap_or(&Value::Null))
         });
-        Ok((rows, cursor))
+        let statement = Statement::new(
+            self.inserts[usize::from(!id.is_null())].clone(),
+            params.collect(),
+            &self.columns,
+        );
+        self.one(session.write(statement).await, id)
+    }
+
+    /// Applies a checked `change` to `existing`, a row that this session has just read.
+    pub async fn update(
+        &self,
+        session: &mut Session,
+        existing: &Row,
+        mut change: Row,
+        now: DateTime<Utc>,
+    ) -> Result<Row> {
+        if self.resource.moves_tenant(existing, &change) {
+            return Err(Error::forbidden("A record cannot move to another tenant"));
+        }
+        self.check_references(session, existing, &change).await?;
+        self.resource.touch(&mut change, now);
+        self.set(session, &existing[&self.resource.primary().name], &change).await
+    }
+
+    async fn set(&self, session: &mut Session, id: &Value, change: &Row) -> Result<Row> {
+        let mut binder = Binder::new(self.dialect);
+        let changed =
+            self.columns.iter().filter_map(|column| Some((column, change.get(&column.name)?)));
+        let sets = commas(changed.map(|(column, value)| {
+            format!("{} = {}", quote(&column.name), binder.bind(column.of, value))
+        }));
+        if sets.is_empty() {
+            return self.get(session, id, false).await;
+        }
+        let sql = format!(
+            "UPDATE {} SET {sets} WHERE {} RETURNING {}",
+            self.from,
+            self.only(id, session, &mut binder),
+            self.list
+        );
+        self.one(session.write(binder.finish(sql, &self.columns)).await, id)
+    }
+
+    pub async fn delete(
+        &self,
+        session: &mut Session,
+        id: &Value,
+        softly: bool,
+        now: DateTime<Utc>,
+    ) -> Result<Row> {
+        if softly {
+            let mut change = Row::from_iter([("deleted_at".into(), format_timestamp(now).into())]);
+            self.resource.touch(&mut change, now);
+            return self.set(session, id, &change).await;
+        }
+        let mut binder = Binder::new(self.dialect);
+        let sql = format!(
+            "DELETE FROM {} WHERE {} RETURNING {}",
+            self.from,
+            self.only(id, session, &mut binder),
+            self.list
+        );
+        match session.write(binder.finish(sql, &self.columns)).await {
+            Err(Failure::Linked) => Err(Error::conflict(format!(
+                "other records refer to this one of {}",
+                self.resource.name
+            ))),
+            rows => self.one(rows, id),
+        }
     }
 }

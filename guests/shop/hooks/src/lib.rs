@@ -1,7 +1,25 @@
-//! The shop's rules.
+//! The shop's rules. Each runs inside its request's transaction, so an error from any of them undoes
+//! what the others did.
 
+mod audit;
 mod customers;
+mod orders;
+mod products;
 
+use audit::audit;
 use customers::welcome;
+use orders::{cancel, check_quota, only_owner, price, redeem_coupon, reserve_stock};
+use products::{hide_suspended, refuse_suspended};
 
-tenter_sdk::hooks!(welcome);
+tenter_sdk::hooks!(
+    welcome,
+    hide_suspended,
+    refuse_suspended,
+    check_quota,
+    price,
+    reserve_stock,
+    redeem_coupon,
+    only_owner,
+    cancel,
+    audit
+);

@@ -24,3 +24,27 @@ pub fn from_guest(tag: Tag) -> Error {
         }
     }
 }
+
+pub fn to_guest(error: Error) -> Tag {
+    let text = error.text().map(String::from);
+    match error.kind() {
+        Kind::NotFound => Tag::NotFound(text),
+        Kind::Forbidden => Tag::Forbidden(text),
+        Kind::Conflict => Tag::Conflict(text.unwrap_or_default()),
+        Kind::Validation => {
+            let field = |e: &FieldError| wit::FieldError {
+                field: e.field.clone(),
+                message: e.message.clone(),
+                code: e.code.clone(),
+            };
+            Tag::Validation(error.fields().iter().map(field).collect())
+        }
+        _ => Tag::Internal(error.to_string()),
+    }
+}
+
+pub fn lacks(grant: &str, subject: &str) -> Error {
+    Error::internal(format!(
+        "the module lacks a grant: add `{grant}: [{subject:.200}]` to it under `modules` in tenter.yaml"
+    ))
+}

@@ -7,6 +7,7 @@ mod assemblyscript;
 mod context;
 pub mod errors;
 mod log;
+mod records;
 mod ungranted;
 mod wasi;
 
@@ -16,9 +17,29 @@ use wasmtime::component::{HasSelf, Linker};
 pub use wasi::Wasi;
 
 use super::bindings;
-use super::state::State;
+use super::state::{Scope, State};
+use crate::error::Result;
+use crate::schema::ModuleSettings;
 
 type Answer<T> = wasmtime::Result<Result<T, bindings::errors::Error>>;
+
+impl State {
+    /// Runs an import that uses the database, off the guest's clock. The guest may catch its error,
+    /// unless the transaction is lost: that must end the call, and the host decides what follows.
+    async fn transact<T>(
+        &mut self,
+        work: impl AsyncFnOnce(&mut Scope, &ModuleSettings) -> Result<T>,
+    ) -> Answer<T> {
+        self.count_call()?;
+        self.scope.session.forgiving = true;
+        let outcome = self.meter.excuse(work(&mut self.scope, &self.settings)).await;
+        self.scope.session.forgiving = false;
+        match self.scope.session.broken() {
+            Some(error) => Err(error.clone().into()),
+            None => Ok(outcome.map_err(errors::to_guest)),
+        }
+    }
+}
 
 pub fn linker(engine: &Engine) -> wasmtime::Result<Linker<State>> {
     let mut linker = Linker::new(engine);

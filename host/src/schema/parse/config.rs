@@ -2,7 +2,8 @@
 
 use super::hook::module_path;
 use super::module::parse_module;
-use crate::schema::{Code, Config, Env, Limits, Report, json, yaml};
+use crate::schema::node::{Keys, Node};
+use crate::schema::{Code, Config, Env, Jwks, Limits, QueryText, Report, json, yaml};
 
 const KEYS: &str = "modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits unknown_fields";
 
@@ -11,15 +12,32 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
     let Some(mut root) = yaml::parse(file, bytes, report) else { return config };
     env.fill(&mut root, report);
     let keys = root.keys(KEYS, report);
-    keys.unbuilt("queries errors docs jobs events auth rate_limit trusted_proxies cors storage unknown_fields");
+    keys.unbuilt("errors docs jobs events rate_limit trusted_proxies storage");
 
-    let limits = keys.section("limits", "body_bytes body_depth");
+    let limits = keys.section("limits", "body_bytes body_depth bulk_items");
+    let unknown_fields = [("reject", false), ("ignore", true)];
     config.limits = Limits {
         body_bytes: limits.within("body_bytes", 1..=1 << 30).unwrap_or(config.limits.body_bytes),
         body_depth: limits
             .within("body_depth", 1..=json::MAX_DEPTH - 4)
             .unwrap_or(config.limits.body_depth),
+        bulk_items: limits.within("bulk_items", 1..=1_000_000).unwrap_or(config.limits.bulk_items),
+        ignore_unknown_fields: keys.choice("unknown_fields", &unknown_fields).unwrap_or(false),
     };
+    config.queries = keys
+        .entries("queries")
+        .iter()
+        .map(|(name, node)| (name.name().into(), parse_query(node, report)))
+        .collect();
+    config.jwks = keys.get("auth").and_then(|_| {
+        parse_jwks(&keys.section("auth", "jwks_url issuer audience role_claim tenant_claim"))
+    });
+    let origins = keys.section("cors", "origins").list("origins").iter();
+    config.cors_origins = origins
+        .filter_map(
+            |node| if node.name() == "*" { Some("*".into()) } else { parse_origin(node, report) },
+        )
+        .collect();
     for (path, node) in keys.entries("modules") {
         let settings = (path.at.clone(), parse_module(node, report));
         if config.modules.insert(module_path(path.name()), settings).is_some() {
@@ -31,4 +49,48 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
         }
     }
     config
+}
+
+fn parse_query(node: &Node, report: &Report) -> QueryText {
+    let text = |node: &Node| Some((node.text(report)?.to_owned(), node.at.clone()));
+    if !node.is_map() {
+        let both = text(node);
+        return QueryText { at: node.at.clone(), sqlite: both.clone(), postgres: both };
+    }
+    let keys = node.keys("sqlite postgres", report);
+    QueryText {
+        at: node.at.clone(),
+        sqlite: keys.get("sqlite").and_then(text),
+        postgres: keys.get("postgres").and_then(text),
+    }
+}
+
+fn parse_jwks(keys: &Keys) -> Option<Jwks> {
+    let [url, issuer, audience] = ["jwks_url", "issuer", "audience"].map(|key| keys.need(key));
+    let report = keys.report;
+    match url::Url::parse(url?.name()) {
+        Ok(parsed) if parsed.scheme() == "https" => {}
+        Ok(parsed) if parsed.scheme() == "http" => {
+            report.warn(&url?.at, "`jwks_url` is not https, so the network can forge its keys")
+        }
+        _ => return url?.expected("an https URL", report),
+    }
+    Some(Jwks {
+        url: url?.name().into(),
+        issuer: issuer?.text(report)?.into(),
+        audience: audience?.text(report)?.into(),
+        role_claim: keys.text("role_claim").unwrap_or("role").into(),
+        tenant_claim: keys.text("tenant_claim").unwrap_or("tenant_id").into(),
+    })
+}
+
+pub fn parse_origin(node: &Node, report: &Report) -> Option<String> {
+    let url = url::Url::parse(node.name())
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https") && !node.name().contains('*'));
+    let origin = url.and_then(|url| {
+        Some(url.origin().ascii_serialization())
+            .filter(|origin| url.as_str() == format!("{origin}/"))
+    });
+    origin.or_else(|| node.expected("an origin with no path, such as https://example.com", report))
 }

@@ -1,75 +1,154 @@
 //! One entry under `endpoints`.
 
-use super::hook::{Slot, parse_chain};
+use super::auth::parse_auth;
+use super::hook::{Slot, parse_chain, parse_hook};
+use super::listing::parse_listing;
+use super::queueing::{parse_events, parse_jobs, parse_rate_limit, parse_subscribers};
+use super::upload::parse_upload;
 use crate::schema::node::{Keys, Node};
 use crate::schema::text::suggestion;
-use crate::schema::{Action, Code, Endpoint, Field, Method, Report, Resource};
+use crate::schema::{Action, Auth, Code, Endpoint, Field, HookRef, Method, Report, Resource};
 
 const KEYS: &str = "method path auth input filters search sort pagination controller handler errors events jobs \
                     subscribers soft_delete rate_limit upload cache";
 
-/// Each built-in action, with its method and what its path adds to the resource's.
-const ACTIONS: &[(&str, Action, Method, &str)] = &[
+/// Each built-in endpoint, with its action, its method, and what its path adds to the resource's.
+const BUILT_IN: &[(&str, Action, Method, &str)] = &[
     ("list", Action::List, Method::Get, ""),
     ("get", Action::Get, Method::Get, "/:id"),
     ("create", Action::Create, Method::Post, ""),
     ("update", Action::Update, Method::Patch, "/:id"),
     ("delete", Action::Delete, Method::Delete, "/:id"),
+    ("bulk_create", Action::Create, Method::Post, "/bulk"),
+    ("bulk_delete", Action::Delete, Method::Delete, "/bulk"),
 ];
 
+/// `resource` already has the `create` or `delete` that a bulk endpoint takes after.
 pub fn parse_endpoint(
     name: &Node,
     node: &Node,
     resource: &Resource,
     version: u32,
     report: &Report,
-) -> Option<Endpoint> {
+) -> Endpoint {
     let keys = node.keys(KEYS, report);
-    keys.unbuilt("filters search sort handler errors events jobs subscribers soft_delete rate_limit upload cache");
-    match keys.get("auth") {
-        Some(auth) if auth.name() == "public" => {}
-        Some(_) => keys.unbuilt("auth"),
-        None => report.error(
-            Code::TN010,
-            &name.at,
-            format!("`{}` does not state its `auth`", name.name()),
-        ),
-    }
-    if keys.text("pagination").is_some_and(|kind| kind != "cursor") {
-        keys.unbuilt("pagination");
-    }
-    let Some(&(_, action, method, suffix)) =
-        ACTIONS.iter().find(|(known, ..)| *known == name.name())
-    else {
-        return report.refuse(
-            Code::TN099,
-            &name.at,
-            format!("the endpoint `{}` is not supported yet", name.name()),
-        );
-    };
+    keys.unbuilt("errors");
+    let built_in = BUILT_IN.iter().find(|(known, ..)| *known == name.name());
+    let (action, method, suffix) = built_in
+        .map_or((Action::Custom, Method::Post, ""), |&(_, action, method, suffix)| {
+            (action, method, suffix)
+        });
     let path =
         keys.text("path").map_or_else(|| format!("/{}{suffix}", resource.name), String::from);
     let controller = keys.section("controller", "before after");
     let chain = |name, if_empty| {
         parse_chain(&controller, Slot { resource: &resource.name, name, if_empty })
     };
-    let endpoint = Endpoint {
+    let mut endpoint = Endpoint {
         name: name.name().into(),
         at: name.at.clone(),
         action,
-        method: keys
-            .get("method")
-            .and_then(|node| node.choice(&Method::NAMES, report))
-            .unwrap_or(method),
+        bulk: suffix == "/bulk",
+        auth: keys.get("auth").map_or_else(Auth::default, |node| parse_auth(node, report)),
+        method: keys.get("method").and_then(|node| parse_method(node, report)).unwrap_or(method),
         path: format!("/v{version}{}", path.trim_end_matches('/')),
-        input: parse_input(&keys, resource),
+        input: parse_input(&keys, action, resource),
+        listing: parse_listing(&keys, resource),
+        soft_delete: keys.flag("soft_delete"),
         before: chain("before", Code::SR030),
+        handler: parse_handler(name, &keys, action, resource),
         after: chain("after", Code::SR031),
+        jobs: parse_jobs(&keys, &resource.name),
+        events: parse_events(&keys),
+        subscribers: parse_subscribers(&keys, &resource.name),
+        rate_limit: parse_rate_limit(&keys),
+        upload: None,
     };
+    if let Some(single) = name
+        .name()
+        .strip_prefix("bulk_")
+        .and_then(|name| resource.endpoint(name))
+        .filter(|_| endpoint.bulk)
+    {
+        take_after(&mut endpoint, single, &keys, &controller);
+    }
+    endpoint.upload =
+        keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
     if let Some(node) = keys.get("path") {
         check_path(&endpoint, node, report);
     }
-    Some(endpoint)
+    check_keys(&endpoint, &keys, resource);
+    endpoint
+}
+
+/// Whatever a bulk endpoint does not say itself, so that it is no way round the rules of one row.
+fn take_after(bulk: &mut Endpoint, single: &Endpoint, keys: &Keys, controller: &Keys) {
+    macro_rules! inherit {
+        ($($keys:ident.$key:ident),*) => {
+            $(if $keys.get(stringify!($key)).is_none() { bulk.$key.clone_from(&single.$key); })*
+        };
+    }
+    inherit!(
+        controller.before,
+        controller.after,
+        keys.input,
+        keys.soft_delete,
+        keys.jobs,
+        keys.events
+    );
+}
+
+fn parse_method(node: &Node, report: &Report) -> Option<Method> {
+    let any_case =
+        Method::NAMES.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(node.name()));
+    any_case.map(|(_, method)| method).or_else(|| node.choice(&Method::NAMES, report))
+}
+
+fn parse_handler(name: &Node, keys: &Keys, action: Action, resource: &Resource) -> Option<HookRef> {
+    let report = keys.report;
+    match (action, keys.get("handler")) {
+        (Action::Custom, Some(node)) => {
+            ["method", "path"].iter().for_each(|key| _ = keys.need(key));
+            parse_hook(
+                node,
+                Slot { resource: &resource.name, name: "handler", if_empty: Code::SR075 },
+                report,
+            )
+        }
+        (Action::Custom, None) => {
+            let hint = suggestion(name.name(), BUILT_IN.iter().map(|(name, ..)| *name));
+            report.refuse(
+                Code::SR075,
+                &name.at,
+                format!("the custom endpoint `{}` has no `handler`{hint}", name.name()),
+            )
+        }
+        (_, Some(node)) => report.refuse(
+            Code::TN009,
+            &node.at,
+            format!("the host serves `{}`, so it takes no `handler`", name.name()),
+        ),
+        (_, None) => None,
+    }
+}
+
+fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<String>> {
+    if keys.get("input").is_some() {
+        return Some(
+            super::listed_fields(keys, "input", resource)
+                .iter()
+                .map(|(field, _)| field.name.clone())
+                .collect(),
+        );
+    }
+    let hosts_own = |field: &Field| {
+        field.generated
+            || ["created_by", "deleted_at"].contains(&&*field.name)
+            || resource.tenant_key.as_ref() == Some(&field.name)
+    };
+    let usual =
+        resource.fields.values().filter(|field| !hosts_own(field)).map(|field| field.name.clone());
+    (action != Action::Custom).then(|| usual.collect())
 }
 
 fn check_path(endpoint: &Endpoint, node: &Node, report: &Report) {
@@ -78,13 +157,15 @@ fn check_path(endpoint: &Endpoint, node: &Node, report: &Report) {
     };
     let mut segments = endpoint.path.split('/').skip(1);
     let names: Vec<_> = endpoint.parameters().collect();
+    let on_one_row =
+        !endpoint.bulk && matches!(endpoint.action, Action::Get | Action::Update | Action::Delete);
     let reason = if !node.name().starts_with('/') {
         "must start with `/`"
     } else if !segments.all(|part| plain(part.strip_prefix(':').unwrap_or(part))) {
         "may hold letters, digits, `-_.~` and `:name` parameters"
     } else if names.len() > 16 || (1..names.len()).any(|i| names[..i].contains(&names[i])) {
         "may hold 16 parameters, each with its own name"
-    } else if names.contains(&"id") != endpoint.action.names_a_row() {
+    } else if endpoint.action != Action::Custom && endpoint.names_a_row() != on_one_row {
         "must have `:id` if the action is on one row, and only then"
     } else {
         return;
@@ -92,38 +173,45 @@ fn check_path(endpoint: &Endpoint, node: &Node, report: &Report) {
     report.error(Code::TN011, &node.at, format!("the path of `{}` {reason}", endpoint.name));
 }
 
-fn parse_input(keys: &Keys, resource: &Resource) -> Vec<String> {
-    if keys.get("input").is_some() {
-        return listed_fields(keys, "input", resource)
-            .map(|(field, _)| field.name.clone())
-            .collect();
+/// A key that is accepted is honoured, or warned about.
+fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
+    let report = keys.report;
+    if keys.get("auth").is_none() {
+        report.error(
+            Code::TN010,
+            &endpoint.at,
+            format!("`{}` does not state its `auth`", endpoint.name),
+        );
     }
-    let hosts_own =
-        |field: &Field| field.generated || ["created_by", "deleted_at"].contains(&&*field.name);
-    resource
-        .fields
-        .values()
-        .filter(|field| !hosts_own(field))
-        .map(|field| field.name.clone())
-        .collect()
-}
-
-/// The fields that the list under `key` names, each with the place that names it.
-pub fn listed_fields<'a>(
-    keys: &'a Keys,
-    key: &'a str,
-    resource: &'a Resource,
-) -> impl Iterator<Item = (&'a Field, &'a Node)> {
-    keys.list(key).iter().filter_map(move |node| {
-        let name = node.text(keys.report)?;
-        let field = resource.fields.get(name).or_else(|| {
-            let hint = suggestion(name, resource.fields.keys().map(String::as_str));
-            keys.report.refuse(
-                Code::SR040,
-                &node.at,
-                format!("the `{key}` field `{name}` is not in the schema{hint}"),
-            )
-        })?;
-        Some((field, node))
-    })
+    if let Some(auth) = keys.get("auth").filter(|_| endpoint.auth.owner) {
+        if resource.column("created_by").is_none() {
+            report.warn(&auth.at, "`owner` matches nobody, since there is no `created_by` field");
+        } else if endpoint.action == Action::Custom && !endpoint.names_a_row() {
+            report.warn(&auth.at, "`owner` matches nobody, since the path has no `:id`");
+        }
+    }
+    if let Some(node) = keys.get("soft_delete").filter(|_| endpoint.soft_delete)
+        && !["updated_at", "deleted_at"].iter().any(|name| resource.fields.contains_key(*name))
+    {
+        report.error(
+            Code::SR041,
+            &node.at,
+            "`soft_delete` needs an `updated_at` or a `deleted_at` field",
+        );
+    }
+    keys.section("cache", "ttl invalidate_on");
+    keys.idle("cache", "reads are always served fresh");
+    let applies = [
+        (endpoint.action == Action::List, "filters search sort pagination", "this is not a list"),
+        (endpoint.action == Action::Delete, "soft_delete", "this is not a delete"),
+        (
+            endpoint.action != Action::Delete && endpoint.takes_body(),
+            "input",
+            "this endpoint takes no fields",
+        ),
+    ];
+    applies
+        .iter()
+        .filter(|(applies, ..)| !applies)
+        .for_each(|(_, names, why)| keys.idle(names, why));
 }

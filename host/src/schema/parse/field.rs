@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::error::FieldError;
-use crate::schema::field::{Format, Rules};
+use crate::schema::field::{Format, Reference, Rules};
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::value::compare;
 use crate::schema::{Code, Field, Kind, Report};
@@ -19,7 +19,10 @@ pub fn parse_field(name: &Node, node: &Node, report: &Report) -> Field {
         return node.expected("a map such as `{ type: string }`", report).unwrap_or(field);
     }
     let keys = node.keys(&format!("{RULE_KEYS} {FIELD_KEYS}"), report);
-    keys.unbuilt("search sensitive transient renamed_from");
+    field.search = keys.flag("search");
+    field.sensitive = keys.flag("sensitive");
+    field.transient = keys.flag("transient");
+    field.renamed_from = keys.text("renamed_from").map(String::from);
     field.primary = keys.flag("primary");
     field.generated = keys.flag("generated");
     field.required = keys.flag("required");
@@ -52,6 +55,18 @@ fn check_flags(field: &Field, report: &Report) {
     {
         refuse(&format!("is of type {}, which cannot be a key", kind.name()));
     }
+    if field.primary && field.sensitive {
+        refuse("is the primary key, which paths and cursors show, so it cannot be sensitive");
+    }
+    if field.transient
+        && (field.primary
+            || field.generated
+            || field.unique
+            || field.search
+            || field.reference().is_some())
+    {
+        refuse("is transient, so it cannot be primary, generated, unique, searched or a `ref`");
+    }
     let has_generator = matches!(kind, Kind::Uuid | Kind::String | Kind::Timestamp | Kind::Date)
         || field.is_serial();
     if field.generated && !has_generator && field.default.is_none() && !field.admits_null {
@@ -66,7 +81,6 @@ fn check_flags(field: &Field, report: &Report) {
 fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
     let report = keys.report;
     let code = |for_field, for_items| if of_items { for_items } else { for_field };
-    keys.unbuilt("ref");
     let type_node = keys.need("type")?;
     let kind = parse_kind(type_node, of_items, report)?;
     let only_for = |key: &str, fits: bool, code| {
@@ -84,8 +98,24 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
     };
     let formats = [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
     let format = only_for("format", kind == Kind::String, code(Code::SR015, Code::SR078));
+    let reference =
+        only_for("ref", kind == Kind::Uuid, code(Code::SR012, Code::SR079)).and_then(|node| {
+            match node.name().split('.').collect::<Vec<_>>()[..] {
+                [resource, field] if !resource.is_empty() && !field.is_empty() => Some(Reference {
+                    resource: resource.into(),
+                    field: field.into(),
+                    at: node.at.clone(),
+                }),
+                _ => report.refuse(
+                    code(Code::SR013, Code::SR080),
+                    &node.at,
+                    format!("`{}` is not `resource.field`", node.name()),
+                ),
+            }
+        });
     let rules = Rules {
         kind,
+        reference,
         min: bound("min"),
         max: bound("max"),
         format: format.and_then(|node| node.choice(&formats, report)),

@@ -10,10 +10,20 @@ const KEYS: &str = "read write queries jobs http headers sensitive config build 
 
 pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
     let (keys, usual) = (node.keys(KEYS, report), ModuleSettings::default());
-    keys.unbuilt("read write queries jobs http sensitive build");
+    keys.unbuilt("jobs http build");
+    let grant = |key| {
+        keys.list(key)
+            .iter()
+            .filter_map(|node| Some((node.text(report)?.to_owned(), node.at.clone())))
+            .collect()
+    };
     let isolations = [("fresh", Isolation::Fresh), ("reuse", Isolation::Reuse)];
     let size = |key, most: usize, shift: u32| keys.within(key, 1..=most).map(|size| size << shift);
     ModuleSettings {
+        read: grant("read"),
+        write: grant("write"),
+        queries: grant("queries"),
+        sensitive: grant("sensitive"),
         headers: keys.texts("headers").iter().map(|name| name.to_ascii_lowercase()).collect(),
         config: keys
             .entries("config")

@@ -6,8 +6,9 @@ use indexmap::IndexMap;
 
 use super::endpoint::parse_endpoint;
 use super::field::parse_field;
-use crate::schema::node::Keys;
-use crate::schema::{Code, Field, Report, Resource, yaml};
+use super::links::{parse_index, parse_relation};
+use crate::schema::node::{Keys, Node};
+use crate::schema::{Action, Code, Field, Kind, Report, Resource, yaml};
 
 const KEYS: &str = "resource version db tenant_key schema endpoints relations indexes errors";
 
@@ -25,10 +26,8 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         );
     }
     let keys = root.keys(KEYS, report);
-    keys.unbuilt("tenant_key relations indexes errors");
-    if let Some(node) = keys.get("db") {
-        node.choice(&[("default", ())], report);
-    }
+    keys.unbuilt("errors");
+    keys.choice("db", &[("default", ())]);
     let name = keys.text("resource").unwrap_or_default();
     let at = keys
         .entry("resource")
@@ -48,15 +47,70 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         at: at.clone(),
         fields,
         primary: primary.unwrap_or(0),
+        tenant_key: None,
+        soft_delete: false,
         endpoints: Vec::new(),
+        relations: Vec::new(),
+        indexes: Vec::new(),
     };
-    let endpoints = keys.entries("endpoints").iter();
-    resource.endpoints = endpoints
-        .filter_map(|(name, node)| {
-            parse_endpoint(name, node, &resource, version.unwrap_or(1), report)
-        })
+    resource.tenant_key =
+        keys.get("tenant_key").and_then(|node| parse_tenant_key(node, &resource, report));
+    let (bulk, single): (Vec<_>, Vec<_>) =
+        keys.entries("endpoints").iter().partition(|(name, _)| name.name().starts_with("bulk_"));
+    for (name, node) in single.into_iter().chain(bulk) {
+        let endpoint = parse_endpoint(name, node, &resource, version.unwrap_or(1), report);
+        resource.endpoints.push(endpoint);
+    }
+    if resource
+        .endpoints
+        .iter()
+        .any(|endpoint| endpoint.action == Action::Delete && endpoint.soft_delete)
+    {
+        delete_softly(&mut resource, report);
+    }
+    resource.relations = keys
+        .entries("relations")
+        .iter()
+        .filter_map(|(name, node)| parse_relation(name, node, &resource, report))
         .collect();
+    resource.indexes =
+        keys.list("indexes").iter().map(|node| parse_index(node, &resource, report)).collect();
     primary.map(|_| resource)
+}
+
+fn parse_tenant_key(node: &Node, resource: &Resource, report: &Report) -> Option<String> {
+    match super::named_field(node, resource, "`tenant_key`", Code::SR021, report)? {
+        field if field.transient => report.refuse(
+            Code::SR021,
+            &node.at,
+            format!("the tenant key `{}` is not stored", field.name),
+        ),
+        field if field.kind() != Kind::Uuid => report.refuse(
+            Code::SR020,
+            &node.at,
+            format!("the tenant key `{}` is not a uuid", field.name),
+        ),
+        field => Some(field.name.clone()),
+    }
+}
+
+fn delete_softly(resource: &mut Resource, report: &Report) {
+    resource.soft_delete = true;
+    let implied =
+        Field { implied: true, ..Field::plain("deleted_at", Kind::Timestamp, &resource.at) };
+    let field = resource.fields.entry("deleted_at".into()).or_insert(implied);
+    if field.kind() != Kind::Timestamp
+        || !field.admits_null
+        || field.generated
+        || field.transient
+        || field.default.is_some()
+    {
+        report.error(
+            Code::TN009,
+            &field.at,
+            "with `soft_delete`, `deleted_at` must be a stored timestamp that starts as null",
+        );
+    }
 }
 
 fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
@@ -82,6 +136,20 @@ fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
             &field.at,
             format!("`{}` differs from another field only in letter case", field.name),
         );
+    }
+    for field in fields.iter().filter(|field| {
+        field
+            .renamed_from
+            .as_ref()
+            .is_some_and(|old| old.to_lowercase() != field.name.to_lowercase())
+    }) {
+        if !seen.insert(field.renamed_from.as_deref().unwrap_or_default().to_lowercase()) {
+            report.error(
+                Code::TN009,
+                &field.at,
+                format!("`{}` is `renamed_from` a name that is still in use", field.name),
+            );
+        }
     }
     fields.into_iter().map(|field| (field.name.clone(), field)).collect()
 }

@@ -2,9 +2,16 @@
 
 use std::collections::HashMap;
 
-use crate::schema::{Code, Report, Resource};
+use crate::schema::text::suggestion;
+use crate::schema::{Action, Code, Config, Kind, Report, Resource};
 
-pub fn check_together(resources: &[Resource], report: &Report) {
+pub fn check_together(resources: &[Resource], config: &Config, report: &Report) {
+    check_routes(resources, report);
+    resources.iter().for_each(|resource| check_links(resource, resources, report));
+    check_grants(resources, config, report);
+}
+
+fn check_routes(resources: &[Resource], report: &Report) {
     let (mut names, mut routes) = (HashMap::new(), HashMap::new());
     for resource in resources {
         if let Some(first) = names.insert(resource.name.to_lowercase(), &resource.at) {
@@ -15,7 +22,10 @@ pub fn check_together(resources: &[Resource], report: &Report) {
             );
             continue;
         }
-        for endpoint in &resource.endpoints {
+        // A custom endpoint with no handler has been reported, and may have no path yet either.
+        for endpoint in
+            resource.endpoints.iter().filter(|e| e.action != Action::Custom || e.handler.is_some())
+        {
             if let Some(first) =
                 routes.insert((endpoint.method, endpoint.pattern(|_, _| ":".into())), &endpoint.at)
             {
@@ -24,6 +34,85 @@ pub fn check_together(resources: &[Resource], report: &Report) {
                     Code::TN011,
                     &endpoint.at,
                     format!("the route `{route}` is also at {first}"),
+                );
+            }
+        }
+    }
+}
+
+fn check_links(resource: &Resource, all: &[Resource], report: &Report) {
+    let find = |name: &str, at| {
+        let found = all.iter().find(|other| other.name == name);
+        if found.is_none() {
+            let hint = suggestion(name, all.iter().map(|other| &*other.name));
+            report.warn(at, format!("`{name}` is not a resource of this app, so the link to it is not enforced{hint}"));
+        }
+        found
+    };
+    for reference in resource.fields.values().filter_map(|field| field.reference()) {
+        let fits = |target: &Resource| {
+            target
+                .column(&reference.field)
+                .is_some_and(|field| field.kind() == Kind::Uuid && !field.sensitive)
+        };
+        if find(&reference.resource, &reference.at).is_some_and(|target| !fits(target)) {
+            let message = format!(
+                "`{}` has no uuid field `{}` that can be referred to",
+                reference.resource, reference.field
+            );
+            report.error(Code::TN015, &reference.at, message);
+        }
+    }
+    for relation in &resource.relations {
+        match find(&relation.resource, &relation.at).map(|target| relation.join(resource, target)) {
+            None => {}
+            Some(Some((here, there))) if here.sensitive || there.sensitive => {
+                report.warn(
+                    &relation.at,
+                    format!(
+                        "`{}` cannot be included: its key is sensitive, and that would reveal it",
+                        relation.name
+                    ),
+                );
+            }
+            Some(Some((here, there))) if here.kind() == there.kind() && here.kind().is_scalar() => {
+            }
+            Some(_) => {
+                let message = format!(
+                    "`{}` does not join `{}` and `{}`",
+                    relation.key, resource.name, relation.resource
+                );
+                report.error(Code::TN015, &relation.at, message);
+            }
+        }
+    }
+}
+
+fn check_grants(resources: &[Resource], config: &Config, report: &Report) {
+    let names: Vec<_> = resources.iter().map(|resource| resource.name.clone()).collect();
+    let queries: Vec<_> = config.queries.keys().cloned().collect();
+    let secrets = |r: &Resource| {
+        r.columns()
+            .filter(|field| field.sensitive)
+            .map(|field| format!("{}.{}", r.name, field.name))
+            .collect::<Vec<_>>()
+    };
+    let secrets: Vec<_> = resources.iter().flat_map(secrets).collect();
+    for (_, settings) in config.modules.values() {
+        for (grant, known, what) in [
+            (&settings.read, &names, "a resource"),
+            (&settings.write, &names, "a resource"),
+            (&settings.queries, &queries, "declared under `queries`"),
+            (&settings.sensitive, &secrets, "a sensitive field"),
+        ] {
+            for (name, at) in grant.iter().filter(|(name, _)| !known.contains(name)) {
+                report.error(
+                    Code::TN030,
+                    at,
+                    format!(
+                        "`{name}` is not {what}{}",
+                        suggestion(name, known.iter().map(String::as_str))
+                    ),
                 );
             }
         }

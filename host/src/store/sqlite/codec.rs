@@ -3,7 +3,7 @@
 use chrono::{NaiveDateTime, SecondsFormat};
 use serde_json::Value;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{Row as _, TypeInfo, ValueRef};
+use sqlx::{Column as _, Row as _, TypeInfo, ValueRef};
 
 use crate::schema::{Kind, Row, format_timestamp, json, parse_timestamp};
 use crate::store::statement::{Column, Param};
@@ -25,16 +25,20 @@ pub fn encode(kind: Kind, value: &Value) -> Param {
     }
 }
 
-pub fn decode(row: &SqliteRow, columns: &[Column]) -> sqlx::Result<Row> {
-    let mut decoded = Row::with_capacity(columns.len());
-    for (index, column) in columns.iter().enumerate() {
-        decoded.insert(column.name.clone(), cell(row, index, column.kind)?);
+pub fn decode(row: &SqliteRow, known: &[Column]) -> sqlx::Result<Row> {
+    let mut decoded = Row::with_capacity(row.len());
+    for (index, name) in row.columns().iter().map(|column| column.name()).enumerate() {
+        let column = known.get(index).into_iter().chain(known).find(|column| column.name == name);
+        decoded.insert(
+            name.into(),
+            cell(row, index, column.map_or(Kind::String, |column| column.of.kind))?,
+        );
     }
     Ok(decoded)
 }
 
 /// Goes by what the cell holds, since SQLite lets any other program put anything in it.
-pub fn cell(row: &SqliteRow, index: usize, kind: Kind) -> sqlx::Result<Value> {
+fn cell(row: &SqliteRow, index: usize, kind: Kind) -> sqlx::Result<Value> {
     let raw = row.try_get_raw(index)?;
     if raw.is_null() {
         return Ok(Value::Null);

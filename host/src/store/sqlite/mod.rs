@@ -13,7 +13,7 @@ pub use writer::Transaction;
 
 use super::PATIENCE;
 use super::failure::Failure;
-use super::statement::{Param, Statement};
+use super::statement::{Param, Statement, collect};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
@@ -46,12 +46,21 @@ impl Sqlite {
             .test_before_acquire(false);
         Ok(Self {
             readers: pool.connect_lazy_with(options.pragma("query_only", "on")),
-            writer: writer::Writer::new(writer),
+            writer: writer::Writer::new(writer, writing),
         })
     }
 
     pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         fetch(&mut *self.readers.acquire().await.map_err(failure)?, statement).await
+    }
+
+    /// A connection for a migration. Rebuilding a table must not touch the rows that refer to it.
+    pub async fn unchecked(&self) -> Result<SqliteConnection> {
+        let options = (*self.readers.connect_options())
+            .clone()
+            .pragma("query_only", "off")
+            .foreign_keys(false);
+        Ok(options.synchronous(SqliteSynchronous::Full).connect().await.map_err(failure)?)
     }
 
     /// The last connection to close folds the log into the database file.
@@ -65,19 +74,48 @@ pub async fn fetch(
     connection: &mut SqliteConnection,
     statement: Statement<'_>,
 ) -> Result<Vec<Row>, Failure> {
-    let query =
-        statement.params.into_iter().fold(sqlx::query(statement.sql), |query, param| match param {
+    let query = statement.params.into_iter().fold(
+        sqlx::query(statement.sql).persistent(statement.stable),
+        |query, param| match param {
             Param::Null => query.bind(None::<i64>),
             Param::Integer(integer) => query.bind(integer),
             Param::Real(real) => query.bind(real),
             Param::Text(text) => query.bind(text),
-        });
-    let rows = query.fetch_all(connection).await.map_err(failure)?;
-    rows.iter().map(|row| codec::decode(row, statement.columns).map_err(failure)).collect()
+        },
+    );
+    // sqlx panics if a statement's columns change between preparing and running it, as they do when
+    // the connection has not yet noticed a migration. Reading the schema makes it notice.
+    if !statement.stable {
+        sqlx::query("SELECT 1 FROM sqlite_schema LIMIT 1")
+            .execute(&mut *connection)
+            .await
+            .map_err(failure)?;
+    }
+    // SQLite has no time limit of its own, and a declared query may never end.
+    if statement.declared {
+        let deadline = std::time::Instant::now() + PATIENCE;
+        connection
+            .lock_handle()
+            .await
+            .map_err(failure)?
+            .set_progress_handler(100_000, move || std::time::Instant::now() < deadline);
+    }
+    let rows = collect(
+        query.fetch(&mut *connection),
+        |row| codec::decode(row, statement.columns),
+        failure,
+    )
+    .await;
+    if statement.declared {
+        connection.lock_handle().await.map_err(failure)?.remove_progress_handler();
+    }
+    rows
 }
 
 /// By SQLite's extended result codes, whose low byte is the primary code.
 pub fn failure(error: sqlx::Error) -> Failure {
+    const CHECK: u32 = 275;
+    const FOREIGN_KEY: u32 = 787;
     const PRIMARY_KEY: u32 = 1555;
     const UNIQUE: u32 = 2067;
     // BUSY, LOCKED, NOMEM, READONLY, INTERRUPT, IOERR, FULL, CANTOPEN, PROTOCOL
@@ -89,6 +127,8 @@ pub fn failure(error: sqlx::Error) -> Failure {
         PRIMARY_KEY | UNIQUE => Failure::Duplicate(
             message.split(", ").filter_map(|part| Some(part.rsplit_once('.')?.1.into())).collect(),
         ),
+        FOREIGN_KEY => Failure::Linked,
+        CHECK => Failure::Unfit(message.into()),
         code if PASSING.contains(&(code & 0xff)) => {
             Failure::Other(Error::unavailable(format!("SQLite: {message}")))
         }

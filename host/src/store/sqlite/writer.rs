@@ -10,6 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{Connection, SqliteConnection};
 use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
@@ -26,6 +27,7 @@ pub struct Writer(Arc<Mutex<State>>);
 pub struct State {
     /// None once closed.
     connection: Option<SqliteConnection>,
+    options: SqliteConnectOptions,
     batch: Option<Batch>,
 }
 
@@ -39,8 +41,8 @@ struct Batch {
 }
 
 impl Writer {
-    pub fn new(connection: SqliteConnection) -> Self {
-        Self(Arc::new(Mutex::new(State { connection: Some(connection), batch: None })))
+    pub fn new(connection: SqliteConnection, options: SqliteConnectOptions) -> Self {
+        Self(Arc::new(Mutex::new(State { connection: Some(connection), options, batch: None })))
     }
 
     async fn turn(&self) -> Result<OwnedMutexGuard<State>> {
@@ -125,8 +127,14 @@ impl State {
 
     async fn end_batch(&mut self, outcome: Result<()>) {
         if outcome.is_err() {
-            // This fails only if SQLite has already rolled back.
+            // This fails if SQLite has already rolled back, or if the connection's thread has died.
             self.run("ROLLBACK").await.ok();
+            if let Some(connection) = &mut self.connection
+                && connection.ping().await.is_err()
+                && let Ok(new) = SqliteConnection::connect_with(&self.options).await
+            {
+                *connection = new;
+            }
         }
         let Some(batch) = self.batch.take() else { return };
         batch.closing.store(false, Ordering::Relaxed);

@@ -1,0 +1,67 @@
+//! `tenter check`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use serde_json::Value;
+
+use super::project::Project;
+use super::show;
+use crate::app::{App, Files};
+use crate::schema::{self, Env, Report};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The app's folder, or one file, to which only the rules that need no other are applied
+    #[arg(default_value = ".", value_name = "APP or FILE")]
+    path: PathBuf,
+    /// Print an array of {code, error, fix, example, file, line, column}
+    #[arg(long)]
+    json: bool,
+}
+
+pub async fn run(args: Args) -> Result<()> {
+    let report = Report::default();
+    if args.path.is_dir() {
+        let project = Project::open(&args.path)?;
+        let dialect = project
+            .env
+            .get("DATABASE_URL")
+            .and_then(|_| project.location(&Default::default()).ok())
+            .map(|at| at.dialect());
+        App::assemble(&project.files, &project.sandbox()?, dialect, &report).await;
+    } else {
+        check_file(&args.path, &report);
+    }
+    report.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let errors = report.errors();
+    match (args.json, errors.is_empty()) {
+        (true, _) => {
+            show(format_args!("{:#}", errors.iter().map(|error| error.json()).collect::<Value>()))
+        }
+        (false, true) => show("no faults"),
+        (false, false) => show(errors.iter().map(|error| format!("{error}\n")).collect::<String>()),
+    }
+    ensure!(
+        errors.is_empty(),
+        "found {} fault{}",
+        errors.len(),
+        if errors.len() == 1 { "" } else { "s" }
+    );
+    Ok(())
+}
+
+fn check_file(path: &Path, report: &Report) {
+    let Some(bytes) = Files::new(Path::new("")).text(path, false, report) else { return };
+    let name = path.display().to_string();
+    match path.file_name().and_then(|name| name.to_str()) {
+        Some(".env") => drop(Env::parse(&bytes, report)),
+        Some("tenter.yaml" | "tenter.yml") => drop(schema::parse_config(
+            &name,
+            &bytes,
+            &Files::new(&path.with_file_name("")).env(report),
+            report,
+        )),
+        _ => drop(schema::parse_resource(&name, &bytes, report)),
+    }
+}

@@ -1,0 +1,40 @@
+//! The secret that signs tokens.
+
+use std::io::Write;
+
+use anyhow::{Context, Result};
+
+use super::project::Project;
+
+impl Project {
+    /// `JWT_SECRET`, if it is set.
+    pub fn given_secret(&self) -> Option<String> {
+        let short = |secret: &String| {
+            (secret.len() < 32)
+                .then(|| tracing::warn!("JWT_SECRET is under 32 bytes, so it may be guessed"))
+        };
+        self.env.get("JWT_SECRET").inspect(|secret| _ = short(secret))
+    }
+
+    /// The app's own secret, made on first use, for a host that only this machine can reach.
+    pub fn local_secret(&self) -> Result<String> {
+        let folder = self.data_folder()?;
+        let path = folder.join("secret");
+        if !path.exists() {
+            // A temporary file is private, and of two commands that race, only one gets to name theirs.
+            let mut file = tempfile::NamedTempFile::new_in(&folder)
+                .context("JWT_SECRET is not set, and a local secret cannot be made")?;
+            file.write_all(blake3::Hash::from(rand::random::<[u8; 32]>()).to_hex().as_bytes())?;
+            file.as_file().sync_all()?;
+            file.persist_noclobber(&path).ok();
+        }
+        let secret = std::fs::read_to_string(&path)
+            .with_context(|| format!("cannot read {}", path.display()))?;
+        anyhow::ensure!(
+            secret.trim().len() >= 32,
+            "{} is damaged; remove it to have a new one made",
+            path.display()
+        );
+        Ok(secret.trim().into())
+    }
+}

@@ -1,0 +1,43 @@
+//! `tenter token`
+
+use anyhow::Result;
+
+use super::project::{AppArg, Project};
+use crate::schema::{Report, User};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    app: AppArg,
+    #[arg(long)]
+    role: String,
+    /// The user's id
+    #[arg(long, value_name = "ID", default_value = "00000000-0000-4000-8000-000000000001")]
+    sub: String,
+    #[arg(long, value_name = "ID")]
+    tenant: Option<String>,
+    /// How long the token lasts
+    #[arg(long, value_name = "SECONDS", default_value_t = 86_400)]
+    expires_in: u32,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let project = Project::open(&args.app.app)?;
+    anyhow::ensure!(
+        project.files.root.join("resources").is_dir(),
+        "{} is not an app: it has no resources folder",
+        args.app.app.display()
+    );
+    if project.files.config(&project.env, &Report::default()).jwks.is_some() {
+        anyhow::bail!(
+            "this app takes its identity provider's tokens (`auth.jwks_url`), and no others"
+        );
+    }
+    let secret = project.given_secret().map_or_else(|| project.local_secret(), Ok)?;
+    super::show(crate::http::sign(
+        &secret,
+        &User { id: args.sub, role: args.role, tenant_id: args.tenant },
+        args.expires_in,
+    )?);
+    Ok(())
+}

@@ -1,0 +1,128 @@
+//! Step 1: all that can be checked of a request without the database or a hook.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::query::{self, Query};
+use super::{Request, Route};
+use crate::error::{Error, FieldError, Kind, Result};
+use crate::sandbox::Facts;
+use crate::schema::{Action, Filter, Op, Reach, Row, Tenancy, spelling};
+
+pub struct Intake<'a> {
+    pub route: &'a Route,
+    pub facts: Arc<Facts>,
+    pub reach: Reach,
+    pub query: Query<'a>,
+    /// One, unless the request is a bulk one.
+    pub items: Vec<Item>,
+}
+
+#[derive(Default)]
+pub struct Item {
+    pub id: Option<Value>,
+    pub input: Value,
+}
+
+impl Reach {
+    /// The filter that narrows a list to this reach.
+    pub(super) fn filter(&self) -> Option<Filter> {
+        let Reach::Own(id) = self else { return None };
+        let (op, value) = id.clone().map_or((Op::In, Value::Array(Vec::new())), |id| (Op::Eq, id));
+        Some(Filter { field: "created_by".into(), op, value })
+    }
+}
+
+impl<'a> Intake<'a> {
+    pub fn check(route: &'a Route, Request { facts, body }: Request) -> Result<Self> {
+        let reach = route.admit(facts.user.as_deref())?;
+        let mut query = query::parse(route, &facts.query)?;
+        query.selection.filters.extend(reach.filter());
+        let mut intake = Self { route, facts, reach, query, items: Vec::new() };
+        intake.items =
+            if route.endpoint.bulk { intake.bulk(body)? } else { vec![intake.single(body)?] };
+        Ok(intake)
+    }
+
+    fn single(&self, body: Option<Value>) -> Result<Item> {
+        let id = self.facts.path_params.iter().find(|(name, _)| name == "id");
+        let id = id.map(|(_, id)| self.route.resource().parse_id(id)).transpose()?;
+        Ok(Item { id, input: self.input(body.unwrap_or_else(|| Row::new().into()))? })
+    }
+
+    fn bulk(&self, body: Option<Value>) -> Result<Vec<Item>> {
+        let Some(Value::Array(bodies)) = body else {
+            return Err(Error::field("body", "invalid_type", "must be an array"));
+        };
+        let limit = self.route.limits.bulk_items;
+        if bodies.len() > limit {
+            return Err(Error::new(Kind::PayloadTooLarge)
+                .saying(format!("The body has more than the limit of {limit} items")));
+        }
+        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        for (index, body) in bodies.into_iter().enumerate() {
+            let item = match self.route.endpoint.action {
+                Action::Delete => self.listed_id(&body),
+                _ => self.input(body).map(|input| Item { id: None, input }),
+            };
+            match item.map_err(|error| error.in_item(index)) {
+                Ok(item) => items.push(item),
+                Err(error) if error.kind() != Kind::Validation => return Err(error),
+                Err(error) => errors.extend(
+                    error.fields().iter().take(limit.saturating_sub(errors.len()).max(1)).cloned(),
+                ),
+            }
+        }
+        Error::unless_empty(errors).map(|()| items)
+    }
+
+    fn listed_id(&self, body: &Value) -> Result<Item> {
+        let key = self.route.resource().primary();
+        let id = (body.is_string() || body.is_number() || body.is_boolean())
+            .then(|| key.kind().parse(&spelling(body)))
+            .flatten();
+        let id = id.ok_or_else(|| {
+            Error::field(
+                &key.name,
+                "invalid_format",
+                format!("must be a valid {}", key.kind().name()),
+            )
+        })?;
+        Ok(Item { id: Some(id), input: Row::new().into() })
+    }
+
+    fn input(&self, body: Value) -> Result<Value> {
+        let (endpoint, resource, user) =
+            (&self.route.endpoint, self.route.resource(), self.facts.user.as_deref());
+        let mut input = match body {
+            body if endpoint.input.is_none() => return Ok(body),
+            Value::Object(input) => input,
+            _ => return Err(Error::field("body", "invalid_type", "must be an object")),
+        };
+        // A body may always name the tenant. Whether it is the right one is checked below.
+        let accepted =
+            |name: &str| endpoint.accepts(name) || resource.tenant_key.as_deref() == Some(name);
+        if self.route.limits.ignore_unknown_fields {
+            input.retain(|name, _| accepted(name));
+        }
+        let mut errors: Vec<FieldError> = resource.check_fields(&mut input, accepted);
+        if !errors.iter().any(|error| resource.tenant_key.as_ref() == Some(&error.field)) {
+            resource.check_tenant(&input, &Tenancy::of(user))?;
+        }
+        if endpoint.action == Action::Create {
+            resource.claim(&mut input, user)?;
+            // A before hook may yet supply what is missing.
+            errors.extend(
+                resource.missing(|field| {
+                    !self.route.before.is_empty() || input.contains_key(&field.name)
+                }),
+            );
+        }
+        Error::unless_empty(errors)?;
+        if endpoint.action == Action::Create {
+            self.reach.check(&input)?;
+        }
+        Ok(input.into())
+    }
+}

@@ -1,0 +1,79 @@
+//! What a request that succeeded sends back.
+
+use serde_json::{Value, json};
+
+use super::Route;
+use super::intake::Intake;
+use crate::sandbox::Context;
+use crate::schema::{Action, Row};
+
+pub struct Reply {
+    pub status: u16,
+    pub body: Option<Value>,
+    /// From hooks, and already checked: names to a text or a list of texts.
+    pub headers: Value,
+}
+
+/// What came of the request, or of one item of a bulk one.
+pub struct Outcome {
+    pub data: Value,
+    meta: Option<Value>,
+    /// The members of `data` that hooks added, which `fields=` leaves alone.
+    extras: Vec<String>,
+}
+
+/// The row that `data` is, or the rows that it lists.
+pub fn rows(data: &mut Value) -> impl Iterator<Item = &mut Row> {
+    let values =
+        if let Value::Array(items) = data { &mut items[..] } else { std::slice::from_mut(data) };
+    values.iter_mut().filter_map(Value::as_object_mut)
+}
+
+impl Outcome {
+    /// The context's data with its extras, and without what is sensitive.
+    pub fn take(route: &Route, context: &mut Context, meta: Option<Value>) -> Self {
+        let mut data = context.data.take();
+        let extras =
+            context.response_extras.as_object_mut().map(std::mem::take).unwrap_or_default();
+        if data.is_null() && !extras.is_empty() {
+            data = json!({});
+        }
+        rows(&mut data).for_each(|row| row.extend(extras.clone()));
+        route.resource().conceal(&mut data);
+        Self { data, meta, extras: extras.into_iter().map(|(name, _)| name).collect() }
+    }
+}
+
+impl Reply {
+    pub(super) fn new(intake: &Intake, mut outcomes: Vec<Outcome>, context: Context) -> Self {
+        let (endpoint, query) = (&intake.route.endpoint, &intake.query);
+        let status = match endpoint.action {
+            Action::Create if !endpoint.bulk => 201,
+            Action::Delete if !endpoint.bulk => 204,
+            _ => context.status.unwrap_or(200),
+        };
+        let (data, meta) = match outcomes.pop_if(|_| !endpoint.bulk) {
+            Some(Outcome { mut data, meta, extras }) => {
+                if let Some(fields) = &query.fields {
+                    let wanted = |name: &String| {
+                        fields.contains(name)
+                            || extras.contains(name)
+                            || query.includes.iter().any(|i| i.name == *name)
+                    };
+                    rows(&mut data).for_each(|row| row.retain(|name, _| wanted(name)));
+                }
+                (data, meta)
+            }
+            None => {
+                let meta = json!({"total": outcomes.len()});
+                (outcomes.into_iter().map(|outcome| outcome.data).collect(), Some(meta))
+            }
+        };
+        let members = [("data", data)].into_iter().chain(meta.map(|meta| ("meta", meta)));
+        Self {
+            status,
+            body: (!matches!(status, 204 | 205)).then(|| members.collect()),
+            headers: context.response_headers,
+        }
+    }
+}

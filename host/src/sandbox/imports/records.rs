@@ -1,0 +1,192 @@
+//! The `records` interface: the app's data, within the request's transaction and the module's grants.
+
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use serde_json::Value;
+
+use super::Answer;
+use super::errors::lacks;
+use crate::error::{Error, Result};
+use crate::sandbox::bindings::records;
+use crate::sandbox::state::{Scope, State};
+use crate::schema::{Field, ModuleSettings, Row, Selection, json};
+use crate::store::Table;
+
+/// A table as one module may use it.
+struct Granted<'a> {
+    table: Arc<Table>,
+    settings: &'a ModuleSettings,
+    now: DateTime<Utc>,
+}
+
+impl<'a> Granted<'a> {
+    fn new(scope: &Scope, settings: &'a ModuleSettings, name: &str, writing: bool) -> Result<Self> {
+        if !settings.write.contains_key(name) && (writing || !settings.read.contains_key(name)) {
+            return Err(lacks(if writing { "write" } else { "read" }, name));
+        }
+        let found = scope
+            .catalog
+            .as_ref()
+            .and_then(|catalog| catalog.tables.get(name))
+            .zip(scope.context.facts.as_ref());
+        let (table, facts) =
+            found.ok_or_else(|| Error::internal("there are no records outside a request"))?;
+        Ok(Self { table: table.clone(), settings, now: facts.now })
+    }
+
+    fn may_see(&self, field: &Field) -> Result<()> {
+        let secret =
+            field.sensitive.then(|| format!("{}.{}", self.table.resource.name, field.name));
+        secret
+            .filter(|name| !self.settings.sensitive.contains_key(name))
+            .map_or(Ok(()), |name| Err(lacks("sensitive", &name)))
+    }
+
+    fn shown(&self, mut row: Row) -> Value {
+        row.retain(|name, _| {
+            self.table
+                .resource
+                .column(name)
+                .is_some_and(|field| !field.implied && self.may_see(field).is_ok())
+        });
+        row.into()
+    }
+
+    /// A malformed id names no row. It may have come from the client, so it is not the guest's fault.
+    fn id(&self, text: String) -> Result<Value> {
+        self.table
+            .resource
+            .parse_id(&text)
+            .map_err(|_| Error::no_row(&self.table.resource.name, text))
+    }
+
+    fn selection(&self, query: &str) -> Result<Selection> {
+        Selection::from_json(
+            parse(if query.is_empty() { "{}" } else { query })?,
+            &self.table.resource,
+            |field| self.may_see(field),
+        )
+    }
+}
+
+pub fn parse(text: &str) -> Result<Value> {
+    json::parse(text, json::MAX_DEPTH)
+        .map_err(|error| Error::internal(format!("an import was given invalid JSON: {error}")))
+}
+
+fn object(text: &str) -> Result<Row> {
+    if let Value::Object(row) = parse(text)? {
+        Ok(row)
+    } else {
+        Err(Error::internal("a record's body must be a JSON object"))
+    }
+}
+
+impl State {
+    /// As `transact`, for a result that goes to the guest as JSON text.
+    async fn transact_json(
+        &mut self,
+        work: impl AsyncFnOnce(&mut Scope, &ModuleSettings) -> Result<Value>,
+    ) -> Answer<String> {
+        let answer = self.transact(work).await?;
+        self.check_context_size(answer.as_ref().map_or(0, json::weight))?;
+        Ok(answer.map(|value| value.to_string()))
+    }
+}
+
+impl records::Host for State {
+    async fn get(&mut self, name: String, id: String) -> Answer<String> {
+        self.transact_json(async |scope, settings| {
+            let granted = Granted::new(scope, settings, &name, false)?;
+            Ok(granted.shown(granted.table.get(&mut scope.session, &granted.id(id)?, false).await?))
+        })
+        .await
+    }
+
+    async fn find(&mut self, name: String, query: String) -> Answer<String> {
+        self.transact_json(async |scope, settings| {
+            let granted = Granted::new(scope, settings, &name, false)?;
+            let page =
+                granted.table.select(&mut scope.session, &granted.selection(&query)?).await?;
+            Ok(page.rows.into_iter().map(|row| granted.shown(row)).collect())
+        })
+        .await
+    }
+
+    async fn count(&mut self, name: String, query: String) -> Answer<u64> {
+        self.transact(async |scope, settings| {
+            let granted = Granted::new(scope, settings, &name, false)?;
+            granted.table.count(&mut scope.session, &granted.selection(&query)?).await
+        })
+        .await
+    }
+
+    async fn create(&mut self, name: String, body: String) -> Answer<String> {
+        self.transact_json(async |scope, settings| {
+            let (granted, mut row) = (Granted::new(scope, settings, &name, true)?, object(&body)?);
+            let resource = &granted.table.resource;
+            let mut errors = resource.check_fields(&mut row, |_| true);
+            resource.claim(&mut row, scope.session.user.as_deref())?;
+            errors
+                .extend(resource.missing(|field| field.transient || row.contains_key(&field.name)));
+            if errors.is_empty()
+                || !row.contains_key(resource.tenant_key.as_deref().unwrap_or_default())
+            {
+                resource.check_tenant(&row, scope.session.tenancy())?;
+            }
+            Error::unless_empty(errors)?;
+            Ok(granted.shown(granted.table.create(&mut scope.session, row, granted.now).await?))
+        })
+        .await
+    }
+
+    async fn update(&mut self, name: String, id: String, body: String) -> Answer<String> {
+        self.transact_json(async |scope, settings| {
+            let (granted, mut change) =
+                (Granted::new(scope, settings, &name, true)?, object(&body)?);
+            Error::unless_empty(granted.table.resource.check_fields(&mut change, |_| true))?;
+            let existing = granted.table.get(&mut scope.session, &granted.id(id)?, true).await?;
+            Ok(granted.shown(
+                granted.table.update(&mut scope.session, &existing, change, granted.now).await?,
+            ))
+        })
+        .await
+    }
+
+    async fn delete(&mut self, name: String, id: String) -> Answer<()> {
+        self.transact(async |scope, settings| {
+            let granted = Granted::new(scope, settings, &name, true)?;
+            let softly = granted.table.resource.soft_delete;
+            granted
+                .table
+                .delete(&mut scope.session, &granted.id(id)?, softly, granted.now)
+                .await
+                .map(drop)
+        })
+        .await
+    }
+
+    async fn query(&mut self, name: String, params: String) -> Answer<String> {
+        self.transact_json(async |scope, settings| {
+            let catalog = scope.catalog.as_ref().filter(|_| settings.queries.contains_key(&name));
+            let query = catalog
+                .and_then(|catalog| catalog.queries.get(&name))
+                .ok_or_else(|| lacks("queries", &name))?;
+            let Value::Array(params) = parse(&params)? else {
+                return Err(Error::internal("a query's parameters must be a JSON array"));
+            };
+            let mut rows = query
+                .run(&mut scope.session, &params)
+                .await
+                .map_err(|error| error.because(format!("the query `{name}`")))?;
+            for (_, column) in
+                query.secrets.iter().filter(|(secret, _)| !settings.sensitive.contains_key(secret))
+            {
+                rows.iter_mut().for_each(|row| drop(row.shift_remove(column)));
+            }
+            Ok(rows.into())
+        })
+        .await
+    }
+}

@@ -1,0 +1,156 @@
+//! Who is calling, and which rows that gives them.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Kind, Resource, Row};
+use crate::error::{self, Error, Result};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct User {
+    pub id: String,
+    pub role: String,
+    pub tenant_id: Option<String>,
+}
+
+/// Whose rows a caller sees, in a resource that has a `tenant_key`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Tenancy {
+    #[default]
+    Nobody,
+    One(String),
+    All,
+}
+
+impl Tenancy {
+    pub fn of(user: Option<&User>) -> Self {
+        match user {
+            Some(user) if user.role == "super_admin" => Tenancy::All,
+            user => user.and_then(User::tenant).map_or(Tenancy::Nobody, Tenancy::One),
+        }
+    }
+}
+
+impl User {
+    /// The token's tenant, if it is one that a row could have.
+    fn tenant(&self) -> Option<String> {
+        Kind::Uuid.parse(self.tenant_id.as_deref()?)?.as_str().map(String::from)
+    }
+
+    /// The same for two callers only if one may be left with the other's data.
+    pub fn compartment(user: Option<&Self>) -> String {
+        match Tenancy::of(user) {
+            Tenancy::All => "*".into(),
+            _ => user
+                .and_then(|user| user.tenant_id.as_ref())
+                .map(|tenant| format!("={tenant}"))
+                .unwrap_or_default(),
+        }
+    }
+}
+
+/// An endpoint's `auth`. The default lets nobody in.
+#[derive(Clone, Debug, Default)]
+pub struct Auth {
+    pub public: bool,
+    pub roles: Vec<String>,
+    pub owner: bool,
+}
+
+/// The rows that an endpoint opens to a caller, within their tenant.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reach {
+    Any,
+    /// Those whose `created_by` is this. With no value, that is none.
+    Own(Option<Value>),
+}
+
+impl Reach {
+    pub fn check(&self, row: &Row) -> Result<()> {
+        match self {
+            Reach::Own(id) if id.is_none() || row.get("created_by") != id.as_ref() => {
+                Err(Error::new(error::Kind::Forbidden))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Auth {
+    /// As a file would list it.
+    pub fn words(&self) -> Vec<&str> {
+        self.public
+            .then_some("public")
+            .into_iter()
+            .chain(self.roles.iter().map(String::as_str))
+            .chain(self.owner.then_some("owner"))
+            .collect()
+    }
+
+    /// Whether the caller gets in without owning anything.
+    pub fn check_role(&self, user: Option<&User>) -> Result<()> {
+        match user {
+            _ if self.public => Ok(()),
+            None => Err(Error::new(error::Kind::Unauthorized)),
+            Some(user) if self.roles.contains(&user.role) => Ok(()),
+            Some(_) => Err(Error::new(error::Kind::Forbidden)),
+        }
+    }
+}
+
+impl Resource {
+    /// Lets a caller in, or refuses them, before any row is known.
+    pub fn admit(&self, auth: &Auth, user: Option<&User>) -> Result<Reach> {
+        let reach = match (auth.check_role(user), user) {
+            (Ok(()), _) => Reach::Any,
+            (Err(_), Some(user)) if auth.owner => Reach::Own(self.owner_value(user)),
+            (Err(error), _) => return Err(error),
+        };
+        if self.tenant_key.is_some() && Tenancy::of(user) == Tenancy::Nobody {
+            return Err(Error::new(error::Kind::Forbidden).because("the caller has no tenant"));
+        }
+        Ok(reach)
+    }
+
+    fn owner_value(&self, user: &User) -> Option<Value> {
+        self.column("created_by")?.kind().parse(&user.id)
+    }
+
+    /// Refuses a row, or a change, that names a tenant other than the caller's.
+    pub fn check_tenant(&self, row: &Row, tenancy: &Tenancy) -> Result<()> {
+        match (self.tenant_key.as_ref().map(|key| row.get(key)), tenancy) {
+            (None, _) | (_, Tenancy::All) | (Some(None), Tenancy::One(_)) => Ok(()),
+            (Some(Some(named)), Tenancy::One(own)) if named == own => Ok(()),
+            _ => {
+                Err(Error::new(error::Kind::Forbidden)
+                    .because("the row is not in the caller's tenant"))
+            }
+        }
+    }
+
+    /// Whether `change` names another tenant than `row` has.
+    pub fn moves_tenant(&self, row: &Row, change: &Row) -> bool {
+        self.tenant_key
+            .as_ref()
+            .and_then(|key| Some(row.get(key)? != change.get(key)?))
+            .unwrap_or(false)
+    }
+
+    /// Gives a new row the caller's tenant and the caller as its owner, unless it names them.
+    pub fn claim(&self, row: &mut Row, user: Option<&User>) -> Result<()> {
+        let Some(user) = user else { return Ok(()) };
+        if let (Some(key), Some(tenant)) = (&self.tenant_key, user.tenant()) {
+            row.entry(key).or_insert(tenant.into());
+        }
+        if let Some(field) = self.column("created_by").filter(|_| !row.contains_key("created_by")) {
+            let unfit = || {
+                Error::forbidden(format!(
+                    "The token's `sub` must be a valid {} to own a record",
+                    field.kind().name()
+                ))
+            };
+            row.insert(field.name.clone(), self.owner_value(user).ok_or_else(unfit)?);
+        }
+        Ok(())
+    }
+}

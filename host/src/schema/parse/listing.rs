@@ -1,0 +1,42 @@
+//! The keys of a `list` endpoint.
+
+use super::listed_fields;
+use crate::schema::endpoint::Listing;
+use crate::schema::node::Keys;
+use crate::schema::{At, Field, Kind, Resource};
+
+pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
+    let usable = |key: &str, field: &Field, at: &At| {
+        let why = match key {
+            _ if field.sensitive => "it is sensitive, and that would reveal it",
+            _ if field.transient => "it is not stored",
+            "filters" if field.compared().is_none() => "JSON cannot be compared",
+            "sort" if !field.kind().is_scalar() => "its type has no order",
+            "search" if !matches!(field.kind(), Kind::String | Kind::Enum) => "it is not text",
+            _ => return Some(field.name.clone()),
+        };
+        keys.report.warn(at, format!("`{}` is left out of `{key}`: {why}", field.name));
+        None
+    };
+    let listed = |key| {
+        listed_fields(keys, key, resource)
+            .into_iter()
+            .filter_map(|(field, node)| usable(key, field, &node.at))
+            .collect()
+    };
+    let mut search: Vec<_> = match keys.get("search") {
+        Some(_) => listed("search"),
+        None => resource
+            .fields
+            .values()
+            .filter(|field| field.search)
+            .filter_map(|field| usable("search", field, &field.at))
+            .collect(),
+    };
+    // Their order means nothing, and should not cost a new index.
+    search.sort();
+    search.dedup();
+    let by_offset =
+        keys.choice("pagination", &[("cursor", false), ("offset", true)]).unwrap_or(false);
+    Listing { filters: listed("filters"), sort: listed("sort"), search, by_offset }
+}

@@ -1,0 +1,79 @@
+//! An endpoint's `upload`.
+
+use super::named_field;
+use crate::schema::endpoint::{Storage, Upload};
+use crate::schema::node::Node;
+use crate::schema::{Action, Code, Endpoint, Kind, Method, Report, Resource};
+
+const DEFAULT_BYTES: u64 = 10 << 20;
+
+pub fn parse_upload(
+    node: &Node,
+    endpoint: &Endpoint,
+    resource: &Resource,
+    report: &Report,
+) -> Option<Upload> {
+    let keys = node.keys("field storage max_size types", report);
+    if !matches!(endpoint.method, Method::Post | Method::Patch | Method::Put) {
+        report.error(
+            Code::SR050,
+            &node.at,
+            format!("an upload cannot come by {}", endpoint.method.name()),
+        );
+    } else if endpoint.bulk || !matches!(endpoint.action, Action::Create | Action::Update) {
+        report.error(Code::TN009, &node.at, "only `create` and `update` take an upload");
+    }
+    let storage = keys.get("storage").map_or(Some(Storage::Local), |node| {
+        let known = Storage::NAMES
+            .into_iter()
+            .find(|(name, _)| *name == node.name())
+            .map(|(_, storage)| storage);
+        known.or_else(|| {
+            report.refuse(
+                Code::SR053,
+                &node.at,
+                format!("`{}` is not a kind of storage", node.name()),
+            )
+        })
+    });
+    let max_bytes = keys.get("max_size").map_or(Some(DEFAULT_BYTES), |node| {
+        parse_size(node.name())
+            .or_else(|| node.expected("a size in bytes, or with `kb`, `mb` or `gb`", report))
+    });
+    let named = keys.need("field")?;
+    let field = named_field(named, resource, "upload's", Code::SR052, report)?;
+    if field.kind() != Kind::File || field.transient {
+        report.error(
+            Code::SR051,
+            &named.at,
+            format!("the upload's field `{}` is not a stored `file`", field.name),
+        );
+    }
+    if !endpoint.accepts(&field.name) {
+        report.error(
+            Code::SR054,
+            &named.at,
+            format!("the upload's field `{}` is not in `input`", field.name),
+        );
+    }
+    let types = keys
+        .texts("types")
+        .iter()
+        .map(|kind| kind.trim_start_matches('.').to_lowercase())
+        .collect();
+    Some(Upload {
+        field: field.name.clone(),
+        at: node.at.clone(),
+        storage: storage?,
+        max_bytes: max_bytes?,
+        types,
+    })
+}
+
+fn parse_size(text: &str) -> Option<u64> {
+    let text = text.to_lowercase();
+    let units = [("kb", 10), ("mb", 20), ("gb", 30), ("b", 0), ("", 0)];
+    let (number, shift) =
+        units.into_iter().find_map(|(unit, shift)| Some((text.strip_suffix(unit)?, shift)))?;
+    number.trim().parse::<u64>().ok()?.checked_mul(1 << shift).filter(|bytes| *bytes > 0)
+}

@@ -1,0 +1,46 @@
+//! A connection to either database.
+
+use sqlx::{AssertSqlSafe, PgConnection, SqliteConnection};
+
+use super::failure::Failure;
+use super::statement::{Param, Statement};
+use super::{Dialect, postgres, sqlite};
+use crate::error::Result;
+use crate::schema::Row;
+
+pub enum Connection<'a> {
+    Sqlite(&'a mut SqliteConnection),
+    Postgres(&'a mut PgConnection),
+}
+
+impl Connection<'_> {
+    pub fn dialect(&self) -> Dialect {
+        if matches!(self, Self::Sqlite(_)) { Dialect::Sqlite } else { Dialect::Postgres }
+    }
+
+    pub async fn fetch(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        match self {
+            Self::Sqlite(connection) => sqlite::fetch(connection, statement).await,
+            Self::Postgres(connection) => postgres::fetch(connection, statement).await,
+        }
+    }
+
+    /// One of the host's own statements, whose parameters are all text.
+    pub async fn ask(&mut self, sql: &str, params: &[&str]) -> Result<Vec<Row>> {
+        let params = params.iter().map(|text| Param::Text(text.to_string())).collect();
+        Ok(self.fetch(Statement { stable: false, ..Statement::new(sql, params, &[]) }).await?)
+    }
+
+    /// Any number of statements that have no parameters.
+    pub async fn run(&mut self, sql: &str) -> Result<(), Failure> {
+        let script = sqlx::raw_sql(AssertSqlSafe(sql));
+        match self {
+            Self::Sqlite(connection) => {
+                script.execute(&mut **connection).await.map(drop).map_err(sqlite::failure)
+            }
+            Self::Postgres(connection) => {
+                script.execute(&mut **connection).await.map(drop).map_err(postgres::failure)
+            }
+        }
+    }
+}

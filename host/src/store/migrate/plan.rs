@@ -1,0 +1,320 @@
+//! The steps from the tables that there are to the tables that an app needs.
+
+use std::fmt;
+
+use super::Consent;
+use super::inspect::{self, Actual, ActualColumn};
+use super::shape::{ColumnShape, IndexShape, Shape};
+use crate::error::{Error, Result};
+use crate::schema::Kind;
+use crate::store::Dialect;
+use crate::store::connection::Connection;
+
+/// In the order in which they are applied.
+#[derive(Clone, Debug)]
+pub enum Change {
+    Unlink(String, String),
+    DropIndex(String),
+    CreateTable,
+    Rename(String, String),
+    DropColumn(String),
+    AddColumn(ColumnShape),
+    /// To another type, or to fewer enum values. The column's old form comes first.
+    Convert(Box<ColumnShape>, ColumnShape),
+    SetDefault(ColumnShape),
+    Require(ColumnShape),
+    Relax(String),
+    CreateIndex(IndexShape),
+    CreateSearch(Vec<String>),
+    Link(ColumnShape),
+    DropTable,
+}
+
+impl Change {
+    pub fn stage(&self) -> u8 {
+        match self {
+            Change::Unlink(..) | Change::DropIndex(_) => 0,
+            Change::CreateIndex(_) | Change::CreateSearch(_) => 2,
+            Change::Link(_) | Change::DropTable => 3,
+            _ => 1,
+        }
+    }
+
+    fn is_destructive(&self) -> bool {
+        match self {
+            Change::AddColumn(column) => column.required && column.default.is_none(),
+            change => matches!(
+                change,
+                Change::DropColumn(_)
+                    | Change::Convert(..)
+                    | Change::Require(_)
+                    | Change::DropTable
+            ),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub table: String,
+    pub change: Change,
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let table = &self.table;
+        match &self.change {
+            Change::CreateTable => write!(f, "create the table {table}"),
+            Change::DropTable => write!(f, "drop the table {table}, which no resource declares"),
+            Change::AddColumn(column) if self.change.is_destructive() => {
+                write!(f, "add {table}.{}, required with no default", column.name)
+            }
+            Change::AddColumn(column) => write!(f, "add {table}.{}", column.name),
+            Change::Rename(old, new) => write!(f, "rename {table}.{old} to {new}"),
+            Change::DropColumn(name) => write!(f, "drop {table}.{name}"),
+            Change::Convert(_, new) if new.values.is_empty() => {
+                write!(f, "convert {table}.{} to {}", new.name, new.of.kind.name())
+            }
+            Change::Convert(_, new) => write!(
+                f,
+                "narrow {table}.{} to {}; any other value becomes the default",
+                new.name,
+                new.values.join(", ")
+            ),
+            Change::SetDefault(column) => {
+                write!(f, "change the default of {table}.{}", column.name)
+            }
+            Change::Require(column) => {
+                write!(f, "forbid null in {table}.{}; any null becomes the default", column.name)
+            }
+            Change::Relax(name) => write!(f, "allow null in {table}.{name}"),
+            Change::CreateIndex(index) => write!(
+                f,
+                "index {table} by {}{}",
+                index.fields.join(", "),
+                if index.unique { ", uniquely" } else { "" }
+            ),
+            Change::CreateSearch(fields) => {
+                write!(f, "index the words of {table} in {}", fields.join(", "))
+            }
+            Change::DropIndex(name) => write!(f, "remove the index {name} of {table}"),
+            Change::Link(column) => write!(f, "enforce the reference {table}.{}", column.name),
+            Change::Unlink(field, _) => write!(f, "stop enforcing the reference {table}.{field}"),
+        }
+    }
+}
+
+pub struct Plan {
+    pub(super) shapes: Vec<Shape>,
+    steps: Vec<Step>,
+    pub applied: bool,
+}
+
+impl Plan {
+    pub(super) async fn make(connection: &mut Connection<'_>, shapes: &[Shape]) -> Result<Self> {
+        let (recorded, dialect, mut steps) =
+            (inspect::recorded(connection).await?, connection.dialect(), Vec::new());
+        for shape in shapes {
+            let known = recorded
+                .iter()
+                .find(|(name, _)| *name == shape.name)
+                .map(|(_, columns)| &columns[..])
+                .unwrap_or_default();
+            let actual = inspect::table(connection, &shape.name).await?;
+            let mut changes = actual.as_ref().map_or(Ok(vec![Change::CreateTable]), |actual| {
+                columns(shape, actual, known, dialect)
+            })?;
+            changes.extend(indexes(shape, actual.as_ref()));
+            changes.extend(links(shape, actual.as_ref(), dialect));
+            steps.extend(
+                changes.into_iter().map(|change| Step { table: shape.name.clone(), change }),
+            );
+        }
+        let gone = recorded.into_iter().filter(|(name, _)| {
+            !shapes.iter().any(|shape| shape.name.to_lowercase() == name.to_lowercase())
+        });
+        steps.extend(gone.map(|(table, _)| Step { table, change: Change::DropTable }));
+        steps.sort_by_key(|step| step.change.stage());
+        Ok(Self { shapes: shapes.into(), steps, applied: false })
+    }
+
+    /// The steps that this consent covers, if the plan is applied at all.
+    pub fn steps(&self, consent: Consent) -> impl Iterator<Item = &Step> {
+        self.steps.iter().filter(move |step| {
+            consent != Consent::Lossless || !matches!(step.change, Change::DropTable)
+        })
+    }
+
+    /// Whether the app cannot be served without a step that may lose data.
+    pub fn needs_consent(&self) -> bool {
+        self.steps(Consent::Lossless).any(|step| step.change.is_destructive())
+    }
+
+    /// Whether a request that began on the old schema could fail on the new one.
+    pub fn breaks_requests(&self) -> bool {
+        self.steps
+            .iter()
+            .any(|step| matches!(step.change, Change::Rename(..) | Change::DropIndex(_)))
+    }
+
+    /// The tables that are kept though no resource declares them.
+    pub fn orphans(&self) -> impl Iterator<Item = &str> {
+        self.steps
+            .iter()
+            .filter(|step| matches!(step.change, Change::DropTable))
+            .map(|step| &*step.table)
+    }
+
+    pub fn refusal(&self) -> String {
+        format!(
+            "the schema change could lose data, so nothing was changed:\n{self}To go ahead, run: tenter migrate --allow-destructive"
+        )
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.steps.iter().try_for_each(|step| {
+            writeln!(
+                f,
+                "  - {step}{}",
+                if step.change.is_destructive() { " (destructive)" } else { "" }
+            )
+        })
+    }
+}
+
+/// The column that holds this field's data now.
+fn holder<'a>(wanted: &ColumnShape, actual: &'a Actual) -> Option<&'a ActualColumn> {
+    let find = |name: &String| actual.columns.iter().find(|column| column.name == *name);
+    find(&wanted.name).or_else(|| find(wanted.renamed_from.as_ref()?))
+}
+
+fn columns(
+    shape: &Shape,
+    actual: &Actual,
+    known: &[ColumnShape],
+    dialect: Dialect,
+) -> Result<Vec<Change>> {
+    let mut changes = Vec::new();
+    // Someone else's column stays, unless it would refuse every new row.
+    for column in actual.columns.iter().filter(|c| {
+        !shape.columns.iter().any(|wanted| holder(wanted, actual).is_some_and(|h| h.name == c.name))
+    }) {
+        if known.iter().any(|old| old.name == column.name)
+            || column.not_null == 1 && column.preset.is_none()
+        {
+            changes.push(Change::DropColumn(column.name.clone()));
+        }
+    }
+    for wanted in &shape.columns {
+        let found = holder(wanted, actual);
+        let own = found.map_or_else(
+            || vec![Change::AddColumn(wanted.clone())],
+            |found| column(wanted, found, known, dialect),
+        );
+        let is_key = found.is_some_and(|found| {
+            found.in_key == 1
+                && (dialect == Dialect::Sqlite || !wanted.serial || found.preset.is_some())
+        });
+        if wanted.name == shape.key && (!is_key || own.iter().any(Change::is_destructive)) {
+            let table = &shape.name;
+            return Err(Error::internal(format!(
+                "the primary key of the table {table} is not as its resource has it, and Tenter cannot change one"
+            )));
+        }
+        changes.extend(own);
+    }
+    Ok(changes)
+}
+
+fn column(
+    wanted: &ColumnShape,
+    found: &ActualColumn,
+    known: &[ColumnShape],
+    dialect: Dialect,
+) -> Vec<Change> {
+    // With no record of it, a column is as the app wants it but for what the database shows.
+    let assumed = || ColumnShape {
+        of: if found.fits(wanted.of, dialect) { wanted.of } else { Kind::String.into() },
+        ..wanted.clone()
+    };
+    let old = known.iter().find(|old| old.name == found.name).cloned().unwrap_or_else(assumed);
+    let widened =
+        |kind| if kind == Kind::Enum && wanted.values.is_empty() { Kind::String } else { kind };
+    let same_type = (widened(old.of.kind), old.of.items.map(widened))
+        == (wanted.of.kind, wanted.of.items)
+        && found.fits(wanted.of, dialect);
+    let keeps_values =
+        wanted.values.is_empty() || old.values.iter().all(|value| wanted.values.contains(value));
+    let changes = [
+        (found.name != wanted.name)
+            .then(|| Change::Rename(found.name.clone(), wanted.name.clone())),
+        (found.not_null == 1 && !wanted.required).then(|| Change::Relax(wanted.name.clone())),
+        (!same_type || !keeps_values)
+            .then(|| Change::Convert(Box::new(old.clone()), wanted.clone())),
+        (old.default != wanted.default).then(|| Change::SetDefault(wanted.clone())),
+        (wanted.required && !old.required && found.not_null == 0)
+            .then(|| Change::Require(wanted.clone())),
+    ];
+    changes.into_iter().flatten().collect()
+}
+
+fn indexes(shape: &Shape, actual: Option<&Actual>) -> Vec<Change> {
+    let (own, others): (Vec<_>, Vec<_>) = actual
+        .iter()
+        .flat_map(|actual| &actual.indexes)
+        .partition(|index| index.name.starts_with("_tenter_"));
+    let has = |name: &str| own.iter().any(|index| index.name == name);
+    let served = |wanted: &IndexShape| {
+        others.iter().any(|index| {
+            index.fields == Some(wanted.fields.join(","))
+                && (index.is_unique == 1 || !wanted.unique)
+        })
+    };
+    let is_wanted = |name: &str| {
+        shape.indexes.iter().any(|i| i.name == name)
+            || shape.searches.iter().any(|f| shape.search_name(f) == name)
+    };
+    let stale = own
+        .iter()
+        .filter(|index| !is_wanted(&index.name))
+        .map(|index| Change::DropIndex(index.name.clone()));
+    let plain = shape
+        .indexes
+        .iter()
+        .filter(|index| !has(&index.name) && !served(index))
+        .cloned()
+        .map(Change::CreateIndex);
+    let searches = shape
+        .searches
+        .iter()
+        .filter(|fields| !has(&shape.search_name(fields)))
+        .cloned()
+        .map(Change::CreateSearch);
+    stale.chain(plain).chain(searches).collect()
+}
+
+fn links(shape: &Shape, actual: Option<&Actual>, dialect: Dialect) -> Vec<Change> {
+    let mut changes = Vec::new();
+    for wanted in &shape.columns {
+        let found = actual.and_then(|actual| holder(wanted, actual));
+        let links = actual
+            .iter()
+            .flat_map(|actual| &actual.links)
+            .filter(|link| found.is_some_and(|found| found.name == link.field));
+        let (right, wrong): (Vec<_>, Vec<_>) = links.partition(|link| {
+            wanted.target.as_ref().is_some_and(|(table, _)| *table == link.target)
+        });
+        let wrong = wrong.iter().filter(|link| link.name.starts_with("_tenter_"));
+        changes.extend(wrong.map(|link| Change::Unlink(wanted.name.clone(), link.name.clone())));
+        // In SQLite, a new column comes with its key.
+        if wanted.target.is_some()
+            && right.is_empty()
+            && (found.is_some() || dialect == Dialect::Postgres)
+        {
+            changes.push(Change::Link(wanted.clone()));
+        }
+    }
+    changes
+}

@@ -1,0 +1,160 @@
+//! PostgreSQL: a pool, and serializable transactions.
+
+mod codec;
+mod transaction;
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use sqlx::pool::PoolConnection;
+use sqlx::postgres::{PgConnectOptions, PgDatabaseError, PgPoolOptions};
+use sqlx::{ConnectOptions, Connection, PgConnection, PgPool};
+
+pub use codec::encode;
+pub use transaction::{GATE, Transaction};
+
+use super::PATIENCE;
+use super::failure::Failure;
+use super::statement::{Param, Statement, collect};
+use crate::error::{Error, Result};
+use crate::schema::Row;
+
+/// The second setting frees the locks of a host that froze or was cut off.
+const SETTINGS: &str =
+    "SET statement_timeout = '10s'; SET idle_in_transaction_session_timeout = '60s'";
+
+#[derive(Clone)]
+pub struct Postgres {
+    pool: PgPool,
+    /// Whether the server has ICU, which knows letters and their cases whatever the database's locale.
+    pub icu: bool,
+}
+
+impl Postgres {
+    pub async fn open(url: &str, connections: u32) -> Result<Self> {
+        let options = PgConnectOptions::from_str(url)
+            .map_err(|error| Error::internal(format!("the database URL is invalid: {error}")))?;
+        let name = options.get_application_name().unwrap_or("tenter").to_owned();
+        let options = options
+            .application_name(&name)
+            .statement_cache_capacity(256)
+            .disable_statement_logging();
+        // The pool would retry until it timed out, and never say why.
+        let mut first = connect(&options).await?;
+        let has_icu = "SELECT 1 FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8'";
+        let icu = !fetch(&mut first, Statement::new(has_icu, Vec::new(), &[])).await?.is_empty();
+        first.close().await.ok();
+        let pool = PgPoolOptions::new()
+            .max_connections(connections)
+            .acquire_timeout(PATIENCE)
+            .after_connect(|connection, _| {
+                Box::pin(async { sqlx::raw_sql(SETTINGS).execute(connection).await.map(drop) })
+            })
+            // A check costs a round trip, so a connection that has only just been used is trusted.
+            .test_before_acquire(false)
+            .before_acquire(|connection, about| {
+                Box::pin(async move {
+                    Ok(about.idle_for < Duration::from_millis(100)
+                        || connection.ping().await.is_ok())
+                })
+            });
+        Ok(Self { pool: pool.connect_lazy_with(options), icu })
+    }
+
+    async fn acquire(&self) -> Result<PoolConnection<sqlx::Postgres>, Failure> {
+        self.pool
+            .acquire()
+            .await
+            .map_err(|error| Error::unavailable(Error::from(failure(error))).into())
+    }
+
+    pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        let mut connection = self.acquire().await?;
+        let rows = patiently(fetch(&mut connection, statement)).await;
+        if rows.as_ref().is_err_and(Failure::is_fatal) {
+            connection.close_on_drop();
+        }
+        rows
+    }
+
+    /// A connection for a migration: outside the pool, and with no time limit.
+    pub async fn unlimited(&self) -> Result<PgConnection> {
+        connect(&self.pool.connect_options()).await
+    }
+
+    pub async fn close(&self) {
+        tokio::time::timeout(Duration::from_secs(1), self.pool.close()).await.ok();
+    }
+}
+
+async fn connect(options: &PgConnectOptions) -> Result<PgConnection> {
+    let place =
+        format!("cannot connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
+    patiently(async { options.connect().await.map_err(failure) })
+        .await
+        .map_err(|failure| Error::from(failure).because(place))
+}
+
+/// The server's own time limit is no help when the server has gone silent.
+pub async fn patiently<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    let outcome = tokio::time::timeout(PATIENCE + Duration::from_secs(1), work).await;
+    outcome.unwrap_or_else(|_| Err(Error::unavailable("PostgreSQL did not answer").into()))
+}
+
+pub async fn fetch(
+    connection: &mut PgConnection,
+    statement: Statement<'_>,
+) -> Result<Vec<Row>, Failure> {
+    let query = statement.params.into_iter().fold(
+        sqlx::query(statement.sql).persistent(statement.stable),
+        |query, param| {
+            query.bind(match param {
+                Param::Null => None,
+                Param::Integer(integer) => Some(integer.to_string()),
+                Param::Real(real) => Some(real.to_string()),
+                Param::Text(text) => Some(text),
+            })
+        },
+    );
+    collect(query.fetch(connection), codec::decode, failure).await
+}
+
+/// By SQLSTATE. The error's detail, and what its message quotes after a colon, may be a row's
+/// sensitive values, so neither goes further.
+pub fn failure(error: sqlx::Error) -> Failure {
+    let Some(refusal) =
+        error.as_database_error().and_then(|error| error.try_downcast_ref::<PgDatabaseError>())
+    else {
+        return Failure::of_driver(error);
+    };
+    let cause =
+        format!("PostgreSQL: {}", refusal.message().split(": \"").next().unwrap_or_default());
+    match refusal.code() {
+        // "Key (org_id, email)=(…) already exists."
+        "23505" => {
+            let key =
+                refusal.detail().and_then(|detail| detail.split_once(")=(")?.0.split_once('('));
+            let names = key.map(|(_, names)| names).filter(|names| !names.contains('('));
+            Failure::Duplicate(
+                names
+                    .into_iter()
+                    .flat_map(|names| names.split(", "))
+                    .map(|name| name.trim_matches('"').into())
+                    .collect(),
+            )
+        }
+        "23503" | "23001" => Failure::Linked,
+        "22001" | "22003" | "22007" | "22008" | "22P02" | "22021" | "23514" | "54000" => {
+            Failure::Unfit(cause)
+        }
+        "40001" | "40P01" => Error::rerun(cause).into(),
+        // Connection faults, scarce resources, locks, the operator, I/O; a standby; our own idle limit.
+        code if ["08", "53", "55P03", "57", "58", "25006", "25P03"]
+            .iter()
+            .any(|class| code.starts_with(class)) =>
+        {
+            Error::unavailable(cause).into()
+        }
+        _ => Error::internal(cause).into(),
+    }
+}

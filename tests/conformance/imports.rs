@@ -1,0 +1,55 @@
+use super::notes;
+use crate::support::*;
+
+pub fn records_are_read_and_written_in_the_requests_transaction(language: &str) {
+    let config = "modules: { guest.wasm: { write: [notes], queries: [views] } }\n\
+                  queries: { views: 'SELECT slug, views + $2 AS views FROM notes WHERE slug = $1' }";
+    let server = notes(language).config(config).serve();
+    let (one, two, big) = (uuid(1), uuid(2), 9007199254740993i64);
+    let steps = json!([
+        ["create", "notes", {"id": one, "title": "é🦀", "slug": "one", "views": big}, "/data/created"],
+        ["create", "notes", {"id": two, "title": "two"}, "/session/two"],
+        ["try", ["create", "notes", {"title": "t", "slug": "one"}, "/data/no"], "/data/conflict"],
+        ["try", ["create", "notes", {"title": 1}, "/data/no"], "/data/invalid"],
+        ["update", "notes", two, {"slug": "two", "extra": {"a": null}}, "/data/updated"],
+        ["get", "notes", one, "/data/got"],
+        ["find", "notes", {"filter": {"views": {"gte": 0}}, "sort": ["-slug"], "limit": 2, "offset": 0}, "/data/found"],
+        ["query", "views", ["one", 2], "/data/queried"],
+        ["delete", "notes", two],
+        ["try", ["get", "notes", two, "/data/no"], "/data/gone"],
+        ["count", "notes", {"filter": {"views": big}}, "/data/count"],
+    ]);
+    let call = server.get("/v1/notes").before(json!([]));
+    let script = |more: Value| {
+        json!(
+            [vec![json!(["set", "/data", {}])], steps.as_array().unwrap().clone(), vec![more]]
+                .concat()
+        )
+    };
+    call.clone().after(script(json!(["fail", "conflict", "undo"]))).error(409);
+    assert!(server.all("/v1/notes").is_empty());
+
+    let seen = call.after(script(json!(["remove", "/data/no"]))).data(200);
+    assert_eq!(server.all("/v1/notes"), [seen["created"].clone()]);
+    assert_eq!(
+        (&seen["created"]["views"], &seen["created"]["title"], &seen["got"]),
+        (&json!(big), &json!("é🦀"), &seen["created"])
+    );
+    assert_eq!(
+        (&seen["found"], &seen["updated"]["extra"]),
+        (&json!([seen["updated"], seen["created"]]), &json!({"a": null}))
+    );
+    assert_eq!(
+        (&seen["queried"], &seen["count"]),
+        (&json!([{"slug": "one", "views": big + 2}]), &json!(1))
+    );
+    assert_eq!(
+        seen["conflict"],
+        json!({"code": "CONFLICT", "message": "notes already has a record with this slug", "details": null})
+    );
+    assert_eq!(
+        seen["invalid"]["details"],
+        json!([{"field": "title", "message": "must be a string", "code": "invalid_type"}])
+    );
+    assert_eq!(seen["gone"]["code"], "NOT_FOUND");
+}

@@ -1,0 +1,120 @@
+//! Filters, sort, search, pages and `fields`.
+
+use crate::support::*;
+
+fn server() -> Server {
+    let fields = "name: { type: string, search: true }\nbody: { type: string, search: true }\nn: { type: integer }\nat: { type: timestamp }
+                  kind: { type: enum, values: [a, b] }\ntags: { type: array, items: string }";
+    let list = "list: { filters: [name, n, at, kind, tags], sort: [name, n], auth";
+    let server = App::new().resource(things(fields).replace("list: { auth", list)).serve();
+    for row in [
+        json!({"name": "apple", "n": 2, "kind": "a", "tags": ["x", "y"], "at": "2030-01-01T00:00:00Z", "body": "ÉCLAIR, write to kim@example.com"}),
+        json!({"name": "Zebra", "n": 1, "kind": "b", "tags": ["y"], "at": "2030-01-01T00:00:00.5Z", "body": "a well-known apple"}),
+        json!({"name": "100%", "body": "running"}),
+    ] {
+        server.post("/v1/things", row).data(201);
+    }
+    server
+}
+
+#[track_caller]
+fn names(server: &Server, query: &str) -> String {
+    server
+        .all(&format!("/v1/things?{query}"))
+        .iter()
+        .map(|row| row["name"].as_str().unwrap())
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+#[test]
+fn each_operator_sort_and_search_picks_the_right_rows() {
+    let server = server();
+    for (query, expected) in [
+        ("filter[n]=2", "apple"),
+        ("filter%5Bn%5D%5Bne%5D=2", "Zebra 100%"),
+        ("filter[n][gt]=1", "apple"),
+        ("filter[n][gte]=1&filter[n][lt]=2", "Zebra"),
+        ("filter[n][lte]=2&filter[kind][in]=b,a", "apple Zebra"),
+        ("filter[name]=100%25", "100%"),
+        ("filter[name]='+OR+1=1+--", ""),
+        ("filter[name][gt]=Zebra", "apple"),
+        ("filter[at][gt]=2030-01-01T01:00:00+01:00", "Zebra"),
+        ("filter[at][in]=2030-01-01T00:00:00Z", "apple"),
+        ("filter[tags]=x", "apple"),
+        ("filter[tags][ne]=x", "Zebra 100%"),
+        ("filter[tags][in]=y,z", "apple Zebra"),
+        ("sort=name&limit=1", "100% Zebra apple"),
+        ("sort=n&limit=1", "Zebra apple 100%"),
+        ("sort=-n,name&limit=1", "100% apple Zebra"),
+        ("search=APPLE", "apple Zebra"),
+        ("search=apple+zebra", "Zebra"),
+        ("search=%C3%A9clair", "apple"),
+        ("search=eclair", ""),
+        ("search=example", "apple"),
+        ("search=known-well", "Zebra"),
+        ("search=run", ""),
+        ("search=%22apple%22+OR+*", ""),
+        ("search=&unknown=1", "apple Zebra 100%"),
+    ] {
+        assert_eq!(names(&server, query), expected, "{query}");
+    }
+}
+
+#[test]
+fn search_follows_changes_and_uses_an_index() {
+    let server = server();
+    let rows = server.all("/v1/things");
+    server.patch(&at("things", &rows[0]), json!({"name": "pear"})).data(200);
+    server.delete(&at("things", &rows[1])).expect(204);
+    server.app.sql("UPDATE things SET body = 'Pear' WHERE name = '100%'");
+    assert_eq!(
+        (names(&server, "search=apple"), names(&server, "search=pear")),
+        ("".into(), "pear 100%".into())
+    );
+    let indexes = ["SELECT sql FROM sqlite_schema", "SELECT indexdef FROM pg_indexes"]
+        [usize::from(on_postgres())];
+    assert_has(&server.app.sql(indexes), if on_postgres() { "USING gin" } else { "USING fts5" });
+}
+
+#[test]
+fn offset_pages_and_fields_shape_the_answer() {
+    let server = server();
+    let page = server.get("/v1/things?offset=1&limit=1&sort=n&fields=name,n").expect(200).body;
+    assert_eq!(
+        page,
+        json!({"data": [{"name": "apple", "n": 2}], "meta": {"offset": 1, "limit": 1, "total": 3}})
+    );
+    let first = at("things", &server.all("/v1/things")[0]);
+    assert_eq!(server.get(&format!("{first}?fields=kind")).data(200), json!({"kind": "a"}));
+}
+
+#[test]
+fn a_bad_query_says_what_is_wrong_without_echoing_it() {
+    let server = server();
+    let get = |query: &str| server.get(&format!("/v1/things?{query}"));
+    let cursor = get("sort=n&limit=1").expect(200).body["meta"]["cursor"].take();
+    for (query, message) in [
+        ("filter[n][script]=1", "unsupported filter operator"),
+        ("filter[tags][gt]=a", "unsupported filter operator"),
+        ("offset=1", "offset requires a limit"),
+        ("filter[n]=script", "the filter on n needs a valid integer"),
+        ("filter[name]=%00", "the filter on name needs a valid string"),
+        (&format!("sort=-n&after={}", cursor.as_str().unwrap()), "invalid cursor"),
+    ] {
+        assert_eq!(get(query).error(400)["message"], message);
+    }
+    assert_eq!(
+        get("fields=nope&include=nope&filter[body]=a&n=1&sort=body&filter[kind]=c&limit=0")
+            .invalid(),
+        [
+            "fields:unknown_field",
+            "include:unknown_field",
+            "body:UNDECLARED_FILTER",
+            "n:INVALID_FILTER_FORM",
+            "sort:unknown_field",
+            "kind:invalid_enum",
+            "limit:too_small"
+        ]
+    );
+}

@@ -1,0 +1,89 @@
+//! What only PostgreSQL has.
+
+mod once {
+    use crate::support::*;
+
+    #[test]
+    fn tls_is_used_and_verified_when_the_url_asks() {
+        let app = App::on(true).resource(things(""));
+        let with = |options: &str| {
+            app.clone().env("DATABASE_URL", app.database_url().replace("sslmode=disable", options))
+        };
+        assert_has(&with("sslmode=verify-full").refusal(), "certificate");
+        let server = with(&format!(
+            "sslmode=verify-full&sslrootcert={}/data/server.crt",
+            setting("TENTER_TEST_POSTGRES_FOLDER")
+        ))
+        .serve();
+        server.post("/v1/things", json!({})).data(201);
+        let ours = "application_name = 'tenter' AND datname = current_database()";
+        assert_eq!(app.sql(&format!("SELECT bool_and(ssl) FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE {ours}")), "t");
+    }
+
+    #[test]
+    fn a_table_that_exists_and_fits_is_used_as_it_is() {
+        let fields = "name: { type: string, required: true, unique: true }\nn: { type: integer }\nprice: { type: number }
+                      tags: { type: array, items: string }\nat: { type: timestamp, generated: true }";
+        let app = App::on(true).resource(things(fields));
+        app.sql(
+            "CREATE TABLE things (id uuid PRIMARY KEY DEFAULT gen_random_uuid(), name varchar(5) NOT NULL UNIQUE, n integer, price numeric,
+                                  tags varchar(9)[], at timestamptz NOT NULL DEFAULT now(), theirs point);
+             INSERT INTO things (name, n, price, tags) VALUES ('old', 1, 2.50, '{a}')",
+        );
+        let before = app.sql(r"\d things");
+        let server = app.serve();
+        let old = server.all("/v1/things").remove(0);
+        assert_eq!(
+            (&old["n"], &old["price"], &old["tags"]),
+            (&json!(1), &json!(2.5), &json!(["a"]))
+        );
+        assert_eq!(
+            server
+                .post("/v1/things", json!({"name": "new", "price": 1.25, "tags": ["b"]}))
+                .data(201)["price"],
+            1.25
+        );
+        server.post("/v1/things", json!({"name": "old"})).error(409);
+        server.post("/v1/things", json!({"name": "too long"})).error(422);
+        drop(server.restart());
+        assert_eq!(app.sql(r"\d things"), before);
+    }
+
+    #[test]
+    fn an_include_costs_one_query_however_many_rows() {
+        let fields = things("parent: { type: uuid, ref: things.id }");
+        let app = App::on(true).resource(format!(
+            "{fields}relations: {{ up: {{ resource: things, type: belongs_to, key: parent }} }}"
+        ));
+        let logged = format!(
+            "{}&application_name=counted&options=-c%20log_statement=all%20-c%20log_duration=off",
+            app.database_url()
+        );
+        let server = app.clone().env("DATABASE_URL", logged).serve();
+        app.sql("INSERT INTO things (id) SELECT gen_random_uuid() FROM generate_series(1, 50); UPDATE things SET parent = id");
+        assert!(
+            server
+                .all("/v1/things?limit=100&include=up")
+                .iter()
+                .all(|row| row["up"]["id"] == row["id"])
+        );
+        let log =
+            std::fs::read_to_string(format!("{}/log", setting("TENTER_TEST_POSTGRES_FOLDER")))
+                .unwrap();
+        assert_eq!(
+            log.lines()
+                .filter(|line| line.contains("execute")
+                    && line.contains(r#""parent"::uuid FROM "things""#))
+                .count(),
+            2
+        );
+    }
+
+    #[test]
+    fn a_bad_url_is_explained_without_its_password() {
+        for url in ["postgres://kim:hunter2@localhost:x/db", "mysql://kim:hunter2@localhost/db"] {
+            let refusal = App::on(false).resource(things("")).env("DATABASE_URL", url).refusal();
+            assert!(refusal.contains("database URL") && !refusal.contains("hunter2"), "{refusal}");
+        }
+    }
+}

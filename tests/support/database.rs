@@ -1,0 +1,56 @@
+//! Each app's own database, and a way into it that is not through Tenter.
+
+use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::setting;
+
+pub fn on_postgres() -> bool {
+    setting("TENTER_TEST_ON") == "postgres"
+}
+
+/// A database in the suite's PostgreSQL server, dropped with this.
+pub struct Postgres {
+    name: String,
+    pub url: String,
+}
+
+impl Postgres {
+    pub fn create() -> Self {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        let name = format!("test_{}_{}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed));
+        output(psql(&url("postgres"), &format!("CREATE DATABASE {name} STRATEGY file_copy")));
+        Self { url: url(&name), name }
+    }
+}
+
+impl Drop for Postgres {
+    fn drop(&mut self) {
+        psql(&url("postgres"), &format!("DROP DATABASE {} WITH (FORCE)", self.name)).output().ok();
+    }
+}
+
+fn url(database: &str) -> String {
+    format!("{}/{database}?sslmode=disable", setting("TENTER_TEST_POSTGRES"))
+}
+
+pub fn psql(url: &str, sql: &str) -> Command {
+    let mut command = Command::new("psql");
+    command.args([url, "-XAtq", "-v", "ON_ERROR_STOP=1", "-c", sql]);
+    command
+}
+
+/// What a command prints, trimmed. It must succeed.
+#[track_caller]
+pub fn output(mut command: Command) -> String {
+    let output =
+        command.output().unwrap_or_else(|error| panic!("{:?}: {error}", command.get_program()));
+    let stdout = String::from_utf8_lossy(&output.stdout);
+    assert!(
+        output.status.success(),
+        "{:?}:\n{stdout}\n{}",
+        command.get_program(),
+        String::from_utf8_lossy(&output.stderr)
+    );
+    stdout.trim().into()
+}
