@@ -16,8 +16,8 @@ const SHIM_CODE: &str = include_str!("assemblyscript.wat");
 const SHIM_WORLD: &str = include_str!("assemblyscript.wit");
 
 /// All that goes into a component besides the module, for the cache's key.
-pub const RECIPE: (&str, &str, &str, &[u8]) =
-    (WORLD, SHIM_CODE, SHIM_WORLD, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER);
+pub const RECIPE: ([&str; 4], &[u8]) =
+    ([include_str!("componentize.rs"), WORLD, SHIM_CODE, SHIM_WORLD], WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER);
 
 /// The three forms of module.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,8 +72,8 @@ pub fn componentize(module: &[u8]) -> Result<Vec<u8>, LoadError> {
             .module(&module)?
             .adapter(WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER)?
             .adapter("env", &shim)?
-            // Else the adapter takes its stack from the guest's allocator, which may not have started.
-            .realloc_via_memory_grow(true)
+            // The adapter gets its memory from `cabi_realloc`. Were it to grow the memory itself, runtimes
+            // that take all of it for their own, as Go's does, would build their heap over it.
             .validate(true)
             .encode()
     };

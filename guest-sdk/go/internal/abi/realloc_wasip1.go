@@ -25,15 +25,10 @@ var (
 	outgrown [][]byte
 
 	started bool
-	// builder is set by go-wasm, which moves the heap clear of pages that the adapter adds itself.
-	builder string
 )
 
 func init() {
 	started = true
-	if builder == "" && adapter.used == 0 {
-		panic("tenter: Go's heap overlaps the WASI adapter: build this module with the SDK's go-wasm")
-	}
 }
 
 type arena struct {
