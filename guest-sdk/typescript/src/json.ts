@@ -1,7 +1,9 @@
 // JSON in which no integer is rounded. The built-in parser and printer do the work, because they
 // are native code and everything else here is interpreted.
 
-/** A number with as many digits as 2^53. Inside a string it is a false alarm, and only slower. */
+/** As many digits as 2^53 has. Spelt out, the engine skips through a text; with `{16}` it crawls. */
+const MANY_DIGITS = new RegExp("\\d".repeat(16));
+/** The same, where a number may start. Inside a string it is a false alarm, and only slower. */
 const LONG_NUMBER = /(?:^|[\s:,[])-?\d{16}/;
 const INTEGER = /^-?\d+$/;
 
@@ -28,7 +30,8 @@ function parseWithMarks(text: string): unknown {
 
 /** As `JSON.parse`, but an integer that a `number` cannot hold exactly is a `bigint`. */
 export function parseJson<T = unknown>(text: string): T {
-  if (text.length < 16 || !LONG_NUMBER.test(text)) return JSON.parse(text) as T;
+  const suspect = text.length >= 16 && MANY_DIGITS.test(text) && LONG_NUMBER.test(text);
+  if (!suspect) return JSON.parse(text) as T;
   return (rawJSON ? JSON.parse(text, reviveFromSource) : parseWithMarks(text)) as T;
 }
 

@@ -14,7 +14,8 @@ const CONFLICT = { tag: "err", val: { tag: "conflict", val: "taken" } };
 /** What a hook that must trap has logged. */
 async function crashOf(hook: AnyHook): Promise<string> {
   const host = new FakeHost({});
-  await assert.rejects(call(hook, host), (trap) => trap instanceof Error && !("payload" in trap));
+  const payload = call(hook, host).catch((trap: { payload: unknown }) => trap.payload);
+  await assert.rejects(payload, /the hook crashed/);
   assert.equal(host.logs[0]?.[0], "error");
   return host.logs[0][1];
 }

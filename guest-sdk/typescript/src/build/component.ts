@@ -5,11 +5,13 @@ import { join } from "node:path";
 import { componentize } from "@bytecodealliance/componentize-js";
 
 import { BUNDLE } from "../runtime/trace.js";
+import { useNativeEncoder } from "./encoder.js";
 
 const WIT = new URL("../../wit/controller.wit", import.meta.url);
 
 /** Runs the bundle's top level in the engine, and gives the snapshot as a component. */
 export async function toComponent(code: string): Promise<Uint8Array> {
+  await useNativeEncoder();
   const folder = await mkdtemp(join(tmpdir(), "tenter-build-"));
   try {
     const options = {

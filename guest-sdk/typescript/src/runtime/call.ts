@@ -13,16 +13,25 @@ export type Outcome = { tag: "ok" } | { tag: "err"; val: WitError };
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
 
-/** Logs what was thrown, and traps: the bindings abort on an `Error` that has no `payload`. */
+/**
+ * The bindings take whatever `run` throws for a WIT error, which they read from its `payload`. An
+ * exception from there is one that they do not catch, and the engine aborts.
+ */
+const TRAP = Object.defineProperty(new Error("trap"), "payload", {
+  get() {
+    // eslint-disable-next-line @typescript-eslint/only-throw-error -- the engine would add its stack
+    throw "the hook crashed";
+  },
+});
+
+/** Logs what was thrown, and traps. */
 function crash(host: Host, thrown: unknown): never {
   try {
     host.log("error", describe(thrown));
   } catch {
     host.log("error", "Uncaught exception that cannot be shown");
   }
-  const trap = new Error("the hook crashed");
-  trap.stack = "";
-  throw trap;
+  throw TRAP;
 }
 
 function refusal(host: Host, thrown: unknown): WitError {

@@ -4,6 +4,7 @@ import * as jobs from "tenter:controller/jobs@1.0.0";
 import * as log from "tenter:controller/log@1.0.0";
 import * as records from "tenter:controller/records@1.0.0";
 
+import { isContainer } from "../document/pointer.js";
 import type { Host, HostRequest, HostResponse } from "../host.js";
 import type { Level } from "../log.js";
 import { fromWit, type WitError } from "./wit-error.js";
@@ -27,8 +28,10 @@ export class WasmHost implements Host {
     try {
       return imported(...args);
     } catch (error) {
-      const { payload } = error as { payload?: WitError };
-      throw payload ? fromWit(payload) : error;
+      if (!isContainer(error)) throw error;
+      // The bindings have a realm of their own, so their errors are not instances of our `Error`.
+      const { payload, message } = error as { payload?: WitError; message?: string };
+      throw payload ? fromWit(payload) : new Error(message);
     }
   }
 

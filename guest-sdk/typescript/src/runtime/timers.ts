@@ -4,7 +4,6 @@
 type Start = (callback: () => void, delay?: number) => unknown;
 type Callback = (...args: unknown[]) => void;
 
-const { setTimeout, setInterval, clearTimeout } = globalThis;
 const started: unknown[] = [];
 let onError: ((error: unknown) => void) | undefined;
 
