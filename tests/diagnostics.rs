@@ -135,6 +135,7 @@ mod once {
             "endpoints: { get: { auth: public, controller: { after: »'wasm:needy.wasm' } } }",
         ),
         ("TN030", "tenter.yaml", "modules: { guest.wasm: { read: [notes, »nodes] } }"),
+        ("TN040", "", "errors: { »NOT_FOUND: { status: 404 } }"),
         ("TN031", "tenter.yaml", "queries: { a: »'SELECT 1; COMMIT' }"),
     ];
 

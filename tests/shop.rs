@@ -78,7 +78,7 @@ fn an_order_is_priced_reserves_stock_and_can_be_cancelled_once() {
         let stock = || server.get(&at("products", &product)).data(200)["stock"].clone();
         let placed = order(&member, &product, 3).data(201);
         assert_eq!((&placed["total_cents"], stock()), (&json!(1500), json!(2)));
-        order(&member, &product, 3).error(409);
+        assert_eq!(order(&member, &product, 3).error(409)["details"], json!({"available": 2}));
         assert_eq!(
             order(&member, &json!({"id": uuid(7)}), 1).invalid(),
             ["product_id:invalid_reference"]

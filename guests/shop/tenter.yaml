@@ -1,3 +1,5 @@
+docs: { title: The shop }
+
 modules:
   plugins/shop.wasm:
     read: [products]

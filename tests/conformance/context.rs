@@ -60,8 +60,10 @@ pub fn values_pass_through_exactly(language: &str) {
 pub fn a_body_of_one_mebibyte_fits_the_default_limits(language: &str) {
     let server = notes(language).serve();
     let title = "aé".repeat(((1 << 20) - 20) / 3);
+    // The clock is read between, since WASI's adapter lives in the memory that the body has just filled.
     let steps = json!([
         ["measure", "/input/title", "/input/views"],
+        ["clock", "/session/t"],
         ["copy", "/input/title", "/input/extra"]
     ]);
     let note = server.post("/v1/notes", json!({"title": title})).before(steps).data(201);

@@ -77,3 +77,18 @@ pub fn a_runaway_guest_is_stopped(language: &str) {
     }
     assert!(server.all("/v1/notes").is_empty());
 }
+
+pub fn a_declared_error_reaches_the_client_with_its_details(language: &str) {
+    let declared = "errors: { declared: { SOLD_OUT: { status: 410, message: None left, details: { left: { type: integer } } } } }";
+    let server = notes(language).config(declared).serve();
+    for (message, details, shown) in
+        [("", json!({"left": i64::MIN}), "None left"), ("Try later é", json!(null), "Try later é")]
+    {
+        let raise = json!([["fail", "declared", {"code": "SOLD_OUT", "message": message, "details": details}]]);
+        let error = server.get("/v1/notes").before(raise).error(410);
+        assert_eq!(
+            (&error["code"], &error["message"], &error["details"]["left"]),
+            (&json!("SOLD_OUT"), &json!(shown), &details["left"])
+        );
+    }
+}

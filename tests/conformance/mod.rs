@@ -62,6 +62,7 @@ suite!(rust typescript python go c assemblyscript; [
     context::the_log_and_stdout_reach_the_requests_log,
     failures::every_tag_gives_its_error_and_stores_nothing,
     failures::a_wrapped_error_is_found,
+    failures::a_declared_error_reaches_the_client_with_its_details,
     failures::an_error_is_caught_with_its_code_message_and_details,
     failures::an_uncaught_failure_is_a_500_whose_message_reaches_the_log,
     failures::a_runaway_guest_is_stopped,

@@ -59,12 +59,16 @@ impl App {
     }
 
     pub fn copy_of(source: &Path) -> Self {
-        let app = Self::new();
-        let copied =
-            Command::new("cp").arg("-rL").arg(source.join(".")).arg(app.path("")).status().unwrap();
-        assert!(copied.success());
-        fs::remove_dir_all(app.path(".tenter")).ok();
-        app
+        Self::new().filled_from(source)
+    }
+
+    pub fn filled_from(self, source: &Path) -> Self {
+        let mut copy = self.program("rsync");
+        copy.args(["-rLp", "--exclude=.tenter", "--exclude=target", "--exclude=node_modules"])
+            .arg(source.join(""))
+            .arg(".");
+        output(copy);
+        self
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -5,6 +5,7 @@ mod client;
 pub mod database;
 mod server;
 pub mod stub;
+pub mod tools;
 pub mod wat;
 
 use std::path::PathBuf;

@@ -19,6 +19,11 @@ endpoints:
   create:
     auth: [member, admin]
     input: [product_id, quantity, coupon, note]
+    errors:
+      OUT_OF_STOCK:
+        status: 409
+        message: There is not enough stock
+        details: { available: { type: integer, required: true } }
     controller:
       before:
         - wasm:./plugins/shop.wasm#check_quota

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Files;
+use crate::error::{Class, Kind};
 use crate::schema::{self, Code, Config, Endpoint, HookRef, Report, Resource};
 use crate::store::{Catalog, Dialect};
 
@@ -16,10 +17,14 @@ impl Definition {
     pub fn read(files: &Files, dialect: Option<Dialect>, report: &Report) -> Self {
         let config = files.config(&files.env(report), report);
         let sources = files.resources(report);
-        let resources: Vec<_> = sources
+        let mut resources: Vec<_> = sources
             .iter()
             .filter_map(|(name, bytes)| schema::parse_resource(name, bytes, report))
             .collect();
+        resources
+            .iter_mut()
+            .flat_map(|resource| &mut resource.endpoints)
+            .for_each(|endpoint| endpoint.errors.inherit(&config.errors));
         schema::check_together(&resources, &config, report);
         let resources: Vec<_> = resources.into_iter().map(Arc::new).collect();
         for e in resources.iter().flat_map(|resource| &resource.endpoints) {
@@ -49,6 +54,21 @@ impl Definition {
         self.resources.iter().flat_map(|resource| {
             resource.endpoints.iter().map(move |endpoint| (&**resource, endpoint))
         })
+    }
+
+    /// The closed set of errors. A code that is declared in two ways is here twice.
+    pub fn errors(&self) -> Vec<Class> {
+        let levels = self.resources.iter().flat_map(|resource| {
+            std::iter::once(&resource.errors).chain(resource.endpoints.iter().map(|e| &e.errors))
+        });
+        let mut classes: Vec<_> = Kind::ALL.iter().map(|kind| Class::Known(*kind)).collect();
+        for declared in
+            std::iter::once(&self.config.errors).chain(levels).flat_map(|errors| errors.0.values())
+        {
+            let class = Class::Declared(declared.class.clone());
+            classes.extend((!classes.contains(&class)).then_some(class));
+        }
+        classes
     }
 
     /// Every hook that is named anywhere.

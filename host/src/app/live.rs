@@ -28,7 +28,7 @@ pub struct Setback {
 
 impl From<Error> for Setback {
     fn from(error: Error) -> Self {
-        Self { reason: error.to_string(), passing: error.kind() == Kind::Unavailable }
+        Self { reason: error.to_string(), passing: error.is(Kind::Unavailable) }
     }
 }
 

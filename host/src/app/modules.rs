@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Definition, Files};
 use crate::sandbox::{Hook, LoadError, Module, Sandbox};
 use crate::schema::text::suggestion;
-use crate::schema::{Code, Config, HookRef, Report};
+use crate::schema::{Code, Config, Errors, HookRef, Report};
 
 type Loaded = (Arc<Module>, Vec<String>);
 
@@ -49,11 +49,11 @@ impl Modules {
         Self(modules)
     }
 
-    pub fn resolve(&self, named: &[HookRef], report: &Report) -> Vec<Hook> {
-        named.iter().filter_map(|hook| self.resolve_one(hook, report)).collect()
+    pub fn resolve(&self, named: &[HookRef], errors: &Errors, report: &Report) -> Vec<Hook> {
+        named.iter().filter_map(|hook| self.resolve_one(hook, errors, report)).collect()
     }
 
-    pub fn resolve_one(&self, named: &HookRef, report: &Report) -> Option<Hook> {
+    pub fn resolve_one(&self, named: &HookRef, errors: &Errors, report: &Report) -> Option<Hook> {
         let (module, hooks) = self.0.get(&named.module)?.as_ref()?;
         if !hooks.contains(&named.hook) {
             let hint = suggestion(&named.hook, hooks.iter().map(String::as_str));
@@ -65,7 +65,7 @@ impl Modules {
             );
             return report.refuse(Code::TN022, &named.at, message);
         }
-        Some(Hook::new(module, &named.hook))
+        Some(Hook::new(module, &named.hook, errors))
     }
 }
 

@@ -51,7 +51,7 @@ impl Router {
         let decode = |(name, (_, value)): (&str, (&str, &str))| {
             let value = percent_decode_str(value)
                 .decode_utf8()
-                .map_err(|_| Error::bad_request("the path is not valid UTF-8"))?;
+                .map_err(|_| Error::unreadable("path", "utf-8", "the path is not valid UTF-8"))?;
             Ok((name.into(), value.into()))
         };
         let parameters = found.value.endpoint.parameters().zip(found.params.iter()).map(decode);

@@ -13,9 +13,12 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
         table: definition.catalog.tables[&resource.name].clone(),
         catalog: definition.catalog.clone(),
         limits: definition.config.limits,
-        before: modules.resolve(&endpoint.before, report),
-        handler: endpoint.handler.as_ref().and_then(|hook| modules.resolve_one(hook, report)),
-        after: modules.resolve(&endpoint.after, report),
+        before: modules.resolve(&endpoint.before, &endpoint.errors, report),
+        handler: endpoint
+            .handler
+            .as_ref()
+            .and_then(|hook| modules.resolve_one(hook, &endpoint.errors, report)),
+        after: modules.resolve(&endpoint.after, &endpoint.errors, report),
         includes: Vec::new(),
     });
     // Includes do not nest, so they go through routes that have none, and there is no cycle.

@@ -3,6 +3,7 @@
 mod check;
 mod logging;
 mod migrate;
+mod openapi;
 mod project;
 mod routes;
 mod secret;
@@ -33,6 +34,8 @@ enum Command {
     Check(check::Args),
     /// Print the routes, with their hooks
     Routes(project::AppArg),
+    /// Print the OpenAPI document
+    Openapi(project::AppArg),
     /// Show or apply the changes that the database needs
     Migrate(migrate::Args),
     /// Print a token for trying the API
@@ -56,6 +59,7 @@ pub fn main() -> ExitCode {
             Command::Serve(args) => serve::run(args).await,
             Command::Check(args) => check::run(args).await,
             Command::Routes(args) => routes::run(args),
+            Command::Openapi(args) => openapi::run(args),
             Command::Migrate(args) => migrate::run(args).await,
             Command::Token(args) => token::run(args),
         }

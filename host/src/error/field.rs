@@ -1,12 +1,28 @@
 //! What is wrong with one field.
 
 use serde::Serialize;
+use serde_json::Value;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct FieldError {
     pub field: String,
     pub message: String,
     pub code: String,
+    /// What the host's own validation knows beyond that.
+    #[serde(skip)]
+    pub breach: Option<Box<Breach>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Breach {
+    /// The rule, as Pydantic names it.
+    pub rule: &'static str,
+    /// The bound or the choices, under Pydantic's name for them.
+    pub bound: Option<(&'static str, Value)>,
+    /// The type that was wanted and the JSON type that came, if they differ.
+    pub types: Option<(&'static str, &'static str)>,
+    /// The value, unless it is sensitive or long.
+    pub input: Option<Value>,
 }
 
 impl FieldError {
@@ -15,7 +31,7 @@ impl FieldError {
         code: impl Into<String>,
         message: impl Into<String>,
     ) -> Self {
-        Self { field: field.into(), code: code.into(), message: message.into() }
+        Self { field: field.into(), code: code.into(), message: message.into(), breach: None }
     }
 
     pub fn required(field: &str) -> Self {

@@ -4,14 +4,20 @@
 //! decides what is a `message` for the client and what is a `cause` for the log.
 
 mod catalogue;
+mod class;
 mod field;
+mod format;
 
 use std::fmt;
 
-use serde_json::{Value, json};
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
 
 pub use catalogue::Kind;
-pub use field::FieldError;
+pub use class::{Class, Declared};
+pub use field::{Breach, FieldError};
+pub use format::{Format, Style, object};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -20,7 +26,7 @@ pub struct Error(Box<Parts>);
 
 #[derive(Clone, Debug)]
 struct Parts {
-    kind: Kind,
+    class: Class,
     /// For the client, in place of the catalogue's message.
     message: Option<String>,
     /// For the log alone.
@@ -33,7 +39,29 @@ struct Parts {
 #[derive(Clone, Debug)]
 pub enum Detail {
     None,
-    Fields(Vec<FieldError>),
+    /// `place` is `body` or `query`.
+    Fields {
+        place: &'static str,
+        errors: Vec<FieldError>,
+    },
+    /// The part of the request that could not be parsed, and what it should have been.
+    Unreadable {
+        aspect: &'static str,
+        format: &'static str,
+    },
+    Role {
+        required: String,
+        current: String,
+    },
+    Rate {
+        limit: u32,
+        window_seconds: u32,
+    },
+    BodySize,
+    /// A guest trapped, or the host panicked.
+    Crash,
+    /// The details of a declared error.
+    Members(Map<String, Value>),
     /// The row that was not found.
     Row {
         resource: String,
@@ -49,12 +77,49 @@ impl Error {
     pub fn new(kind: Kind) -> Self {
         let retry_after = (kind == Kind::Unavailable).then_some(1);
         Self(Box::new(Parts {
-            kind,
+            class: Class::Known(kind),
             message: None,
             cause: None,
             detail: Detail::None,
             retry_after,
         }))
+    }
+
+    /// `details` have been checked against the declaration.
+    pub fn declared(declared: &Arc<Declared>, details: Option<Map<String, Value>>) -> Self {
+        let (class, detail) =
+            (Class::Declared(declared.clone()), details.map_or(Detail::None, Detail::Members));
+        Self(Box::new(Parts {
+            class,
+            message: None,
+            cause: None,
+            detail,
+            retry_after: (declared.status == 503).then_some(1),
+        }))
+    }
+
+    pub fn unreadable(
+        aspect: &'static str,
+        format: &'static str,
+        message: impl Into<String>,
+    ) -> Self {
+        Self::bad_request(message).with(Detail::Unreadable { aspect, format })
+    }
+
+    pub fn rate_limited(limit: u32, window_seconds: u32, wait: u32) -> Self {
+        Self::new(Kind::RateLimited)
+            .with(Detail::Rate { limit, window_seconds })
+            .retry_in(Some(wait))
+    }
+
+    pub fn too_large(what: &str, limit: u64) -> Self {
+        Self::new(Kind::PayloadTooLarge)
+            .saying(format!("The {what} is larger than the limit of {limit} bytes"))
+            .with(Detail::BodySize)
+    }
+
+    pub fn crash(cause: impl fmt::Display) -> Self {
+        Self::internal(cause).with(Detail::Crash)
     }
 
     pub fn bad_request(message: impl Into<String>) -> Self {
@@ -66,7 +131,7 @@ impl Error {
     }
 
     pub fn validation(fields: Vec<FieldError>) -> Self {
-        Self::new(Kind::Validation).with(Detail::Fields(fields))
+        Self::new(Kind::Validation).with(Detail::Fields { place: "body", errors: fields })
     }
 
     pub fn field(field: &str, code: &str, message: impl Into<String>) -> Self {
@@ -95,8 +160,16 @@ impl Error {
 
     /// Names the bad fields as parts of the bulk item at `index`.
     pub fn in_item(mut self, index: usize) -> Self {
-        if let Detail::Fields(fields) = &mut self.0.detail {
+        if let Detail::Fields { errors: fields, .. } = &mut self.0.detail {
             fields.iter_mut().for_each(|error| error.field = format!("[{index}].{}", error.field));
+        }
+        self
+    }
+
+    /// Says that the bad fields are parameters of the query.
+    pub fn in_query(mut self) -> Self {
+        if let Detail::Fields { place, .. } = &mut self.0.detail {
+            *place = "query";
         }
         self
     }
@@ -131,16 +204,21 @@ impl Error {
         self
     }
 
-    pub fn kind(&self) -> Kind {
-        self.0.kind
+    pub fn class(&self) -> &Class {
+        &self.0.class
+    }
+
+    pub fn is(&self, kind: Kind) -> bool {
+        self.0.class.is(kind)
     }
 
     pub fn code(&self) -> &str {
-        self.0.kind.entry().code
+        self.0.class.code()
     }
 
-    pub fn status(&self) -> u16 {
-        self.0.kind.entry().status
+    /// Whether the fault is the server's and not the client's.
+    pub fn is_failure(&self) -> bool {
+        Style::default().status(&self.0.class) >= 500
     }
 
     /// The text that was given in place of the default message.
@@ -149,9 +227,10 @@ impl Error {
     }
 
     pub fn message(&self) -> String {
-        match (self.0.kind, self.text()) {
-            (Kind::Conflict, Some(text)) => format!("Conflict: {text}"),
-            (kind, text) => text.unwrap_or(kind.entry().message).to_owned(),
+        match (&self.0.class, self.text()) {
+            (Class::Known(Kind::Conflict), Some(text)) => format!("Conflict: {text}"),
+            (Class::Known(kind), text) => text.unwrap_or(kind.entry().message).into(),
+            (Class::Declared(declared), text) => text.unwrap_or(&declared.message).into(),
         }
     }
 
@@ -165,24 +244,13 @@ impl Error {
 
     pub fn fields(&self) -> &[FieldError] {
         match &self.0.detail {
-            Detail::Fields(fields) => fields,
+            Detail::Fields { errors, .. } => errors,
             _ => &[],
         }
     }
 
     pub fn retry_after(&self) -> Option<u32> {
         self.0.retry_after
-    }
-
-    pub fn envelope(&self, request_id: &str) -> Value {
-        let details = (self.kind() == Kind::Validation).then(|| self.fields());
-        json!({"error": {
-            "code": self.code(),
-            "status": self.status(),
-            "message": self.message(),
-            "request_id": request_id,
-            "details": details,
-        }})
     }
 }
 
@@ -194,7 +262,7 @@ impl fmt::Display for Error {
             fields => FieldError::summary(fields),
         };
         match self.cause() {
-            Some(cause) if self.status() >= 500 => f.write_str(cause),
+            Some(cause) if self.is_failure() => f.write_str(cause),
             Some(cause) => write!(f, "{cause}: {said}"),
             None => f.write_str(&said),
         }

@@ -61,7 +61,7 @@ impl Authenticator {
             return Ok(None);
         };
         match self.verify(token.trim(), provider).await {
-            Err(error) if auth.public && error.kind() == Kind::Unauthorized => Ok(None),
+            Err(error) if auth.public && error.is(Kind::Unauthorized) => Ok(None),
             user => user.map(|user| Some(Arc::new(user))),
         }
     }

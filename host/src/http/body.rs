@@ -14,15 +14,18 @@ use crate::schema::{json, text};
 /// A client that trickles its body holds memory for no longer than this.
 const READ_TIME: Duration = Duration::from_secs(30);
 
+fn unreadable(message: impl Into<String>) -> Error {
+    Error::unreadable("body", "json", message)
+}
+
 pub async fn read(payload: &mut web::Payload, limit: usize) -> Result<Vec<u8>> {
     let read = async {
         let mut bytes = Vec::new();
         while let Some(chunk) = payload.next().await {
-            let chunk = chunk
-                .map_err(|error| Error::bad_request("the body could not be read").because(error))?;
+            let chunk =
+                chunk.map_err(|error| unreadable("the body could not be read").because(error))?;
             if bytes.len() + chunk.len() > limit {
-                return Err(Error::new(Kind::PayloadTooLarge)
-                    .saying(format!("The body is larger than the limit of {limit} bytes")));
+                return Err(Error::too_large("body", limit as u64));
             }
             bytes.extend_from_slice(&chunk);
         }
@@ -30,13 +33,13 @@ pub async fn read(payload: &mut web::Payload, limit: usize) -> Result<Vec<u8>> {
     };
     tokio::time::timeout(READ_TIME, read)
         .await
-        .unwrap_or_else(|_| Err(Error::bad_request("the body did not arrive in time")))
+        .unwrap_or_else(|_| Err(unreadable("the body did not arrive in time")))
 }
 
 pub fn json(request: &HttpRequest, bytes: &[u8], depth: usize) -> Result<Value> {
     let unsupported = |message: &str| Error::new(Kind::UnsupportedMediaType).saying(message);
     if bytes.is_empty() {
-        return Err(Error::bad_request("the body is empty, and must be JSON"));
+        return Err(unreadable("the body is empty, and must be JSON"));
     }
     let media = request.mime_type().ok().flatten();
     let media = media.filter(|media| {
@@ -50,8 +53,7 @@ pub fn json(request: &HttpRequest, bytes: &[u8], depth: usize) -> Result<Value> 
         Encoding::for_label(label.as_str().as_bytes())
             .ok_or_else(|| unsupported("The charset is unknown; send application/json in UTF-8"))
     });
-    let text = text::decode(bytes, charset.transpose()?).map_err(|fault| {
-        Error::bad_request(format!("line {} of the body {}", fault.line, fault.reason))
-    })?;
-    json::parse(&text, depth).map_err(|error| Error::bad_request(format!("invalid JSON: {error}")))
+    let text = text::decode(bytes, charset.transpose()?)
+        .map_err(|fault| unreadable(format!("line {} of the body {}", fault.line, fault.reason)))?;
+    json::parse(&text, depth).map_err(|error| unreadable(format!("invalid JSON: {error}")))
 }

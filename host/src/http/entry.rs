@@ -10,7 +10,7 @@ use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, web};
 use tracing::Instrument;
 
-use super::{Host, api, cors, render, status};
+use super::{Host, api, cors, docs, error_pages, render, status};
 use crate::app::App;
 use crate::error::{Detail, Error, Kind, Result};
 use crate::metrics::{METRICS, label};
@@ -43,7 +43,7 @@ pub async fn enter(
     let outcome =
         actix_web::rt::spawn(dispatch(exchange.clone(), payload).instrument(span.clone())).await;
     let outcome =
-        outcome.unwrap_or_else(|panic| Err(Error::internal(format!("the host failed: {panic}"))));
+        outcome.unwrap_or_else(|panic| Err(Error::crash(format!("the host failed: {panic}"))));
     span.in_scope(|| account(&exchange, &outcome, started));
     let mut response = outcome.unwrap_or_else(|error| render::error(&error, &exchange));
     cors::mark(&mut response, &exchange.request, &exchange.app.definition.config.cors_origins);
@@ -60,15 +60,25 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
         return Ok(response);
     }
     let path = exchange.request.path();
-    let own = ["/health", "/ready", "/metrics"].contains(&path);
-    if own && !matches!(*exchange.request.method(), Method::GET | Method::HEAD) {
-        return Err(Error::new(Kind::MethodNotAllowed).with(Detail::Allow("GET".into())));
-    }
+    let is_read = matches!(*exchange.request.method(), Method::GET | Method::HEAD);
+    // Every route of an app starts with its version.
     match path {
+        _ if path.starts_with("/v") => api::answer(&exchange, payload).await,
+        "/health" | "/ready" | "/metrics" | "/openapi.json" | "/docs/openapi.json" | "/docs"
+            if !is_read =>
+        {
+            Err(Error::new(Kind::MethodNotAllowed).with(Detail::Allow("GET".into())))
+        }
         "/health" => Ok(status::health()),
         "/ready" => status::ready(&exchange.host).await,
         "/metrics" => Ok(status::metrics()),
-        _ => api::answer(&exchange, payload).await,
+        "/openapi.json" | "/docs/openapi.json" => docs::document(&exchange).await,
+        "/docs" | "/docs/" if is_read => docs::page(&exchange).await,
+        "/errors" | "/errors/" if is_read => Ok(error_pages::index(&exchange.app.definition)),
+        _ if is_read && let Some(slug) = path.strip_prefix("/errors/") => {
+            error_pages::one(&exchange.app.definition, slug)
+        }
+        _ => Err(Error::new(Kind::NotFound)),
     }
 }
 
@@ -76,7 +86,10 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
 fn account(exchange: &Exchange, outcome: &Result<HttpResponse>, started: Instant) {
     let elapsed = started.elapsed();
     let ms = elapsed.as_micros() as f64 / 1000.0;
-    let status = outcome.as_ref().map_or_else(Error::status, |response| response.status().as_u16());
+    let style = &exchange.app.definition.config.style;
+    let status = outcome
+        .as_ref()
+        .map_or_else(|error| style.status(error.class()), |response| response.status().as_u16());
     let endpoint = exchange.route.get().map(|route| &route.endpoint);
     match outcome {
         Ok(_) if endpoint.is_none() => return,

@@ -4,8 +4,12 @@ mod api;
 mod auth;
 mod body;
 mod cors;
+mod docs;
 mod entry;
+mod error_pages;
+mod html;
 mod jwks;
+pub mod openapi;
 mod render;
 mod status;
 

@@ -1,11 +1,13 @@
 //! Replies and errors as HTTP responses.
 
 use actix_web::http::StatusCode;
-use actix_web::http::header::{ALLOW, HeaderName, HeaderValue, RETRY_AFTER, WWW_AUTHENTICATE};
-use actix_web::{HttpResponse, HttpResponseBuilder};
+use actix_web::http::header::{
+    ACCEPT, ALLOW, HeaderName, HeaderValue, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
+};
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder};
 
 use super::entry::Exchange;
-use crate::error::{Detail, Error};
+use crate::error::{Detail, Error, Format};
 use crate::pipeline::Reply;
 
 fn with_status(status: u16) -> HttpResponseBuilder {
@@ -29,8 +31,11 @@ pub fn reply(reply: Reply) -> HttpResponse {
 }
 
 pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {
-    let mut response = with_status(error.status());
-    if error.status() == 401 {
+    let own = &exchange.app.definition.config.style;
+    let style = if asks_for_problem(&exchange.request) { &own.only(Format::Problem) } else { own };
+    let mut response = with_status(style.status(error.class()));
+    response.content_type(style.media_type(error.class())).insert_header((VARY, "Accept"));
+    if style.status(error.class()) == 401 {
         response.insert_header((WWW_AUTHENTICATE, "Bearer"));
     }
     if let Detail::Allow(methods) = error.detail() {
@@ -39,5 +44,21 @@ pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {
     if let Some(seconds) = error.retry_after() {
         response.insert_header((RETRY_AFTER, seconds));
     }
-    response.json(error.envelope(&exchange.id))
+    response.body(style.body(error, &exchange.id).to_string())
+}
+
+fn asks_for_problem(request: &HttpRequest) -> bool {
+    let mut ranges = request
+        .headers()
+        .get_all(ACCEPT)
+        .filter_map(|value| value.to_str().ok())
+        .flat_map(|value| value.split(','));
+    ranges.any(|range| {
+        let mut parts = range.split(';').map(str::trim);
+        let refuses = |parameter: &str| {
+            parameter.strip_prefix("q=").is_some_and(|weight| weight.parse() == Ok(0.0))
+        };
+        parts.next().is_some_and(|name| name.eq_ignore_ascii_case("application/problem+json"))
+            && !parts.any(refuses)
+    })
 }

@@ -133,7 +133,7 @@ async fn pass(
     match hooks.await {
         Ok(()) => Ok(Some(Outcome::take(route, &mut scope.context, None).data)),
         // A refusal can hide one row only while there is nothing of the hook's to undo.
-        Err(error) if error.status() < 500 && !scope.session.in_write() => Ok(None),
+        Err(error) if !error.is_failure() && !scope.session.in_write() => Ok(None),
         Err(error) => Err(error),
     }
 }

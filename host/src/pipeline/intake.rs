@@ -68,7 +68,7 @@ impl<'a> Intake<'a> {
             };
             match item.map_err(|error| error.in_item(index)) {
                 Ok(item) => items.push(item),
-                Err(error) if error.kind() != Kind::Validation => return Err(error),
+                Err(error) if !error.is(Kind::Validation) => return Err(error),
                 Err(error) => errors.extend(
                     error.fields().iter().take(limit.saturating_sub(errors.len()).max(1)).cloned(),
                 ),

@@ -19,17 +19,18 @@ pub struct Query<'a> {
     pub includes: Vec<&'a Include>,
 }
 
-fn unreadable(message: impl Into<String>) -> Error {
-    Error::bad_request(message)
-}
-
 fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split(',').map(str::trim).filter(|item| !item.is_empty())
 }
 
 fn number(name: &str, text: &str) -> Result<u64> {
-    text.parse()
-        .map_err(|_| unreadable(format!("{name} must be a whole number that is not negative")))
+    text.parse().map_err(|_| {
+        Error::unreadable(
+            "query",
+            "integer",
+            format!("{name} must be a whole number that is not negative"),
+        )
+    })
 }
 
 /// A parameter that the host does not know is left for hooks.
@@ -47,15 +48,17 @@ pub fn parse<'a>(route: &'a Route, pairs: &[(String, String)]) -> Result<Query<'
         }
         let has = |wanted| pairs.iter().any(|(name, _)| name == wanted);
         match (has("offset"), has("limit"), query.selection.after.is_some()) {
-            (true, false, _) => return Err(unreadable("offset requires a limit")),
-            (true, _, true) => return Err(unreadable("offset and after cannot be used together")),
+            (true, false, _) => return Err(Error::bad_request("offset requires a limit")),
+            (true, _, true) => {
+                return Err(Error::bad_request("offset and after cannot be used together"));
+            }
             (offset, _, after) => {
                 query.by_offset = offset || route.endpoint.listing.by_offset && !after
             }
         }
     }
     errors.truncate(MAX_TERMS);
-    Error::unless_empty(errors).map(|()| query)
+    Error::unless_empty(errors).map(|()| query).map_err(Error::in_query)
 }
 
 impl<'a> Query<'a> {
@@ -134,7 +137,11 @@ impl<'a> Query<'a> {
             "fields" | "include" => {}
             _ if name == "filter" || name.starts_with("filter[") => {
                 let (field, op) = filter_name(name).ok_or_else(|| {
-                    unreadable("a filter is filter[FIELD] or filter[FIELD][OPERATOR]")
+                    Error::unreadable(
+                        "query",
+                        "filter",
+                        "a filter is filter[FIELD] or filter[FIELD][OPERATOR]",
+                    )
                 })?;
                 match route
                     .resource()
@@ -162,7 +169,7 @@ impl<'a> Query<'a> {
             + selection.search.as_ref().map_or(0, |search| search.words.len())
             > MAX_TERMS
         {
-            return Err(unreadable(format!(
+            return Err(Error::bad_request(format!(
                 "a list takes {MAX_TERMS} filters and search words at most"
             )));
         }
@@ -178,7 +185,7 @@ fn filter_name(name: &str) -> Option<(&str, &str)> {
 fn filter(field: &Field, op: &str, text: &str, errors: &mut Vec<FieldError>) -> Result<Filter> {
     let (op, rules) = Op::parse(op, field)
         .zip(field.compared())
-        .ok_or_else(|| unreadable("unsupported filter operator"))?;
+        .ok_or_else(|| Error::bad_request("unsupported filter operator"))?;
     let mut read = |text: &str| {
         // The `+` of an offset arrives as a space unless the client escaped it.
         let mended = || {
@@ -188,7 +195,11 @@ fn filter(field: &Field, op: &str, text: &str, errors: &mut Vec<FieldError>) -> 
         };
         let value = rules.kind.parse(text).or_else(|| rules.kind.parse(&mended()?));
         let mut value = value.ok_or_else(|| {
-            unreadable(format!("the filter on {} needs a valid {}", field.name, rules.kind.name()))
+            Error::unreadable(
+                "query",
+                rules.kind.name(),
+                format!("the filter on {} needs a valid {}", field.name, rules.kind.name()),
+            )
         })?;
         if rules.kind == Kind::Enum {
             rules.check(&field.name, &mut value, errors);

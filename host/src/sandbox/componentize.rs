@@ -16,8 +16,10 @@ const SHIM_CODE: &str = include_str!("assemblyscript.wat");
 const SHIM_WORLD: &str = include_str!("assemblyscript.wit");
 
 /// All that goes into a component besides the module, for the cache's key.
-pub const RECIPE: ([&str; 4], &[u8]) =
-    ([include_str!("componentize.rs"), WORLD, SHIM_CODE, SHIM_WORLD], WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER);
+pub const RECIPE: ([&str; 4], &[u8]) = (
+    [include_str!("componentize.rs"), WORLD, SHIM_CODE, SHIM_WORLD],
+    WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
+);
 
 /// The three forms of module.
 #[derive(Clone, Copy, PartialEq)]

@@ -109,7 +109,7 @@ impl Instance {
         lines.iter().for_each(|line| line.emit(&module.name, &hook.name));
         let outcome = outcome
             .map_err(|stop| stop.unwrap_or_else(|trap| crash(&trap, &lines)))
-            .and_then(|result| result.map_err(from_guest));
+            .and_then(|result| result.map_err(|tag| from_guest(tag, &hook.errors)));
         outcome.map_err(|error| error.because(format!("hook `{}` of {}", hook.name, module.name)))
     }
 }
@@ -123,5 +123,5 @@ fn crash(trap: &wasmtime::Error, lines: &[Line]) -> Error {
     if let Some(backtrace) = trap.downcast_ref::<WasmBacktrace>() {
         cause = format!("{cause}\n{backtrace}");
     }
-    Error::internal(cause)
+    Error::crash(cause)
 }

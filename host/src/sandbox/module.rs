@@ -10,7 +10,7 @@ use super::instance::Instance;
 use super::program::Program;
 use super::{Guests, LoadError, Sandbox};
 use crate::metrics::HookMetrics;
-use crate::schema::{Isolation, ModuleSettings};
+use crate::schema::{Errors, Isolation, ModuleSettings};
 
 pub struct Module {
     /// The path from the app's root.
@@ -34,14 +34,17 @@ struct Idle {
 pub struct Hook {
     pub module: Arc<Module>,
     pub name: String,
+    /// The declared errors that it may raise where it is named.
+    pub(super) errors: Arc<Errors>,
     pub(super) metrics: HookMetrics,
 }
 
 impl Hook {
-    pub fn new(module: &Arc<Module>, name: &str) -> Self {
+    pub fn new(module: &Arc<Module>, name: &str, errors: &Errors) -> Self {
         Self {
             module: module.clone(),
             name: name.into(),
+            errors: Arc::new(errors.clone()),
             metrics: HookMetrics::new(&module.name, name),
         }
     }

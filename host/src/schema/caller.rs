@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Kind, Resource, Row};
-use crate::error::{self, Error, Result};
+use crate::error::{self, Detail, Error, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct User {
@@ -93,7 +93,10 @@ impl Auth {
             _ if self.public => Ok(()),
             None => Err(Error::new(error::Kind::Unauthorized)),
             Some(user) if self.roles.contains(&user.role) => Ok(()),
-            Some(_) => Err(Error::new(error::Kind::Forbidden)),
+            Some(user) => Err(Error::new(error::Kind::Forbidden).with(Detail::Role {
+                required: self.words().join(", "),
+                current: user.role.clone(),
+            })),
         }
     }
 }

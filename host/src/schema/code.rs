@@ -144,5 +144,7 @@ codes! {
     TN023 "import only the `controller` world and WASI without HTTP" HOOKS;
     TN030 "grant only resources, fields, queries and jobs that the app declares" GRANTS;
     TN031 "declare one SELECT, INSERT, UPDATE or DELETE, with $1, $2, :tenant_id and :user_id for its values" GRANTS;
+    TN040 "give the error a code of its own, in capitals, and its details other names than `code` and `message`"
+        notes!("errors:", "  TITLE_TAKEN: { status: 409, message: That title is in use, details: { title: { type: string } } }");
     TN099 "remove the key: this version of Tenter would not honour it" PLAIN;
 }

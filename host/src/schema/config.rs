@@ -6,13 +6,19 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::At;
+use super::{At, Auth, Errors};
+use crate::error::Style;
 
 #[derive(Debug, Default)]
 pub struct Config {
     pub modules: BTreeMap<PathBuf, (At, ModuleSettings)>,
     pub limits: Limits,
     pub queries: BTreeMap<String, QueryText>,
+    pub style: Style,
+    pub errors: Errors,
+    /// Who may read the OpenAPI document and its page, if not everyone.
+    pub docs_auth: Option<Auth>,
+    pub title: Option<String>,
     pub jwks: Option<Jwks>,
     /// Origins in their usual spelling, or `*`.
     pub cors_origins: Vec<String>,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{At, Auth};
+use super::{At, Auth, Errors};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -61,6 +61,8 @@ pub struct Endpoint {
     pub path: String,
     /// The fields that a client may send. A handler that declares none takes any JSON.
     pub input: Option<Vec<String>>,
+    /// Its own declared errors, its resource's and its app's.
+    pub errors: Errors,
     pub listing: Listing,
     pub soft_delete: bool,
     pub before: Vec<HookRef>,

@@ -11,29 +11,44 @@ pub const MAX_ERRORS: usize = 1000;
 
 impl Field {
     pub fn check(&self, value: &mut Value, errors: &mut Vec<FieldError>) {
+        let known = errors.len();
         match value {
             Value::Null if self.admits_null => {}
             Value::Null if self.required => errors.push(FieldError::required(&self.name)),
-            Value::Null => {
+            Value::Null if self.kind() == Kind::Json => {
                 errors.push(FieldError::new(&self.name, "invalid_type", "must not be null"))
             }
             _ => self.rules.check(&self.name, value, errors),
         }
+        for breach in errors[known..]
+            .iter_mut()
+            .filter_map(|error| error.breach.as_mut())
+            .filter(|_| !self.is_shown())
+        {
+            breach.input = None;
+        }
     }
 }
 
-impl Resource {
-    /// Normalises the fields that `row` has, and gives what is wrong with them.
-    pub fn check_fields(&self, row: &mut Row, allowed: impl Fn(&str) -> bool) -> Vec<FieldError> {
-        let mut errors = Vec::new();
-        for (name, value) in row {
-            match self.fields.get(name).filter(|_| allowed(name)) {
-                _ if errors.len() >= MAX_ERRORS => break,
-                Some(field) => field.check(value, &mut errors),
-                None => errors.push(FieldError::new(name, "unknown_field", "is not accepted here")),
-            }
+/// Normalises the members of `row`, each by the field that `find` gives, and says what is wrong with them.
+pub fn check_members<'a>(
+    row: &mut Row,
+    find: impl Fn(&str) -> Option<&'a Field>,
+) -> Vec<FieldError> {
+    let mut errors = Vec::new();
+    for (name, value) in row {
+        match find(name) {
+            _ if errors.len() >= MAX_ERRORS => break,
+            Some(field) => field.check(value, &mut errors),
+            None => errors.push(FieldError::new(name, "unknown_field", "is not accepted here")),
         }
-        errors
+    }
+    errors
+}
+
+impl Resource {
+    pub fn check_fields(&self, row: &mut Row, allowed: impl Fn(&str) -> bool) -> Vec<FieldError> {
+        check_members(row, |name| self.fields.get(name).filter(|_| allowed(name)))
     }
 
     /// The fields that a new row must be given, and that are not `given`.

@@ -3,6 +3,8 @@
 mod caller;
 mod code;
 mod config;
+mod declared;
+mod describe;
 mod diagnostic;
 mod endpoint;
 mod env;
@@ -20,6 +22,7 @@ mod yaml;
 pub use caller::{Auth, Reach, Tenancy, User};
 pub use code::Code;
 pub use config::{Config, Isolation, Jwks, Limits, ModuleSettings, QueryText};
+pub use declared::Errors;
 pub use diagnostic::{At, Report};
 pub use endpoint::{Action, Endpoint, HookRef, Method};
 pub use env::Env;

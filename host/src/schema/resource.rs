@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{At, Endpoint, Field};
+use super::{At, Endpoint, Errors, Field};
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
@@ -17,6 +17,7 @@ pub struct Resource {
     /// Whether any endpoint deletes softly. Every read then passes over rows with a `deleted_at`.
     pub soft_delete: bool,
     pub endpoints: Vec<Endpoint>,
+    pub errors: Errors,
     pub relations: Vec<Relation>,
     pub indexes: Vec<Index>,
 }
@@ -77,8 +78,9 @@ impl Resource {
     /// A primary key as a path or a guest spells it.
     pub fn parse_id(&self, text: &str) -> Result<Value> {
         let kind = self.primary().kind();
-        kind.parse(text)
-            .ok_or_else(|| Error::bad_request(format!("the id is not a valid {}", kind.name())))
+        kind.parse(text).ok_or_else(|| {
+            Error::unreadable("path", kind.name(), format!("the id is not a valid {}", kind.name()))
+        })
     }
 
     /// Drops what no response may hold, wherever in `data` a hook has put it. Inside a JSON field,

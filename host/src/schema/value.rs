@@ -7,7 +7,7 @@ use serde_json::{Number, Value};
 use uuid::Uuid;
 
 use super::field::{Format, Kind, Rules};
-use crate::error::FieldError;
+use crate::error::{Breach, FieldError};
 
 /// Beyond this, a float no longer tells neighbouring integers apart.
 const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
@@ -52,13 +52,17 @@ impl Kind {
         }
     }
 
-    fn described(self) -> &'static str {
+    /// In words, and as Pydantic names a value that is not of this type.
+    fn described(self) -> (&'static str, &'static str) {
         match self {
-            Kind::Integer => "an integer",
-            Kind::Number => "a number",
-            Kind::Boolean => "a boolean",
-            Kind::Array => "an array",
-            _ => "a string",
+            Kind::Integer => ("an integer", "int_type"),
+            Kind::Number => ("a number", "float_type"),
+            Kind::Boolean => ("a boolean", "bool_type"),
+            Kind::Array => ("an array", "list_type"),
+            Kind::Uuid => ("a string", "uuid_type"),
+            Kind::Timestamp => ("a string", "datetime_type"),
+            Kind::Date => ("a string", "date_type"),
+            _ => ("a string", "string_type"),
         }
     }
 }
@@ -67,17 +71,43 @@ impl Kind {
 struct Fault {
     code: &'static str,
     message: String,
+    breach: Box<Breach>,
 }
 
-fn fault<T>(code: &'static str, message: impl Into<String>) -> Result<T, Fault> {
-    Err(Fault { code, message: message.into() })
+/// `rule`, and the name in `bound`, are Pydantic's.
+fn fault<T>(
+    code: &'static str,
+    rule: &'static str,
+    bound: Option<(&'static str, Value)>,
+    message: impl Into<String>,
+) -> Result<T, Fault> {
+    Err(Fault {
+        code,
+        message: message.into(),
+        breach: Box::new(Breach { rule, bound, ..Breach::default() }),
+    })
+}
+
+fn json_type(value: &Value) -> &'static str {
+    match value {
+        Value::Null => "null",
+        Value::Bool(_) => "boolean",
+        Value::Number(number) if number.is_f64() => "number",
+        Value::Number(_) => "integer",
+        Value::String(_) => "string",
+        Value::Array(_) => "array",
+        Value::Object(_) => "object",
+    }
 }
 
 impl Rules {
     /// Normalises `value` in place, or adds what is wrong with it to `errors`.
     pub fn check(&self, name: &str, value: &mut Value, errors: &mut Vec<FieldError>) {
-        if let Err(Fault { code, message }) = self.normalise(value) {
-            return errors.push(FieldError::new(name, code, message));
+        if let Err(Fault { code, message, mut breach }) = self.normalise(value) {
+            breach.types = (code == "invalid_type").then(|| (self.kind.name(), json_type(value)));
+            breach.input = (super::json::weight(value) <= 1024).then(|| value.clone());
+            return errors
+                .push(FieldError { breach: Some(breach), ..FieldError::new(name, code, message) });
         }
         if let (Some(rules), Value::Array(items)) = (&self.items, value) {
             for (index, item) in items.iter_mut().enumerate() {
@@ -91,14 +121,19 @@ impl Rules {
     fn normalise(&self, value: &mut Value) -> Result<(), Fault> {
         match (self.kind, &*value) {
             (Kind::Json, _) | (_, Value::String(_)) if has_nul(value) => {
-                fault("invalid_format", "must not contain a NUL character")
+                fault("invalid_format", "value_error", None, "must not contain a NUL character")
             }
             (Kind::Json, _) => {
                 super::json::canonicalise(value);
                 Ok(())
             }
             (Kind::Boolean, Value::Bool(_)) => Ok(()),
-            (Kind::File, _) => fault("invalid_type", "is a file, which only an upload can set"),
+            (Kind::File, _) => fault(
+                "invalid_type",
+                "value_error",
+                None,
+                "is a file, which only an upload can set",
+            ),
             (Kind::String, Value::String(text)) => {
                 if self.min.is_some() || self.max.is_some() {
                     self.check_length(text.chars().count(), "characters")?;
@@ -107,13 +142,16 @@ impl Rules {
             }
             (Kind::Enum, Value::String(text)) if self.values.contains(text) => Ok(()),
             (Kind::Enum, Value::String(_)) => {
-                fault("invalid_enum", format!("must be one of: {}", self.values.join(", ")))
+                let expected = self.values.join(", ");
+                fault(
+                    "invalid_enum",
+                    "enum",
+                    Some(("expected", expected.as_str().into())),
+                    format!("must be one of: {expected}"),
+                )
             }
             (Kind::Uuid | Kind::Timestamp | Kind::Date, Value::String(text)) => {
-                *value = self
-                    .kind
-                    .parse(text)
-                    .map_or_else(|| fault("invalid_format", misspelt(self.kind, text)), Ok)?;
+                *value = self.kind.parse(text).map_or_else(|| misspelt(self.kind, text), Ok)?;
                 Ok(())
             }
             (Kind::Integer, Value::Number(number)) => {
@@ -129,24 +167,42 @@ impl Rules {
                 Ok(())
             }
             (Kind::Array, Value::Array(items)) => self.check_length(items.len(), "items"),
-            (kind, _) => fault("invalid_type", format!("must be {}", kind.described())),
+            (kind, _) => fault(
+                "invalid_type",
+                kind.described().1,
+                None,
+                format!("must be {}", kind.described().0),
+            ),
         }
     }
 
     fn check_length(&self, length: usize, unit: &str) -> Result<(), Fault> {
+        let [short, long] = if self.kind == Kind::Array {
+            ["too_short", "too_long"]
+        } else {
+            ["string_too_short", "string_too_long"]
+        };
         match self.passed_bound(&length.into()) {
-            Some((Ordering::Less, min)) => {
-                fault("too_short", format!("must be at least {min} {unit}"))
-            }
-            Some((_, max)) => fault("too_long", format!("must be at most {max} {unit}")),
+            Some((Ordering::Less, min)) => fault(
+                "too_short",
+                short,
+                bound("min_length", min),
+                format!("must be at least {min} {unit}"),
+            ),
+            Some((_, max)) => fault(
+                "too_long",
+                long,
+                bound("max_length", max),
+                format!("must be at most {max} {unit}"),
+            ),
             None => Ok(()),
         }
     }
 
     fn check_size(&self, number: &Number) -> Result<(), Fault> {
         match self.passed_bound(number) {
-            Some((Ordering::Less, min)) => fault("too_small", format!("must be at least {min}")),
-            Some((_, max)) => fault("too_large", format!("must be at most {max}")),
+            Some((Ordering::Less, min)) => too_small(min),
+            Some((_, max)) => too_large(max),
             None => Ok(()),
         }
     }
@@ -157,6 +213,18 @@ impl Rules {
             Some((side, bound.as_ref().filter(|b| compare(number, b) == side)?))
         })
     }
+}
+
+fn bound(name: &'static str, bound: &Number) -> Option<(&'static str, Value)> {
+    Some((name, bound.clone().into()))
+}
+
+fn too_small<T>(min: &Number) -> Result<T, Fault> {
+    fault("too_small", "greater_than_equal", bound("ge", min), format!("must be at least {min}"))
+}
+
+fn too_large<T>(max: &Number) -> Result<T, Fault> {
+    fault("too_large", "less_than_equal", bound("le", max), format!("must be at most {max}"))
 }
 
 /// Exact for integers, which floats would round.
@@ -171,25 +239,22 @@ fn integer(number: &Number) -> Result<i64, Fault> {
     match (number.as_i64(), number.as_f64().unwrap_or_default()) {
         (Some(integer), _) => Ok(integer),
         (_, float) if float.fract() == 0.0 && float.abs() < EXACT_FLOATS => Ok(float as i64),
-        (_, float) if float >= i64::MAX as f64 => {
-            fault("too_large", format!("must be at most {}", i64::MAX))
-        }
-        (_, float) if float <= i64::MIN as f64 => {
-            fault("too_small", format!("must be at least {}", i64::MIN))
-        }
-        _ => fault("invalid_type", "must be an integer"),
+        (_, float) if float >= i64::MAX as f64 => too_large(&i64::MAX.into()),
+        (_, float) if float <= i64::MIN as f64 => too_small(&i64::MIN.into()),
+        _ => fault("invalid_type", "int_from_float", None, "must be an integer"),
     }
 }
 
-fn misspelt(kind: Kind, text: &str) -> &'static str {
-    match kind {
-        Kind::Uuid => "must be a valid UUID",
-        Kind::Date => "must be a date as YYYY-MM-DD",
+fn misspelt(kind: Kind, text: &str) -> Result<Value, Fault> {
+    let (rule, message) = match kind {
+        Kind::Uuid => ("uuid_parsing", "must be a valid UUID"),
+        Kind::Date => ("date_parsing", "must be a date as YYYY-MM-DD"),
         _ if text.replace(' ', "T").parse::<NaiveDateTime>().is_ok() => {
-            "has no UTC offset: end it with Z or one like +02:00"
+            ("timezone_aware", "has no UTC offset: end it with Z or one like +02:00")
         }
-        _ => "must be an RFC 3339 timestamp, like 2030-01-31T09:30:00Z",
-    }
+        _ => ("datetime_parsing", "must be an RFC 3339 timestamp, like 2030-01-31T09:30:00Z"),
+    };
+    fault("invalid_format", rule, None, message)
 }
 
 fn has_nul(value: &Value) -> bool {
@@ -207,6 +272,7 @@ impl Format {
         let is_domain = |domain: &str| {
             domain.contains('.') && !domain.contains('@') && !domain.split('.').any(str::is_empty)
         };
+        let rule = ["value_error", "url_parsing", "uuid_parsing"][self as usize];
         let (fits, name) = match self {
             Format::Email => (
                 text.split_once('@')
@@ -222,7 +288,7 @@ impl Format {
         if fits && !spaced() {
             Ok(())
         } else {
-            fault("invalid_format", format!("must be a valid {name}"))
+            fault("invalid_format", rule, None, format!("must be a valid {name}"))
         }
     }
 }

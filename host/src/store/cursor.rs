@@ -19,7 +19,7 @@ pub enum Place {
 }
 
 pub fn invalid() -> Error {
-    Error::bad_request("invalid cursor")
+    Error::unreadable("query", "cursor", "invalid cursor")
 }
 
 fn name(keys: &[Key]) -> Value {

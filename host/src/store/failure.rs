@@ -37,7 +37,7 @@ impl Failure {
 
     /// Whether nothing more can be done in the transaction, savepoint or not.
     pub fn is_fatal(&self) -> bool {
-        matches!(self, Failure::Other(error) if error.kind() == Kind::Unavailable)
+        matches!(self, Failure::Other(error) if error.is(Kind::Unavailable))
     }
 
     /// A failure that did not come from the database itself.

@@ -47,8 +47,9 @@ pub fn price(ctx: &mut Context) -> Result {
 
 pub fn reserve_stock(ctx: &mut Context) -> Result {
     let wanted = (required::<String>(ctx, "product_id")?, required::<i64>(ctx, "quantity")?);
-    if ctx.query::<Value>("reserve_stock", wanted)?.is_empty() {
-        return Err(Error::conflict("there is not enough stock"));
+    if ctx.query::<Value>("reserve_stock", &wanted)?.is_empty() {
+        let product: Value = ctx.records("products").get(wanted.0)?;
+        return Err(Error::declared("OUT_OF_STOCK", json!({"available": product["stock"]})));
     }
     Ok(())
 }

@@ -1,12 +1,13 @@
 //! The `errors` interface: a guest's tags, to and from the host's one error type.
 
-use crate::error::{Error, FieldError, Kind};
+use crate::error::{Class, Error, FieldError, Kind};
 use crate::sandbox::bindings::errors::{self as wit, Error as Tag};
 use crate::sandbox::state::State;
+use crate::schema::Errors;
 
 impl wit::Host for State {}
 
-pub fn from_guest(tag: Tag) -> Error {
+pub fn from_guest(tag: Tag, declared: &Errors) -> Error {
     let plain = |kind, text: Option<String>| Error::new(kind).saying(text.unwrap_or_default());
     match tag {
         Tag::NotFound(text) => plain(Kind::NotFound, text),
@@ -20,14 +21,15 @@ pub fn from_guest(tag: Tag) -> Error {
         Tag::Internal(cause) => Error::internal(&cause[..cause.floor_char_boundary(64 << 10)]),
         Tag::BadRequest(text) => Error::bad_request(text),
         Tag::Declared(error) => {
-            Error::internal(format!("the endpoint does not declare the error `{}`", error.code))
+            declared.raise(&error.code, error.message, error.details.as_deref())
         }
     }
 }
 
 pub fn to_guest(error: Error) -> Tag {
     let text = error.text().map(String::from);
-    match error.kind() {
+    let Class::Known(kind) = error.class() else { return Tag::Internal(error.to_string()) };
+    match kind {
         Kind::NotFound => Tag::NotFound(text),
         Kind::Forbidden => Tag::Forbidden(text),
         Kind::Conflict => Tag::Conflict(text.unwrap_or_default()),

@@ -1,5 +1,7 @@
 //! `tenter.yaml`.
 
+use super::auth::parse_auth;
+use super::errors::{parse_declared, parse_style};
 use super::hook::module_path;
 use super::module::parse_module;
 use crate::schema::node::{Keys, Node};
@@ -12,7 +14,21 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
     let Some(mut root) = yaml::parse(file, bytes, report) else { return config };
     env.fill(&mut root, report);
     let keys = root.keys(KEYS, report);
-    keys.unbuilt("errors docs jobs events rate_limit trusted_proxies storage");
+    keys.unbuilt("jobs events rate_limit trusted_proxies storage");
+
+    let errors = keys
+        .section("errors", "format validation_status type_base expose_internal bodies declared");
+    (config.style, config.errors) = (parse_style(&errors), parse_declared(&errors, "declared"));
+    let docs = keys.section("docs", "auth title");
+    (config.docs_auth, config.title) = (
+        docs.get("auth").map(|node| parse_auth(node, report)),
+        docs.text("title").map(String::from),
+    );
+    if let Some(node) =
+        docs.get("auth").filter(|_| config.docs_auth.as_ref().is_some_and(|auth| auth.owner))
+    {
+        report.warn(&node.at, "`owner` matches nobody, since the docs have no owner");
+    }
 
     let limits = keys.section("limits", "body_bytes body_depth bulk_items");
     let unknown_fields = [("reject", false), ("ignore", true)];

@@ -32,7 +32,6 @@ pub fn parse_endpoint(
     report: &Report,
 ) -> Endpoint {
     let keys = node.keys(KEYS, report);
-    keys.unbuilt("errors");
     let built_in = BUILT_IN.iter().find(|(known, ..)| *known == name.name());
     let (action, method, suffix) = built_in
         .map_or((Action::Custom, Method::Post, ""), |&(_, action, method, suffix)| {
@@ -53,6 +52,7 @@ pub fn parse_endpoint(
         method: keys.get("method").and_then(|node| parse_method(node, report)).unwrap_or(method),
         path: format!("/v{version}{}", path.trim_end_matches('/')),
         input: parse_input(&keys, action, resource),
+        errors: super::errors::parse_declared(&keys, "errors"),
         listing: parse_listing(&keys, resource),
         soft_delete: keys.flag("soft_delete"),
         before: chain("before", Code::SR030),
@@ -72,6 +72,7 @@ pub fn parse_endpoint(
     {
         take_after(&mut endpoint, single, &keys, &controller);
     }
+    endpoint.errors.inherit(&resource.errors);
     endpoint.upload =
         keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
     if let Some(node) = keys.get("path") {
@@ -96,6 +97,7 @@ fn take_after(bulk: &mut Endpoint, single: &Endpoint, keys: &Keys, controller: &
         keys.jobs,
         keys.events
     );
+    bulk.errors.inherit(&single.errors);
 }
 
 fn parse_method(node: &Node, report: &Report) -> Option<Method> {

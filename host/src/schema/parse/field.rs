@@ -13,12 +13,21 @@ const FIELD_KEYS: &str =
     "primary generated required unique nullable default search sensitive transient renamed_from";
 
 pub fn parse_field(name: &Node, node: &Node, report: &Report) -> Field {
+    parse(name, node, FIELD_KEYS, report)
+}
+
+/// A member of a declared error's `details`, which is never stored.
+pub fn parse_detail(name: &Node, node: &Node, report: &Report) -> Field {
+    parse(name, node, "required nullable default", report)
+}
+
+fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     super::check_name(name, report);
     let mut field = Field::plain(name.name(), Kind::String, &name.at);
     if !node.is_map() {
         return node.expected("a map such as `{ type: string }`", report).unwrap_or(field);
     }
-    let keys = node.keys(&format!("{RULE_KEYS} {FIELD_KEYS}"), report);
+    let keys = node.keys(&format!("{RULE_KEYS} {known}"), report);
     field.search = keys.flag("search");
     field.sensitive = keys.flag("sensitive");
     field.transient = keys.flag("transient");

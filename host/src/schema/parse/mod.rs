@@ -4,6 +4,7 @@
 mod auth;
 mod config;
 mod endpoint;
+mod errors;
 mod field;
 mod hook;
 mod links;

@@ -26,7 +26,6 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         );
     }
     let keys = root.keys(KEYS, report);
-    keys.unbuilt("errors");
     keys.choice("db", &[("default", ())]);
     let name = keys.text("resource").unwrap_or_default();
     let at = keys
@@ -50,6 +49,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         tenant_key: None,
         soft_delete: false,
         endpoints: Vec::new(),
+        errors: super::errors::parse_declared(&keys, "errors"),
         relations: Vec::new(),
         indexes: Vec::new(),
     };

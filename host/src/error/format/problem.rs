@@ -1,0 +1,49 @@
+//! `problem`: RFC 9457.
+
+use indexmap::IndexMap;
+use serde_json::{Value, json};
+
+use super::{Occurrence, Style, declared_details, list, object, one_of, text};
+use crate::error::{Class, Detail, Kind};
+
+pub fn body(occurrence: &Occurrence) -> Value {
+    let (error, style) = (occurrence.error, occurrence.style);
+    let detail = match (error.class(), error.detail()) {
+        (_, Detail::Row { resource, id }) => format!("{resource}/{id} not found"),
+        (Class::Known(kind), Detail::BodySize) => kind.entry().detail.into(),
+        (Class::Known(kind), _) if occurrence.exposed.is_none() => {
+            error.text().unwrap_or(kind.entry().detail).into()
+        }
+        _ => occurrence.message(),
+    };
+    let class = error.class();
+    let mut body = json!({"type": style.problem_type(class), "title": class.title(), "status": style.status(class), "detail": detail});
+    match error.detail() {
+        Detail::Fields { errors, .. } => {
+            let mut by_field = IndexMap::<_, Vec<_>>::new();
+            errors
+                .iter()
+                .for_each(|error| by_field.entry(&error.field).or_default().push(&error.message));
+            body["errors"] = json!(by_field);
+        }
+        Detail::Members(members) => body["details"] = json!(members),
+        _ => {}
+    }
+    body["request_id"] = occurrence.request_id.into();
+    body
+}
+
+pub fn schema(class: &Class, style: &Style) -> Value {
+    let members = [
+        Some(("type", one_of("string", &[style.problem_type(class)]))),
+        Some(("title", text())),
+        Some(("status", one_of("integer", &[style.status(class)]))),
+        Some(("detail", text())),
+        class
+            .is(Kind::Validation)
+            .then(|| ("errors", json!({"type": "object", "additionalProperties": list(text())}))),
+        declared_details(class).map(|details| ("details", details)),
+        Some(("request_id", text())),
+    ];
+    object(members.into_iter().flatten())
+}

@@ -1,0 +1,64 @@
+//! `simple`, which is ShiftAPI's.
+
+use serde_json::{Value, json};
+
+use super::{Occurrence, declared_details, list, object, one_of, text};
+use crate::error::{Class, Detail, Kind};
+
+pub fn body(occurrence: &Occurrence) -> Value {
+    let error = occurrence.error;
+    match (error.class(), error.detail()) {
+        (Class::Declared(declared), detail) => {
+            let members = if let Detail::Members(members) = detail {
+                members.clone()
+            } else {
+                Default::default()
+            };
+            [("code".into(), json!(declared.code)), ("message".into(), json!(error.message()))]
+                .into_iter()
+                .chain(members)
+                .collect()
+        }
+        (Class::Known(kind), Detail::Fields { errors, .. }) => {
+            let errors: Vec<_> = errors
+                .iter()
+                .map(|error| json!({"field": error.field, "message": error.message}))
+                .collect();
+            json!({"message": kind.entry().detail, "errors": errors})
+        }
+        (Class::Known(kind), Detail::Unreadable { .. }) => json!({"message": kind.entry().detail}),
+        (Class::Known(kind @ Kind::Internal), _) if occurrence.exposed.is_none() => {
+            json!({"message": kind.entry().detail})
+        }
+        _ => json!({"message": occurrence.message()}),
+    }
+}
+
+pub fn schema(class: &Class) -> Value {
+    match class {
+        Class::Known(Kind::Validation) => object([
+            ("message", text()),
+            ("errors", list(object([("field", text()), ("message", text())]))),
+        ]),
+        Class::Known(_) => object([("message", text())]),
+        Class::Declared(declared) => {
+            let (mut schema, details) = (
+                object([("code", one_of("string", &[&declared.code])), ("message", text())]),
+                declared_details(class),
+            );
+            for (name, member) in
+                details.iter().filter_map(|details| details["properties"].as_object()).flatten()
+            {
+                schema["properties"][name] = member.clone();
+            }
+            let required = details
+                .iter()
+                .filter_map(|details| details["required"].as_array())
+                .flatten()
+                .cloned();
+            schema["required"] =
+                [json!("code"), json!("message")].into_iter().chain(required).collect();
+            schema
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! What an operation is sent, and what it returns when it succeeds.
+
+use serde_json::{Value, json};
+
+use super::Schemas;
+use crate::app::Definition;
+use crate::error::object;
+use crate::schema::{Action, Endpoint, Field, Kind, Limits, Resource};
+
+/// A row. Hooks may add members. It is `partial` where `fields=` may leave some out.
+fn row(resource: &Resource, partial: bool) -> Value {
+    let shown = || resource.columns().filter(|field| field.is_shown());
+    let required: Vec<_> = shown().filter(|_| !partial).map(|field| &field.name).collect();
+    json!({"type": "object", "required": required, "properties": shown().map(|field| (&field.name, field.json_schema(false))).collect::<Value>()})
+}
+
+fn view(definition: &Definition, resource: &Resource, schemas: &mut Schemas) -> Value {
+    let mut view = row(resource, true);
+    for relation in &resource.relations {
+        let Some(target) =
+            definition.resources.iter().find(|other| other.name == relation.resource)
+        else {
+            continue;
+        };
+        let related = schemas.add(&[&target.name], row(target, false));
+        view["properties"][&relation.name] = if relation.many {
+            json!({"type": "array", "items": related})
+        } else {
+            json!({"anyOf": [related, {"type": "null"}]})
+        };
+    }
+    schemas.add(&[&resource.name, "view"], view)
+}
+
+pub fn success(
+    definition: &Definition,
+    resource: &Resource,
+    endpoint: &Endpoint,
+    schemas: &mut Schemas,
+) -> Value {
+    let (whole, count) =
+        (schemas.add(&[&resource.name], row(resource, false)), || json!({"type": "integer"}));
+    let many =
+        |row, meta| object([("data", json!({"type": "array", "items": row})), ("meta", meta)]);
+    let (status, description, body) = match endpoint.action {
+        _ if endpoint.bulk => {
+            ("200", "The records, in the order given.", many(whole, object([("total", count())])))
+        }
+        Action::Delete => return json!({"204": {"description": "The record is deleted."}}),
+        Action::Create => ("201", "The new record.", object([("data", whole)])),
+        Action::Update => ("200", "The changed record.", object([("data", whole)])),
+        Action::Get => {
+            ("200", "The record.", object([("data", view(definition, resource, schemas))]))
+        }
+        Action::Custom => ("2XX", "What the handler gives.", object([("data", json!({}))])),
+        Action::List => {
+            let by_cursor = object([
+                ("cursor", json!({"type": ["string", "null"]})),
+                ("has_more", json!({"type": "boolean"})),
+            ]);
+            let by_offset = object(["offset", "limit", "total"].map(|name| (name, count())));
+            let mut metas = [
+                schemas.add(&["cursor page"], by_cursor),
+                schemas.add(&["offset page"], by_offset),
+            ];
+            metas.rotate_left(usize::from(endpoint.listing.by_offset));
+            (
+                "200",
+                "A page of records.",
+                many(view(definition, resource, schemas), json!({"oneOf": metas})),
+            )
+        }
+    };
+    let mut responses = json!({status: {"description": description, "content": {"application/json": {"schema": body}}}});
+    if endpoint.action == Action::Custom {
+        responses["204"] = json!({"description": "The handler has nothing to give."});
+    }
+    responses
+}
+
+fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint) -> Value {
+    let is_tenant = |field: &Field| resource.tenant_key.as_ref() == Some(&field.name);
+    let accepted = || {
+        resource.fields.values().filter(|field| endpoint.accepts(&field.name) || is_tenant(field))
+    };
+    let needed = |field: &&Field| {
+        endpoint.action == Action::Create
+            && field.must_be_given()
+            && !is_tenant(field)
+            && field.name != "created_by"
+    };
+    let described = |field: &Field| {
+        let mut schema = if field.kind() == Kind::File {
+            json!({"type": "null", "description": "Removes the file."})
+        } else {
+            field.json_schema(true)
+        };
+        if !field.is_shown() {
+            schema["writeOnly"] = true.into();
+        }
+        schema
+    };
+    json!({
+        "type": "object",
+        "required": accepted().filter(needed).map(|field| &field.name).collect::<Vec<_>>(),
+        "properties": accepted().map(|field| (&field.name, described(field))).collect::<Value>(),
+        "additionalProperties": limits.ignore_unknown_fields,
+    })
+}
+
+pub fn request(
+    limits: &Limits,
+    resource: &Resource,
+    endpoint: &Endpoint,
+    schemas: &mut Schemas,
+) -> Value {
+    let one = match endpoint.action {
+        Action::Delete => resource.primary().rules.json_schema(false),
+        _ if endpoint.input.is_none() => json!({}),
+        _ => schemas
+            .add(&[&resource.name, &endpoint.name, "input"], input(limits, resource, endpoint)),
+    };
+    let schema = if endpoint.bulk {
+        json!({"type": "array", "maxItems": limits.bulk_items, "items": one})
+    } else {
+        one
+    };
+    json!({"required": endpoint.action != Action::Custom, "content": {"application/json": {"schema": schema}}})
+}

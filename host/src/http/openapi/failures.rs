@@ -1,0 +1,132 @@
+//! The errors that each operation can give.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::Schemas;
+use crate::app::Definition;
+use crate::error::{Class, Format, Kind, Style};
+use crate::schema::{Action, Endpoint, Resource};
+
+/// The closed set, each with a `$ref` to its schema.
+pub struct Failures(Vec<(Class, Value)>);
+
+/// Only the formats that tag each body with its code keep their schemas apart.
+fn union(style: &Style, references: Vec<&Value>) -> Value {
+    json!({if style.format == Format::Simple || !style.templates.is_empty() { "anyOf" } else { "oneOf" }: references})
+}
+
+impl Failures {
+    pub fn new(definition: &Definition, schemas: &mut Schemas) -> Self {
+        let (style, classes) = (&definition.config.style, definition.errors());
+        let (name, mut tags): (_, Vec<_>) = match style.format {
+            Format::Problem => {
+                ("problem type", classes.iter().map(|class| style.problem_type(class)).collect())
+            }
+            _ => ("error code", classes.iter().flat_map(|class| style.codes(class)).collect()),
+        };
+        tags.sort();
+        tags.dedup();
+        schemas.add(&[name], json!({"type": "string", "enum": tags}));
+        let named = |class: Class| {
+            (
+                schemas
+                    .add(&[class.code().trim_end_matches("_ERROR"), "error"], style.schema(&class)),
+                class,
+            )
+        };
+        let all: Vec<_> =
+            classes.into_iter().map(named).map(|(reference, class)| (class, reference)).collect();
+        schemas.add(
+            &["any error"],
+            json!({"anyOf": all.iter().map(|(_, reference)| reference).collect::<Vec<_>>()}),
+        );
+        Self(all)
+    }
+
+    pub fn add_to(
+        &self,
+        responses: &mut Value,
+        definition: &Definition,
+        resource: &Resource,
+        endpoint: &Endpoint,
+        schemas: &mut Schemas,
+    ) {
+        let style = &definition.config.style;
+        let mut by_status = BTreeMap::<_, Vec<_>>::new();
+        for entry in
+            self.0.iter().filter(|(class, _)| can_give(class, definition, resource, endpoint))
+        {
+            by_status.entry(style.status(&entry.0).to_string()).or_default().push(entry);
+        }
+        for (status, entries) in by_status {
+            let codes: Vec<_> = entries.iter().map(|(class, _)| class.code()).collect();
+            let mut response = json!({"description": codes.join(", "), "content": {}});
+            for media_type in entries.iter().map(|(class, _)| style.media_type(class)) {
+                let references: Vec<_> = entries
+                    .iter()
+                    .filter(|(class, _)| style.media_type(class) == media_type)
+                    .map(|(_, r)| r)
+                    .collect();
+                response["content"][media_type]["schema"] = match references[..] {
+                    [only] => only.clone(),
+                    _ => schemas.add(
+                        &[&resource.name, &endpoint.name, &status, "error"],
+                        union(style, references),
+                    ),
+                };
+            }
+            if matches!(&*status, "429" | "503") {
+                response["headers"]["Retry-After"] =
+                    json!({"description": "Seconds to wait.", "schema": {"type": "integer"}});
+            }
+            responses[status] = response;
+        }
+    }
+}
+
+fn can_give(
+    class: &Class,
+    definition: &Definition,
+    resource: &Resource,
+    endpoint: &Endpoint,
+) -> bool {
+    let reads = matches!(endpoint.action, Action::List | Action::Get);
+    let relations = if reads { &resource.relations[..] } else { &[] };
+    // An include runs the hooks of the related resource's own `get` or `list`.
+    let related = definition
+        .resources
+        .iter()
+        .filter(|other| relations.iter().any(|relation| relation.resource == other.name));
+    let mut hooked = related
+        .filter_map(|other| other.endpoint("get").or(other.endpoint("list")))
+        .chain([endpoint])
+        .filter(|e| e.hooks().next().is_some());
+    let kind = match class {
+        Class::Declared(declared) => {
+            return hooked.any(|endpoint| {
+                endpoint.errors.0.get(&declared.code).is_some_and(|own| own.class == *declared)
+            });
+        }
+        Class::Known(kind) if kind.entry().tagged && hooked.next().is_some() => return true,
+        Class::Known(kind) => kind,
+    };
+    let (guarded, has_parameters) =
+        (!endpoint.auth.public || !relations.is_empty(), endpoint.parameters().next().is_some());
+    match kind {
+        Kind::BadRequest | Kind::Internal | Kind::Unavailable => true,
+        Kind::Unauthorized => guarded,
+        Kind::Forbidden => {
+            guarded
+                || resource.tenant_key.is_some()
+                || endpoint.action == Action::Create && resource.column("created_by").is_some()
+        }
+        Kind::NotFound => has_parameters || endpoint.action == Action::Delete,
+        Kind::MethodNotAllowed => false,
+        Kind::Conflict => endpoint.writes(),
+        Kind::PayloadTooLarge | Kind::UnsupportedMediaType => endpoint.takes_body(),
+        Kind::Validation => reads || endpoint.takes_body(),
+        Kind::RateLimited => endpoint.rate_limit.is_some(),
+    }
+}

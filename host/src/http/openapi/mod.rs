@@ -1,0 +1,90 @@
+//! The OpenAPI 3.1 document of an app.
+
+mod bodies;
+mod failures;
+mod parameters;
+
+use serde_json::{Map, Value, json};
+
+use self::failures::Failures;
+use crate::app::Definition;
+use crate::schema::{Endpoint, Resource};
+
+/// `components/schemas`, as it fills.
+#[derive(Default)]
+struct Schemas(Map<String, Value>);
+
+impl Schemas {
+    /// Gives a `$ref` to `schema`, which is named after `words` and numbered if another has that name.
+    fn add(&mut self, words: &[&str], schema: Value) -> Value {
+        let capital = |word: &str| word[..1].to_uppercase() + &word[1..].to_lowercase();
+        let parts = words
+            .iter()
+            .flat_map(|word| word.split(|c: char| !c.is_ascii_alphanumeric()))
+            .filter(|part| !part.is_empty());
+        let stem: String = parts.map(capital).collect();
+        let mut names = (1..)
+            .map(|n| if n == 1 && !stem.is_empty() { stem.clone() } else { format!("{stem}{n}") });
+        let name = names
+            .find(|name| self.0.get(name).is_none_or(|known| *known == schema))
+            .unwrap_or_default();
+        let reference = json!({"$ref": format!("#/components/schemas/{name}")});
+        self.0.insert(name, schema);
+        reference
+    }
+}
+
+pub fn document(definition: &Definition) -> Value {
+    let (mut schemas, mut paths) = (Schemas::default(), json!({}));
+    let failures = Failures::new(definition, &mut schemas);
+    let mut templates = std::collections::HashMap::new();
+    for (resource, endpoint) in definition.endpoints() {
+        // OpenAPI has one spelling for each path, so the first endpoint there names its parameters.
+        let first: &Endpoint =
+            templates.entry(endpoint.pattern(|_, _| String::new())).or_insert(endpoint);
+        let mut operation = operation(definition, resource, endpoint, first, &mut schemas);
+        failures.add_to(&mut operation["responses"], definition, resource, endpoint, &mut schemas);
+        paths[first.pattern(|_, name| format!("{{{name}}}"))]
+            [endpoint.method.name().to_lowercase()] = operation;
+    }
+    let versions = definition
+        .endpoints()
+        .filter_map(|(_, endpoint)| endpoint.path.split('/').nth(1)?[1..].parse::<u32>().ok());
+    json!({
+        "openapi": "3.1.0",
+        "info": {
+            "title": definition.config.title.as_deref().unwrap_or("API"),
+            "version": versions.max().unwrap_or(1).to_string(),
+            "description": "Errors are listed in this API's own format. Send `Accept: application/problem+json` to get RFC 9457 instead.",
+        },
+        "paths": paths,
+        "components": {
+            "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer", "bearerFormat": "JWT"}},
+            "schemas": schemas.0,
+        },
+    })
+}
+
+fn operation(
+    definition: &Definition,
+    resource: &Resource,
+    endpoint: &Endpoint,
+    first: &Endpoint,
+    schemas: &mut Schemas,
+) -> Value {
+    let is_open = endpoint.auth.public && resource.tenant_key.is_none();
+    let mut operation = json!({
+        "operationId": format!("{}.{}", resource.name, endpoint.name),
+        "tags": [resource.name],
+        "summary": format!("{} {}", endpoint.name.replace('_', " "), resource.name),
+        "description": format!("Open to: {}.", endpoint.auth.words().join(", ")),
+        "security": if is_open { json!([{}, {"bearer": []}]) } else { json!([{"bearer": []}]) },
+        "parameters": parameters::of(resource, endpoint, first),
+        "responses": bodies::success(definition, resource, endpoint, schemas),
+    });
+    if endpoint.takes_body() {
+        operation["requestBody"] =
+            bodies::request(&definition.config.limits, resource, endpoint, schemas);
+    }
+    operation
+}

@@ -1,0 +1,62 @@
+//! The errors that an app declares.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::input::check_members;
+use super::{Field, Row, json};
+use crate::error::{Declared, Error, FieldError};
+
+#[derive(Clone, Debug)]
+pub struct DeclaredError {
+    pub class: Arc<Declared>,
+    pub details: Vec<Field>,
+}
+
+/// The declared errors of one place, by code.
+#[derive(Clone, Debug, Default)]
+pub struct Errors(pub IndexMap<String, DeclaredError>);
+
+impl Errors {
+    /// Adds the errors of a wider level, unless this one has the same code.
+    pub fn inherit(&mut self, wider: &Errors) {
+        for (code, declared) in &wider.0 {
+            self.0.entry(code.clone()).or_insert_with(|| declared.clone());
+        }
+    }
+
+    /// The error that a guest means, or a 500 that says why it cannot have it.
+    pub fn raise(&self, code: &str, message: String, details: Option<&str>) -> Error {
+        let Some(declared) = self.0.get(code) else {
+            return Error::internal(format!(
+                "the endpoint does not declare the error `{code:.100}`"
+            ));
+        };
+        let unfit =
+            |reason| Error::internal(format!("the details of `{code}` do not fit: {reason}"));
+        let mut members = match details.map(|text| json::parse(text, 64)) {
+            None | Some(Ok(Value::Null)) => Row::new(),
+            Some(Ok(Value::Object(members))) => members,
+            _ => return unfit("they are not a JSON object".into()),
+        };
+        let mut errors = check_members(&mut members, |name| {
+            declared.details.iter().find(|field| field.name == name)
+        });
+        for field in &declared.details {
+            match &field.default {
+                Some(default) => _ = members.entry(&field.name).or_insert_with(|| default.clone()),
+                None if field.required && !members.contains_key(&field.name) => {
+                    errors.push(FieldError::required(&field.name))
+                }
+                None => {}
+            }
+        }
+        if !errors.is_empty() {
+            return unfit(FieldError::summary(&errors));
+        }
+        Error::declared(&declared.class, declared.class.details.is_some().then_some(members))
+            .saying(message)
+    }
+}

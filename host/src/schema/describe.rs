@@ -1,0 +1,76 @@
+//! A field as JSON Schema.
+
+use serde_json::{Value, json};
+
+use super::field::Format;
+use super::{Field, Kind, Rules};
+
+impl Rules {
+    /// `bounded` adds the limits that input is held to. Rows from before a limit may be outside it.
+    pub fn json_schema(&self, bounded: bool) -> Value {
+        let mut schema = match self.kind {
+            Kind::Uuid => json!({"type": "string", "format": "uuid"}),
+            Kind::String | Kind::File => json!({"type": "string"}),
+            Kind::Integer => json!({"type": "integer", "format": "int64"}),
+            Kind::Number => json!({"type": "number", "format": "double"}),
+            Kind::Boolean => json!({"type": "boolean"}),
+            Kind::Timestamp => json!({"type": "string", "format": "date-time"}),
+            Kind::Date => json!({"type": "string", "format": "date"}),
+            Kind::Enum => json!({"type": "string", "enum": self.values}),
+            Kind::Json => json!({}),
+            Kind::Array => {
+                json!({"type": "array", "items": self.items.as_ref().map_or(json!({}), |items| items.json_schema(bounded))})
+            }
+        };
+        let [min, max] = match self.kind {
+            Kind::String => ["minLength", "maxLength"],
+            Kind::Array => ["minItems", "maxItems"],
+            _ => ["minimum", "maximum"],
+        };
+        let format = self.format.map(|format| json!(["email", "uri", "uuid"][format as usize]));
+        for (name, limit) in [
+            (min, self.min.clone().map(Value::from)),
+            (max, self.max.clone().map(Value::from)),
+            ("format", format),
+        ] {
+            if let Some(limit) = limit.filter(|_| bounded) {
+                schema[name] = limit;
+            }
+        }
+        schema
+    }
+
+    /// A value of the right type, for documents to show.
+    pub fn example(&self) -> Value {
+        match (self.kind, self.format) {
+            (Kind::Uuid, _) | (_, Some(Format::Uuid)) => {
+                json!("0194b3c8-5f2a-7d41-9c3e-6a1b2c3d4e5f")
+            }
+            (_, Some(Format::Email)) => json!("name@example.com"),
+            (_, Some(Format::Url)) => json!("https://example.com"),
+            (Kind::String | Kind::File, _) => json!("text"),
+            (Kind::Integer | Kind::Number, _) => self.min.clone().map_or(json!(1), Value::from),
+            (Kind::Boolean, _) => json!(true),
+            (Kind::Timestamp, _) => json!("2030-01-31T09:30:00Z"),
+            (Kind::Date, _) => json!("2030-01-31"),
+            (Kind::Enum, _) => json!(self.values.first()),
+            (Kind::Json, _) => json!({}),
+            (Kind::Array, _) => self.items.iter().map(|items| items.example()).collect(),
+        }
+    }
+}
+
+impl Field {
+    pub fn json_schema(&self, bounded: bool) -> Value {
+        let mut schema = self.rules.json_schema(bounded);
+        if self.admits_null && self.kind() != Kind::Json {
+            schema["type"] = json!([schema["type"], "null"]);
+            schema
+                .get_mut("enum")
+                .and_then(Value::as_array_mut)
+                .into_iter()
+                .for_each(|values| values.push(Value::Null));
+        }
+        schema
+    }
+}

@@ -1,0 +1,39 @@
+// Drives the host's pages in Chromium: node browse.js SCENE URL [FOLDER for screenshots]
+import assert from "node:assert/strict";
+import { execSync } from "node:child_process";
+import { chromium } from "playwright-core";
+
+const [scene, url, folder] = process.argv.slice(2);
+const browser = await chromium.launch({
+  executablePath: execSync("command -v chromium").toString().trim(),
+  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+});
+const page = await browser.newPage({ viewport: { width: 1280, height: 860 } });
+const faults = [];
+page.on("pageerror", (error) => faults.push(String(error)));
+page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
+page.on("request", (request) => request.url().startsWith(url) || faults.push(`it asked for ${request.url()}`));
+const photograph = (name) => folder && page.screenshot({ path: `${folder}/${name}.png` });
+
+const scenes = {
+  async docs() {
+    await page.goto(`${url}/docs`);
+    const card = page.locator('[id="customers.create"]');
+    await card.locator("summary").first().click();
+    await card.getByLabel("Body").fill('{"email": "Kim@Example.com", "name": "<img src=x onerror=alert(1)>"}');
+    await card.getByRole("button", { name: "Send" }).click();
+    await card.getByRole("status").getByText('"email":"kim@example.com"').waitFor();
+    assert.equal(await page.locator("img").count(), 0);
+    await photograph("docs");
+    await page.getByRole("link", { name: "Errors" }).click();
+    await page.getByRole("link", { name: "OUT_OF_STOCK" }).click();
+    await page.getByText('"type": "/errors/out_of_stock"').waitFor();
+    await photograph("error");
+  },
+};
+try {
+  await scenes[scene]();
+  assert.deepEqual(faults, []);
+} finally {
+  await browser.close();
+}
