@@ -118,7 +118,11 @@ mod once {
         ("TN013", "tenter.yaml", "modules: { guest.wasm: { config: { key: »'${NOT_SET}' } } }"),
         ("TN014", ".env", "A=1\n»B 2"),
         ("TN015", "", "  a: { type: uuid, ref: »notes.key }"),
-        ("TN020", "", "endpoints: { get: { auth: public, controller: { after: »audit } } }"),
+        (
+            "TN020",
+            "",
+            "endpoints: { get: { auth: public, controller: { after: »'wasm:absent.wasm' } } }",
+        ),
         (
             "TN021",
             "",
@@ -136,6 +140,12 @@ mod once {
         ),
         ("TN030", "tenter.yaml", "modules: { guest.wasm: { read: [notes, »nodes] } }"),
         ("TN040", "", "errors: { »NOT_FOUND: { status: 404 } }"),
+        (
+            "TN050",
+            "",
+            "  f: { type: file }\nendpoints: { create: { auth: public, upload: »{ field: f, storage: s3 } } }",
+        ),
+        ("TN060", "tenter.yaml", "jobs: { mail: { handler: »send } }"),
         ("TN031", "tenter.yaml", "queries: { a: »'SELECT 1; COMMIT' }"),
     ];
 
@@ -146,6 +156,7 @@ mod once {
             .file("guest.wasm", wat::versioned(0))
             .file("text.wasm", "text")
             .file("needy.wasm", needy)
+            .file("resources/notes.controller.wasm", wat::versioned(0))
     }
 
     fn check(app: &App, path: &str) -> Vec<Value> {
@@ -166,11 +177,11 @@ mod once {
             ["code", "error", "fix", "example", "file", "line", "column"]
         );
         let example = fault["example"].as_str().unwrap();
-        let name = if example.starts_with("resource:") {
-            "example/notes.yaml"
-        } else {
-            &format!("example/{}", fault["file"].as_str().unwrap())
-        };
+        let file = if fault["file"] == ".env" { ".env" } else { "tenter.yaml" };
+        let name = &format!(
+            "example/{}",
+            if example.starts_with("resource:") { "notes.yaml" } else { file }
+        );
         app.write(name, example);
         assert_eq!(check(app, name), [] as [Value; 0], "the example of {}", fault["code"]);
         fault
@@ -206,9 +217,7 @@ mod once {
             seen.insert(code.into());
         }
         let table = std::fs::read_to_string(checkout("host/src/schema/code.rs")).unwrap();
-        let is_code = |word: &&str| {
-            word.len() == 5 && ["SR0", "TN0"].contains(&&word[..3]) && *word != "TN099"
-        };
+        let is_code = |word: &&str| word.len() == 5 && ["SR0", "TN0"].contains(&&word[..3]);
         assert_eq!(
             table.split_whitespace().filter(is_code).map(String::from).collect::<BTreeSet<_>>(),
             seen

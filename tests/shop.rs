@@ -144,3 +144,16 @@ fn two_hundred_parallel_orders_against_a_quota_of_a_hundred_leave_a_hundred() {
         assert_eq!(server.app.sql("SELECT (SELECT count(*) FROM orders), (SELECT count(*) FROM audit_logs), stock FROM products"), "100|100|900");
     });
 }
+
+#[test]
+fn a_job_mails_the_receipt_and_then_records_it() {
+    let mail = stub::Stub::start(|_| ("202 Accepted".into(), String::new()));
+    on_both_modules(|server| {
+        assert!(server.reload(|app| app.write(".env", format!("MAIL_ORIGIN={}", mail.url))));
+        let (_, member, product) = open(server, 5);
+        let placed = order(&member, &product, 3).data(201);
+        let receipt = eventually("a receipt", || member.all("/v1/receipts").pop());
+        assert_eq!(receipt["order_id"], placed["id"]);
+        assert_has(&mail.requests.lock().unwrap().pop().unwrap(), "You paid 15.00.");
+    });
+}

@@ -8,11 +8,15 @@ pub mod cli;
 
 mod http;
 
+mod jobs;
+
 mod app;
 
 mod pipeline;
 
 mod sandbox;
+
+mod storage;
 
 mod store;
 

@@ -53,3 +53,30 @@ pub fn records_are_read_and_written_in_the_requests_transaction(language: &str) 
     );
     assert_eq!(seen["gone"]["code"], "NOT_FOUND");
 }
+
+pub fn a_hook_queues_a_job_that_calls_out_and_then_writes(language: &str) {
+    let peer = stub::Stub::start(|request| {
+        ("202 Accepted\r\nx-answer: yes".into(), request.rsplit("\r\n").next().unwrap().repeat(2))
+    });
+    let config = format!(
+        "modules: {{ guest.wasm: {{ jobs: [job], write: [notes], http: ['{}'] }} }}",
+        peer.url
+    );
+    let server = notes(language).config(config).serve();
+    let send = |to| json!(["send", "PUT", format!("{}/a?b=c", peer.url), {"x-question": "well?"}, "é🦀", to]);
+    let script = json!([send("/session/sent"), ["create", "notes", {"title": "from the job"}, "/session/row"]]).to_string();
+    let steps = json!([["set", "/data", {}], send("/data/sent"), ["enqueue", "job", {"script": script}, "/data/job"]]);
+    let seen = server.get("/v1/notes").after(steps).data(200);
+    let sent = &seen["sent"];
+    assert_eq!(
+        (&sent["status"], &sent["headers"]["x-answer"], &sent["body"]),
+        (&json!(202), &json!("yes"), &json!("é🦀é🦀"))
+    );
+    server.logged(&[seen["job"].as_str().unwrap(), "the job is done"]);
+    assert_eq!(
+        (column(&server.all("/v1/notes").into(), "title"), peer.count()),
+        (json!(["from the job"]), 2)
+    );
+    let request = peer.requests.lock().unwrap()[0].clone();
+    ["PUT /a?b=c HTTP/1.1", "x-question: well?"].iter().for_each(|part| assert_has(&request, part));
+}

@@ -4,6 +4,7 @@ mod app;
 mod client;
 pub mod database;
 mod server;
+pub mod service;
 pub mod stub;
 pub mod tools;
 pub mod wat;

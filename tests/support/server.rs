@@ -77,19 +77,26 @@ impl Server {
         eventually("the server's exit", || self.child.try_wait().unwrap()).code()
     }
 
-    /// Resident memory in kB, and open file descriptors.
-    pub fn usage(&self) -> (usize, usize) {
+    /// A line of the process's status, in kB.
+    pub fn memory(&self, name: &str) -> usize {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
-        let resident = status
-            .split("VmRSS:")
+        status
+            .split(&format!("{name}:"))
             .nth(1)
             .unwrap()
             .split_whitespace()
             .next()
             .unwrap()
             .parse()
-            .unwrap();
-        (resident, std::fs::read_dir(format!("/proc/{}/fd", self.child.id())).unwrap().count())
+            .unwrap()
+    }
+
+    /// Resident memory in kB, and open file descriptors.
+    pub fn usage(&self) -> (usize, usize) {
+        (
+            self.memory("VmRSS"),
+            std::fs::read_dir(format!("/proc/{}/fd", self.child.id())).unwrap().count(),
+        )
     }
 
     /// The sum of the series whose names and labels start with `prefix`.

@@ -19,6 +19,7 @@ endpoints:
   create:
     auth: [member, admin]
     input: [product_id, quantity, coupon, note]
+    jobs: [send_receipt]
     errors:
       OUT_OF_STOCK:
         status: 409

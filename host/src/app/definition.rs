@@ -1,46 +1,45 @@
 //! What an app's text files say, without its modules.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Files;
 use crate::error::{Class, Kind};
-use crate::schema::{self, Code, Config, Endpoint, HookRef, Report, Resource};
+use crate::schema::{
+    self, At, Config, Dispatch, Endpoint, HookRef, JobRef, ModuleSettings, Report, Resource,
+};
 use crate::store::{Catalog, Dialect};
 
 pub struct Definition {
     pub config: Config,
     pub resources: Vec<Arc<Resource>>,
     pub catalog: Arc<Catalog>,
+    /// Every job that can be queued. One that is named in several places is here for each.
+    pub jobs: Vec<JobRef>,
 }
 
 impl Definition {
     pub fn read(files: &Files, dialect: Option<Dialect>, report: &Report) -> Self {
-        let config = files.config(&files.env(report), report);
+        let mut config = files.config(&files.env(report), report);
         let sources = files.resources(report);
         let mut resources: Vec<_> = sources
             .iter()
             .filter_map(|(name, bytes)| schema::parse_resource(name, bytes, report))
             .collect();
-        resources
-            .iter_mut()
-            .flat_map(|resource| &mut resource.endpoints)
-            .for_each(|endpoint| endpoint.errors.inherit(&config.errors));
+        for endpoint in resources.iter_mut().flat_map(|resource| &mut resource.endpoints) {
+            endpoint.errors.inherit(&config.errors);
+            endpoint.rate_limit =
+                endpoint.rate_limit.or(config.rate_limit.filter(|_| endpoint.writes()));
+        }
+        let jobs = link_jobs(&mut config, &resources);
         schema::check_together(&resources, &config, report);
         let resources: Vec<_> = resources.into_iter().map(Arc::new).collect();
-        for e in resources.iter().flat_map(|resource| &resource.endpoints) {
-            if !e.jobs.is_empty()
-                || !e.events.is_empty()
-                || !e.subscribers.is_empty()
-                || e.rate_limit.is_some()
-                || e.upload.is_some()
-            {
-                report.error(Code::TN099, &e.at, "`jobs`, `events`, `subscribers`, `rate_limit` and `upload` are not supported yet");
-            }
-        }
         Self {
             catalog: Arc::new(Catalog::new(&resources, &config, dialect, report)),
             config,
             resources,
+            jobs,
         }
     }
 
@@ -73,6 +72,43 @@ impl Definition {
 
     /// Every hook that is named anywhere.
     pub fn hooks(&self) -> impl Iterator<Item = &HookRef> {
-        self.endpoints().flat_map(|(_, endpoint)| endpoint.hooks())
+        self.endpoints()
+            .flat_map(|(_, endpoint)| endpoint.hooks())
+            .chain(self.jobs.iter().map(|job| &job.hook))
     }
+
+    pub fn dispatches(&self, resource: &Resource, endpoint: &Endpoint) -> Vec<Dispatch> {
+        let subscribers: Vec<_> = self
+            .config
+            .all_subscribers(self.resources.iter().map(|resource| &**resource))
+            .collect();
+        self.config.dispatches(resource, endpoint, &subscribers)
+    }
+}
+
+/// Tells each module what the jobs that it is granted mean, and gives every job of the app.
+fn link_jobs(config: &mut Config, resources: &[Resource]) -> Vec<JobRef> {
+    let named = resources
+        .iter()
+        .flat_map(|resource| &resource.endpoints)
+        .flat_map(|endpoint| &endpoint.jobs);
+    let subscribed = config.all_subscribers(resources.iter()).map(|subscriber| &subscriber.handler);
+    let mut jobs: Vec<_> = named.chain(subscribed).map(|hook| config.job(hook)).collect();
+    let declared = config.jobs.iter().filter_map(|(name, job)| {
+        Some(JobRef { name: name.clone(), key: name.clone(), hook: job.handler.clone()? })
+    });
+    jobs.extend(declared);
+    let targets = |(path, (_, settings)): (&PathBuf, &(At, ModuleSettings))| -> BTreeMap<_, _> {
+        settings
+            .jobs
+            .iter()
+            .map(|(name, at)| (name.clone(), config.granted_job(path, name, at, resources)))
+            .collect()
+    };
+    let granted: Vec<_> = config.modules.iter().map(targets).collect();
+    for ((_, settings), targets) in config.modules.values_mut().zip(granted) {
+        jobs.extend(targets.values().cloned());
+        settings.job_targets = targets;
+    }
+    jobs
 }

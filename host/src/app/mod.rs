@@ -9,6 +9,7 @@ mod routes;
 mod watch;
 mod writers;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use definition::Definition;
@@ -17,13 +18,18 @@ pub use live::Live;
 pub use router::Router;
 pub use watch::watch;
 
+use crate::pipeline::Job;
 use crate::sandbox::Sandbox;
-use crate::schema::Report;
+use crate::schema::{JobRef, Report, Resource};
+use crate::storage::Storages;
 use crate::store::Dialect;
 
 pub struct App {
     pub definition: Definition,
     pub router: Router,
+    /// By the key that the queue stores.
+    pub jobs: BTreeMap<String, Job>,
+    pub storages: Storages,
 }
 
 impl App {
@@ -37,7 +43,30 @@ impl App {
     ) -> Self {
         let definition = Definition::read(files, dialect, report);
         let modules = modules::Modules::load(files, sandbox, &definition, report).await;
-        Self { router: routes::build(&definition, &modules, report), definition }
+        let (config, resources) =
+            (&definition.config, || definition.resources.iter().map(|resource| &**resource));
+        let errors = config.job_errors(resources());
+        let job = |job: &JobRef| {
+            Some((
+                job.key.clone(),
+                Job {
+                    hook: modules.resolve_one(&job.hook, &errors, report)?,
+                    retries: config.retries(job),
+                },
+            ))
+        };
+        Self {
+            router: routes::build(&definition, &modules, report),
+            jobs: definition.jobs.iter().filter_map(job).collect(),
+            storages: Storages::open(
+                resources().flat_map(Resource::uploads),
+                config,
+                &files.root,
+                || data_folder(&files.root),
+                report,
+            ),
+            definition,
+        }
     }
 
     pub async fn load(

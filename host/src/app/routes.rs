@@ -20,6 +20,7 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
             .and_then(|hook| modules.resolve_one(hook, &endpoint.errors, report)),
         after: modules.resolve(&endpoint.after, &endpoint.errors, report),
         includes: Vec::new(),
+        dispatches: definition.dispatches(resource, endpoint),
     });
     // Includes do not nest, so they go through routes that have none, and there is no cycle.
     let plain: Vec<_> = plain.map(Arc::new).collect();

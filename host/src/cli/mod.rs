@@ -1,6 +1,7 @@
 //! The command line, one file for each command. Results go to stdout and logs to stderr.
 
 mod check;
+mod jobs;
 mod logging;
 mod migrate;
 mod openapi;
@@ -40,6 +41,12 @@ enum Command {
     Migrate(migrate::Args),
     /// Print a token for trying the API
     Token(token::Args),
+    /// Show the queue's depths and recent failures, or one job
+    #[command(name = "jobs:status")]
+    JobsStatus(jobs::StatusArgs),
+    /// Queue a dead job again
+    #[command(name = "jobs:retry")]
+    JobsRetry(jobs::RetryArgs),
 }
 
 /// Writes a result to stdout. Unlike `print!`, it does not mind a reader that has left, such as `head`.
@@ -62,6 +69,8 @@ pub fn main() -> ExitCode {
             Command::Openapi(args) => openapi::run(args),
             Command::Migrate(args) => migrate::run(args).await,
             Command::Token(args) => token::run(args),
+            Command::JobsStatus(args) => jobs::status(args).await,
+            Command::JobsRetry(args) => jobs::retry(args).await,
         }
     });
     outcome.map_or_else(

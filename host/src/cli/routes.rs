@@ -13,7 +13,12 @@ pub fn run(args: AppArg) -> Result<()> {
         .map(|(_, endpoint)| endpoint.path.chars().count())
         .max()
         .unwrap_or(0);
-    for (_, endpoint) in definition.endpoints() {
+    for (resource, endpoint) in definition.endpoints() {
+        let jobs: Vec<_> = definition
+            .dispatches(resource, endpoint)
+            .into_iter()
+            .map(|dispatch| dispatch.job.hook)
+            .collect();
         let mut line = format!(
             "{:<6} {:<width$}  {}",
             endpoint.method.name(),
@@ -24,7 +29,7 @@ pub fn run(args: AppArg) -> Result<()> {
             ("before", &endpoint.before[..]),
             ("handler", endpoint.handler.as_slice()),
             ("after", &endpoint.after),
-            ("job", &endpoint.jobs),
+            ("job", &jobs),
         ];
         for (slot, hooks) in slots {
             line.extend(hooks.iter().map(|HookRef { module, hook, .. }| {

@@ -4,10 +4,12 @@ use std::net::{TcpListener, ToSocketAddrs};
 
 use anyhow::{Context, Result, anyhow, bail};
 
+use futures_util::FutureExt;
+
 use super::project::{AppArg, DatabaseArgs, Project};
 use super::signals;
 use crate::app::{App, Live, watch};
-use crate::http::{self, Authenticator, Host};
+use crate::http::{self, Authenticator, Host, RateLimiter};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -46,16 +48,19 @@ pub async fn run(args: Args) -> Result<()> {
         .await
         .map_err(|setback| anyhow!(setback.reason))?;
     let listener = TcpListener::bind(&addresses[..]).with_context(cannot_listen)?;
-    let stop = signals::stop()?;
+    let limiter = RateLimiter::new(project.env.get("REDIS_URL").as_deref())?;
+    let stop = signals::stop()?.shared();
+    let worker = tokio::spawn(crate::jobs::work(live.clone(), stop.clone()));
     let watcher = actix_web::rt::spawn(watch(live.clone(), project.files, !args.no_watch, hangups));
     super::show(format_args!("listening on http://{}", listener.local_addr()?));
     http::serve(
         listener,
-        Host { live: live.clone(), authenticator: Authenticator::new(secret.as_deref()) },
+        Host { live: live.clone(), authenticator: Authenticator::new(secret.as_deref()), limiter },
         stop,
     )
     .await?;
     watcher.abort();
+    worker.await?;
     live.database.close().await;
     Ok(())
 }

@@ -5,34 +5,86 @@ use std::sync::Arc;
 use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::entry::Exchange;
-use super::{body, render};
+use super::upload::Form;
+use super::{body, download, render};
 use crate::app::App;
 use crate::error::Result;
 use crate::pipeline::{self, Request, Route};
 use crate::sandbox::Facts;
-use crate::schema::Action;
+use crate::schema::{Action, Row};
+
+/// A body that has been received, and not yet held against a route.
+enum Body {
+    Bytes(Vec<u8>),
+    Form { fields: Row, file: Row },
+}
 
 pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<HttpResponse> {
-    let Exchange { host, request, .. } = exchange;
-    let (mut route, mut facts) = admit(exchange, &exchange.app).await?;
-    let mut bytes = Vec::new();
-    if route.endpoint.takes_body() {
-        bytes = body::read(&mut payload, route.limits.body_bytes).await?;
+    let Exchange { host, app, request, .. } = exchange;
+    let (route, facts) = admit(exchange, app).await?;
+    host.limiter
+        .check(&route, facts.user.as_deref(), request, &app.definition.config.trusted_proxies)
+        .await?;
+    let Some(upload) = &route.endpoint.upload else {
+        let bytes = if route.endpoint.takes_body() {
+            body::read(&mut payload, route.limits.body_bytes).await?
+        } else {
+            Vec::new()
+        };
+        return run(exchange, route, facts, Body::Bytes(bytes)).await;
+    };
+    let mut form = Form::default();
+    let outcome = match form.read(exchange, &route, upload, payload).await {
+        Ok(()) => {
+            run(exchange, route.clone(), facts, Body::Form { fields: form.fields, file: form.file })
+                .await
+        }
+        Err(error) => Err(error),
+    };
+    // The database says whether a row took the file, which holds even if the commit's answer was lost.
+    if let Some(key) = &form.key
+        && host.live.database.abandon_file(key).await.unwrap_or(false)
+    {
+        app.storages.sweep(&host.live.database).await;
     }
+    outcome
+}
 
+async fn run(
+    exchange: &Exchange,
+    mut route: Arc<Route>,
+    mut facts: Facts,
+    body: Body,
+) -> Result<HttpResponse> {
     // Only now is the version fixed, so that a slow client cannot hold up a migration.
-    let (app, _in_flight) = host.live.enter().await;
+    let live = &exchange.host.live;
+    let (app, in_flight) = live.enter().await;
     if !Arc::ptr_eq(&app, &exchange.app) {
         (route, facts) = admit(exchange, &app).await?;
     }
-    let has_body = route.endpoint.takes_body()
-        && !(route.endpoint.action == Action::Custom && bytes.is_empty());
-    let body =
-        has_body.then(|| body::json(request, &bytes, route.limits.body_depth)).transpose()?;
-    drop(bytes);
-    pipeline::run(&host.live.database, &route, Request { facts: Arc::new(facts), body })
-        .await
-        .map(render::reply)
+    let endpoint = &route.endpoint;
+    let (body, file) = match body {
+        Body::Form { fields, file } => (Some(fields.into()), file),
+        Body::Bytes(bytes)
+            if !endpoint.takes_body() || endpoint.action == Action::Custom && bytes.is_empty() =>
+        {
+            (None, Row::new())
+        }
+        Body::Bytes(bytes) => {
+            (Some(body::json(&exchange.request, &bytes, route.limits.body_depth)?), Row::new())
+        }
+    };
+    let reply =
+        pipeline::run(&live.database, &route, Request { facts: Arc::new(facts), body, file })
+            .await?;
+    drop(in_flight);
+    if reply.has_dropped_files {
+        app.storages.sweep(&live.database).await;
+    }
+    match &endpoint.download {
+        Some(upload) => download::send(&app.storages, upload, reply).await,
+        None => Ok(render::reply(reply)),
+    }
 }
 
 /// Routes and authenticates, so that a caller who will be refused is refused before their body is read.
@@ -56,6 +108,7 @@ async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
         path_params,
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
         headers: headers(request),
+        job: serde_json::Value::Null,
     };
     Ok((route.clone(), facts))
 }

@@ -5,13 +5,16 @@ mod auth;
 mod body;
 mod cors;
 mod docs;
+mod download;
 mod entry;
 mod error_pages;
 mod html;
 mod jwks;
 pub mod openapi;
+mod rate;
 mod render;
 mod status;
+mod upload;
 
 use std::io;
 use std::net::TcpListener;
@@ -21,11 +24,14 @@ use actix_web::{HttpServer, web};
 
 pub use auth::{Authenticator, sign};
 
+pub use rate::RateLimiter;
+
 use crate::app::Live;
 
 pub struct Host {
     pub live: Arc<Live>,
     pub authenticator: Authenticator,
+    pub limiter: RateLimiter,
 }
 
 /// Serves until `stop`, and then gives the requests in flight 30 s to finish.

@@ -14,7 +14,8 @@ fn with_status(status: u16) -> HttpResponseBuilder {
     HttpResponse::build(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR))
 }
 
-pub fn reply(reply: Reply) -> HttpResponse {
+/// The status, and the headers that hooks set.
+pub fn head(reply: &Reply) -> HttpResponseBuilder {
     let mut response = with_status(reply.status);
     for (name, values) in reply.headers.as_object().into_iter().flatten() {
         for value in values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice) {
@@ -24,6 +25,11 @@ pub fn reply(reply: Reply) -> HttpResponse {
             }
         }
     }
+    response
+}
+
+pub fn reply(reply: Reply) -> HttpResponse {
+    let mut response = head(&reply);
     match reply.body {
         Some(body) => response.json(body),
         None => response.finish(),

@@ -8,13 +8,14 @@ use super::query::{self, Query};
 use super::{Request, Route};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::Facts;
-use crate::schema::{Action, Filter, Op, Reach, Row, Tenancy, spelling};
+use crate::schema::{self, Action, Filter, Op, Reach, Row, Tenancy, spelling};
 
 pub struct Intake<'a> {
     pub route: &'a Route,
     pub facts: Arc<Facts>,
     pub reach: Reach,
     pub query: Query<'a>,
+    file: Row,
     /// One, unless the request is a bulk one.
     pub items: Vec<Item>,
 }
@@ -35,11 +36,11 @@ impl Reach {
 }
 
 impl<'a> Intake<'a> {
-    pub fn check(route: &'a Route, Request { facts, body }: Request) -> Result<Self> {
+    pub fn check(route: &'a Route, Request { facts, body, file }: Request) -> Result<Self> {
         let reach = route.admit(facts.user.as_deref())?;
         let mut query = query::parse(route, &facts.query)?;
         query.selection.filters.extend(reach.filter());
-        let mut intake = Self { route, facts, reach, query, items: Vec::new() };
+        let mut intake = Self { route, facts, reach, query, file, items: Vec::new() };
         intake.items =
             if route.endpoint.bulk { intake.bulk(body)? } else { vec![intake.single(body)?] };
         Ok(intake)
@@ -107,6 +108,17 @@ impl<'a> Intake<'a> {
             input.retain(|name, _| accepted(name));
         }
         let mut errors: Vec<FieldError> = resource.check_fields(&mut input, accepted);
+        for (name, value) in &self.file {
+            let value = input
+                .entry(name)
+                .and_modify(|sent| *sent = value.clone())
+                .or_insert_with(|| value.clone());
+            resource
+                .fields
+                .get(name)
+                .filter(|field| field.kind() != schema::Kind::File)
+                .inspect(|field| field.check(value, &mut errors));
+        }
         if !errors.iter().any(|error| resource.tenant_key.as_ref() == Some(&error.field)) {
             resource.check_tenant(&input, &Tenancy::of(user))?;
         }

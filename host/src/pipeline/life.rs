@@ -1,38 +1,53 @@
 //! The steps of a request, in order. Nothing is kept unless the last of them is reached.
 
-use serde_json::json;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
 
 use super::Route;
 use super::intake::{Intake, Item};
 use super::reply::{Outcome, Reply};
 use super::{Request, include};
-use crate::error::{Error, FieldError, Result};
-use crate::sandbox::{Context, Guests, Phase, Scope};
-use crate::schema::{Action, Row, User};
-use crate::store::{Database, Session};
+use crate::error::{Error, FieldError, Kind, Result};
+use crate::sandbox::{Context, Guests, Module, Phase, Scope};
+use crate::schema::{Action, Dispatch, Row, User};
+use crate::store::{Database, Intent, NewJob, Session};
 
 pub async fn run(database: &Database, route: &Route, request: Request) -> Result<Reply> {
     // 1. Validate what the client sent.
     let intake = Intake::check(route, request)?;
-    let mut session = Session::new(database, intake.facts.user.clone(), route.endpoint.writes());
+    let modules = route.modules(&intake.query.includes);
+    let may_write = modules.iter().any(|module| module.settings.can_write());
+    let intent = if route.endpoint.writes() {
+        Intent::Write
+    } else if may_write {
+        Intent::MayWrite
+    } else {
+        Intent::Read
+    };
+    let mut session = Session::new(database, intake.facts.user.clone(), intent);
     loop {
         let mut scope = Scope {
             context: Context::new(intake.facts.clone()),
             session,
             catalog: Some(route.catalog.clone()),
         };
-        match attempt(&intake, &mut scope).await {
-            Ok(outcomes) => return Ok(Reply::new(&intake, outcomes, scope.context)),
+        match attempt(&intake, &modules, &mut scope).await {
+            Ok(outcomes) => return Ok(Reply::new(&intake, outcomes, scope)),
             // The old session rolls back as it goes.
             Err(error) => session = scope.session.again(&error).ok_or(error)?,
         }
     }
 }
 
-async fn attempt(intake: &Intake<'_>, scope: &mut Scope) -> Result<Vec<Outcome>> {
+async fn attempt(
+    intake: &Intake<'_>,
+    modules: &[Arc<Module>],
+    scope: &mut Scope,
+) -> Result<Vec<Outcome>> {
     let (route, mut outcomes) = (intake.route, Vec::with_capacity(intake.items.len()));
     let compartment = User::compartment(intake.facts.user.as_deref());
-    let mut guests = Guests::reserve(&route.modules(&intake.query.includes), &compartment).await?;
+    let mut guests = Guests::reserve(modules, &compartment).await?;
     for (index, item) in intake.items.iter().enumerate() {
         let outcome = live(intake, item, &mut guests, scope).await;
         outcomes.push(
@@ -40,12 +55,12 @@ async fn attempt(intake: &Intake<'_>, scope: &mut Scope) -> Result<Vec<Outcome>>
                 .map_err(|error| if route.endpoint.bulk { error.in_item(index) } else { error })?,
         );
     }
-    // 7. Commit, and only then respond.
+    // Only once this returns is there a response.
     scope.session.commit().await?;
     Ok(outcomes)
 }
 
-/// Steps 2 to 6, for the request or for one item of a bulk one.
+/// Steps 2 to 7, for the request or for one item of a bulk one.
 async fn live(
     intake: &Intake<'_>,
     item: &Item,
@@ -66,7 +81,8 @@ async fn live(
         }) {
             return Err(Error::forbidden("A record cannot move to another tenant"));
         }
-        if route.hooks().next().is_some() {
+        if !route.before.is_empty() || !route.after.is_empty() || endpoint.action == Action::Custom
+        {
             scope.context.existing = existing.clone().into();
         }
     }
@@ -118,10 +134,31 @@ async fn live(
         }
     };
 
-    // 6. After hooks, on whole rows; then what the client may see of them, and their relations.
+    let wanted = !route.dispatches.is_empty() || endpoint.download.is_some();
+    let stored = [&scope.context.data, &scope.context.existing]
+        .into_iter()
+        .find(|row| wanted && !row.is_null())
+        .cloned()
+        .unwrap_or_default();
+
+    // 6. After hooks, on whole rows.
     scope.context.phase = Phase::After;
     guests.run(&route.after, scope).await?;
+
+    // 7. Queue jobs and events with the row as it is stored, and keep what the client may see.
+    for Dispatch { job, event } in &route.dispatches {
+        scope
+            .session
+            .enqueue(NewJob { job, payload: &stored, origin: intake.facts.origin(event.clone()) })
+            .await?;
+    }
     let mut outcome = Outcome::take(route, &mut scope.context, meta);
+    // A hook may withhold a file, but not point at another.
+    if endpoint.download.as_ref().is_some_and(|file| {
+        !stored[&file.field].is_string() || outcome.data[&file.field] != stored[&file.field]
+    }) {
+        return Err(Error::new(Kind::NotFound).saying("The record has no such file"));
+    }
     for relation in &intake.query.includes {
         include::attach(relation, &mut outcome.data, intake, guests, scope).await?;
     }
@@ -136,7 +173,15 @@ fn written(route: &Route, item: &Item, existing: &Row, context: &Context) -> Res
         context.input.as_object().cloned().unwrap_or_default(),
     );
     if !route.before.is_empty() {
+        // No one but the host may set a file, but a hook may leave one as it found it.
+        let is_kept = |name: &String, value: &Value| {
+            resource.uploads().any(|upload| upload.field == *name)
+                && [sent, existing].iter().any(|row| row.get(name) == Some(value))
+        };
+        let files: Row;
+        (files, row) = row.into_iter().partition(|(name, value)| is_kept(name, value));
         let errors = resource.check_fields(&mut row, |_| true);
+        row.extend(files);
         if !errors.is_empty() {
             return Err(Error::internal(format!(
                 "a hook wrote a bad value: {}",

@@ -2,6 +2,7 @@
 
 mod include;
 mod intake;
+mod job;
 mod life;
 mod query;
 mod reply;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+pub use job::{Job, work};
 pub use life::run;
 pub use reply::Reply;
 pub use route::{Include, Route};
@@ -21,4 +23,6 @@ use crate::sandbox::Facts;
 pub struct Request {
     pub facts: Arc<Facts>,
     pub body: Option<Value>,
+    /// The fields that the host set from an upload: the file's key, and those that describe it.
+    pub file: crate::schema::Row,
 }

@@ -36,7 +36,9 @@ fn number(name: &str, text: &str) -> Result<u64> {
 /// A parameter that the host does not know is left for hooks.
 pub fn parse<'a>(route: &'a Route, pairs: &[(String, String)]) -> Result<Query<'a>> {
     let (mut query, mut errors) = (Query::default(), Vec::new());
-    if matches!(route.endpoint.action, Action::List | Action::Get) {
+    if matches!(route.endpoint.action, Action::List | Action::Get)
+        && route.endpoint.download.is_none()
+    {
         for (name, value) in pairs {
             query.read_shape(route, name, value, &mut errors);
         }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Route;
 use super::intake::Intake;
-use crate::sandbox::Context;
+use crate::sandbox::{Context, Scope};
 use crate::schema::{Action, Row};
 
 pub struct Reply {
@@ -12,6 +12,7 @@ pub struct Reply {
     pub body: Option<Value>,
     /// From hooks, and already checked: names to a text or a list of texts.
     pub headers: Value,
+    pub has_dropped_files: bool,
 }
 
 /// What came of the request, or of one item of a bulk one.
@@ -45,7 +46,11 @@ impl Outcome {
 }
 
 impl Reply {
-    pub(super) fn new(intake: &Intake, mut outcomes: Vec<Outcome>, context: Context) -> Self {
+    pub(super) fn new(
+        intake: &Intake,
+        mut outcomes: Vec<Outcome>,
+        Scope { context, session, .. }: Scope,
+    ) -> Self {
         let (endpoint, query) = (&intake.route.endpoint, &intake.query);
         let status = match endpoint.action {
             Action::Create if !endpoint.bulk => 201,
@@ -74,6 +79,7 @@ impl Reply {
             status,
             body: (!matches!(status, 204 | 205)).then(|| members.collect()),
             headers: context.response_headers,
+            has_dropped_files: session.has_dropped_files,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Hook, Module};
-use crate::schema::{Action, Endpoint, Field, Limits, Reach, Resource, User};
+use crate::schema::{Action, Dispatch, Endpoint, Field, Limits, Reach, Resource, User};
 use crate::store::{Catalog, Table};
 
 #[derive(Clone)]
@@ -17,6 +17,7 @@ pub struct Route {
     pub handler: Option<Hook>,
     pub after: Vec<Hook>,
     pub includes: Vec<Include>,
+    pub dispatches: Vec<Dispatch>,
 }
 
 /// A relation, for `include=`.

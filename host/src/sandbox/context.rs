@@ -7,12 +7,14 @@ use chrono::{DateTime, Utc};
 use serde_json::{Map, Value, json};
 
 use crate::schema::{ModuleSettings, User, format_timestamp, json};
+use crate::store::Origin;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Phase {
     #[default]
     Before,
     Handler,
+    Job,
     After,
 }
 
@@ -21,6 +23,7 @@ impl Phase {
         match self {
             Phase::Before => "before",
             Phase::Handler => "handler",
+            Phase::Job => "job",
             Phase::After => "after",
         }
     }
@@ -39,6 +42,16 @@ pub struct Facts {
     pub path_params: Vec<(String, String)>,
     pub query: Vec<(String, String)>,
     pub headers: Vec<(String, String)>,
+    pub job: Value,
+}
+
+impl Facts {
+    /// What a job that is queued now keeps of this request.
+    pub fn origin(&self, event: Option<String>) -> Origin {
+        let (request_id, resource, action) =
+            (self.request_id.clone(), self.resource.clone(), self.action.clone());
+        Origin { request_id, user: self.user.as_deref().cloned(), resource, action, event }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -101,7 +114,7 @@ impl Context {
             "status" => json!(self.status),
             "user" => json!(facts.user),
             "tenant_id" => json!(facts.user.as_ref().map(|user| &user.tenant_id)),
-            "job" => Value::Null,
+            "job" => return Some(Cow::Borrowed(&facts.job)),
             "config" => return Some(Cow::Borrowed(&settings.config)),
             "request_id" => json!(facts.request_id),
             "now" => json!(format_timestamp(facts.now)),

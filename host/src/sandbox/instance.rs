@@ -9,7 +9,7 @@ use super::imports::errors::from_guest;
 use super::output::Line;
 use super::program::Code;
 use super::state::{Scope, State};
-use super::{Hook, Module, plugin};
+use super::{Hook, Module, Phase, plugin};
 use crate::error::{Error, Result};
 use crate::schema::Isolation;
 
@@ -77,7 +77,12 @@ impl Instance {
 
     pub async fn call(&mut self, hook: &Hook, scope: &mut Scope) -> Result<()> {
         let (module, started, mut lent) = (&*hook.module, Instant::now(), false);
-        let meter = State::start_call(&mut self.store, module.settings.timeout);
+        let limit = if scope.context.phase == Phase::Job {
+            module.settings.job_timeout
+        } else {
+            module.settings.timeout
+        };
+        let meter = State::start_call(&mut self.store, limit);
         self.sound = false;
         scope.context.weight = None;
         let run = async {

@@ -53,6 +53,12 @@ impl Meter {
             Clock { limit, spent: Duration::ZERO, read_at: Instant::now(), excused: false };
     }
 
+    /// Leaves the call `time` more at most.
+    pub fn shorten(&self, time: Duration) {
+        let mut clock = self.0.lock();
+        clock.limit = clock.limit.min(clock.spent + time);
+    }
+
     pub fn check(&self) -> wasmtime::Result<()> {
         self.0.lock().left().map(drop)
     }

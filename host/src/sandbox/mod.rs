@@ -14,6 +14,7 @@ mod instance;
 mod limits;
 mod meter;
 mod module;
+mod outbound;
 mod output;
 mod plugin;
 mod program;

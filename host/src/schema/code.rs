@@ -146,5 +146,8 @@ codes! {
     TN031 "declare one SELECT, INSERT, UPDATE or DELETE, with $1, $2, :tenant_id and :user_id for its values" GRANTS;
     TN040 "give the error a code of its own, in capitals, and its details other names than `code` and `message`"
         notes!("errors:", "  TITLE_TAKEN: { status: 409, message: That title is in use, details: { title: { type: string } } }");
-    TN099 "remove the key: this version of Tenter would not honour it" PLAIN;
+    TN050 "give the storage its settings, and use one storage for each field"
+        "storage:\n  s3: { bucket: uploads, region: eu-west-1 }\n";
+    TN060 "name the handler as `wasm:PATH#HOOK`, here or under `jobs`"
+        "jobs:\n  send_mail: { handler: \"wasm:./plugins/mail.wasm#send\", retries: 3 }\n";
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::{At, Auth, Errors};
+use super::endpoint::Subscriber;
+use super::{At, Auth, Errors, HookRef, JobRef, RateLimit, Storage};
 use crate::error::Style;
 
 #[derive(Debug, Default)]
@@ -22,6 +23,19 @@ pub struct Config {
     pub jwks: Option<Jwks>,
     /// Origins in their usual spelling, or `*`.
     pub cors_origins: Vec<String>,
+    pub jobs: BTreeMap<String, JobSettings>,
+    pub subscribers: Vec<Subscriber>,
+    /// For each write that has none of its own.
+    pub rate_limit: Option<RateLimit>,
+    pub trusted_proxies: Vec<ipnet::IpNet>,
+    /// Each storage's options, with the place of each.
+    pub storage: BTreeMap<Storage, Vec<(String, String, At)>>,
+}
+
+#[derive(Debug)]
+pub struct JobSettings {
+    pub handler: Option<HookRef>,
+    pub retries: Option<Vec<u32>>,
 }
 
 /// A declared statement in each database's SQL, with the place of each.
@@ -48,11 +62,21 @@ pub struct Limits {
     pub body_depth: usize,
     pub bulk_items: usize,
     pub ignore_unknown_fields: bool,
+    /// The jobs that one host runs at once.
+    pub job_workers: usize,
+    pub finished_jobs_secs: u32,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { body_bytes: 1 << 20, body_depth: 64, bulk_items: 1000, ignore_unknown_fields: false }
+        Self {
+            body_bytes: 1 << 20,
+            body_depth: 64,
+            bulk_items: 1000,
+            ignore_unknown_fields: false,
+            job_workers: 8,
+            finished_jobs_secs: 3600,
+        }
     }
 }
 
@@ -71,13 +95,21 @@ pub struct ModuleSettings {
     pub read: Grant,
     pub write: Grant,
     pub queries: Grant,
+    pub jobs: Grant,
+    /// What each name in `jobs` means. Filled in once every file is read.
+    pub job_targets: BTreeMap<String, JobRef>,
+    /// Origins, in their usual spelling.
+    pub http: Vec<String>,
     /// As `resource.field`.
     pub sensitive: Grant,
     /// The credential headers that it may read.
     pub headers: Vec<String>,
     pub config: Value,
     pub isolation: Isolation,
+    /// Of a hook's call; and of the part of a job in which its write transaction is open.
     pub timeout: Duration,
+    pub job_timeout: Duration,
+    pub http_response_bytes: usize,
     pub memory_bytes: usize,
     pub log_bytes: usize,
     pub context_bytes: usize,
@@ -88,17 +120,29 @@ pub struct ModuleSettings {
     pub max_calls: u32,
 }
 
+impl ModuleSettings {
+    /// Whether it has any grant that can open a write transaction.
+    pub fn can_write(&self) -> bool {
+        !(self.write.is_empty() && self.queries.is_empty() && self.jobs.is_empty())
+    }
+}
+
 impl Default for ModuleSettings {
     fn default() -> Self {
         Self {
             read: Grant::default(),
             write: Grant::default(),
             queries: Grant::default(),
+            jobs: Grant::default(),
+            job_targets: BTreeMap::new(),
+            http: Vec::new(),
             sensitive: Grant::default(),
             headers: Vec::new(),
             config: json!({}),
             isolation: Isolation::Fresh,
             timeout: Duration::from_secs(1),
+            job_timeout: Duration::from_secs(30),
+            http_response_bytes: 4 << 20,
             memory_bytes: 128 << 20,
             log_bytes: 64 << 10,
             context_bytes: 8 << 20,

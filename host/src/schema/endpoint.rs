@@ -44,6 +44,8 @@ pub struct HookRef {
     /// From the app's root, without `./`.
     pub module: PathBuf,
     pub hook: String,
+    /// Whether it was spelled without `wasm:`.
+    pub bare: bool,
     pub at: At,
 }
 
@@ -73,6 +75,8 @@ pub struct Endpoint {
     pub subscribers: Vec<Subscriber>,
     pub rate_limit: Option<RateLimit>,
     pub upload: Option<Upload>,
+    /// Set on the copy of `get` that sends this field's file and not the row.
+    pub download: Option<Upload>,
 }
 
 /// What a list lets its client ask for.
@@ -126,6 +130,22 @@ pub struct Upload {
     pub max_bytes: u64,
     /// Extensions, media types or `image/*`, in lower case. Empty allows any.
     pub types: Vec<String>,
+}
+
+impl Upload {
+    /// The fields that describe a file, where the schema has them: its name, media type and size.
+    pub fn companions(field: &str) -> [String; 3] {
+        ["filename", "mime_type", "size"].map(|part| format!("{field}_{part}"))
+    }
+
+    pub fn allows(&self, filename: &str, media_type: &str) -> bool {
+        let fits = |wanted: &String| match wanted.strip_suffix('*') {
+            Some(family) => family == "*/" || media_type.starts_with(family),
+            None if wanted.contains('/') => wanted == media_type,
+            None => filename.to_lowercase().ends_with(&format!(".{wanted}")),
+        };
+        self.types.is_empty() || self.types.iter().any(fits)
+    }
 }
 
 impl Endpoint {

@@ -213,15 +213,4 @@ impl<'a> Keys<'a> {
     pub fn entries(&self, name: &str) -> &'a [(Node, Node)] {
         self.get(name).map(|node| node.entries(self.report)).unwrap_or_default()
     }
-
-    /// Refuses those of `names` that are present: they belong to the format, but would do nothing.
-    pub fn unbuilt(&self, names: &str) {
-        for (key, _) in names.split_whitespace().filter_map(|name| self.entry(name)) {
-            self.report.error(
-                Code::TN099,
-                &key.at,
-                format!("`{}` is not supported yet", key.name()),
-            );
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{At, Endpoint, Errors, Field};
+use super::{At, Endpoint, Errors, Field, Upload};
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
@@ -73,6 +73,10 @@ impl Resource {
 
     pub fn endpoint(&self, name: &str) -> Option<&Endpoint> {
         self.endpoints.iter().find(|endpoint| endpoint.name == name)
+    }
+
+    pub fn uploads(&self) -> impl Iterator<Item = &Upload> {
+        self.endpoints.iter().filter_map(|endpoint| endpoint.upload.as_ref())
     }
 
     /// A primary key as a path or a guest spells it.

@@ -55,6 +55,14 @@ impl Dialect {
         self.cast(format!("${position}"), of)
     }
 
+    /// Milliseconds since 1970 by the database's clock, which every host shares.
+    pub(super) fn now(self) -> &'static str {
+        self.pick(
+            "CAST(unixepoch('subsec') * 1000 AS INTEGER)",
+            "(extract(epoch FROM statement_timestamp()) * 1000)::int8",
+        )
+    }
+
     /// Text is ordered by its bytes, which is all that both databases agree on.
     pub(super) fn collation(self, kind: Kind) -> &'static str {
         if matches!(kind, Kind::String | Kind::Enum | Kind::File) {

@@ -5,9 +5,11 @@ mod connection;
 mod cursor;
 mod dialect;
 mod failure;
+mod files;
 mod migrate;
 mod postgres;
 mod query;
+mod queue;
 mod references;
 mod search;
 mod select;
@@ -17,12 +19,16 @@ mod statement;
 mod table;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
+
+use tokio::sync::Notify;
 
 pub use catalog::Catalog;
 pub use dialect::Dialect;
 pub use migrate::Consent;
-pub use session::Session;
+pub use queue::{Claimed, NewJob, Origin};
+pub use session::{Intent, Session};
 pub use table::Table;
 
 use self::failure::Failure;
@@ -66,7 +72,11 @@ impl Location {
 
 /// The database of a process. Clones share its connections.
 #[derive(Clone)]
-pub struct Database(Backend);
+pub struct Database {
+    backend: Backend,
+    /// Notified when a commit in this process has queued a job.
+    pub queued: Arc<Notify>,
+}
 
 #[derive(Clone)]
 enum Backend {
@@ -77,18 +87,19 @@ enum Backend {
 impl Database {
     /// `connections` is the size of the pool: PostgreSQL's whole, or SQLite's readers.
     pub async fn open(location: &Location, connections: Option<u32>) -> Result<Self> {
-        Ok(Self(match location {
+        let backend = match location {
             Location::File(file) => {
                 Backend::Sqlite(sqlite::Sqlite::open(file, connections.unwrap_or(4)).await?)
             }
             Location::Server(url) => {
                 Backend::Postgres(postgres::Postgres::open(url, connections.unwrap_or(10)).await?)
             }
-        }))
+        };
+        Ok(Self { backend, queued: Arc::default() })
     }
 
     pub fn dialect(&self) -> Dialect {
-        match self.0 {
+        match self.backend {
             Backend::Sqlite(_) => Dialect::Sqlite,
             Backend::Postgres(_) => Dialect::Postgres,
         }
@@ -96,10 +107,18 @@ impl Database {
 
     /// Runs a statement outside any transaction.
     async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
-        match &self.0 {
+        match &self.backend {
             Backend::Sqlite(sqlite) => sqlite.read(statement).await,
             Backend::Postgres(postgres) => postgres.read(statement).await,
         }
+    }
+
+    /// Runs and commits one statement on the host's own tables, apart from any request.
+    async fn administer(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
+        let Backend::Sqlite(sqlite) = &self.backend else { return Ok(self.read(statement).await?) };
+        let mut transaction = sqlite.writer.begin().await?;
+        let rows = sqlite::fetch(transaction.connection()?, statement).await?;
+        transaction.commit().await.map(|()| rows)
     }
 
     /// Whether the database answers.
@@ -111,7 +130,7 @@ impl Database {
     }
 
     pub async fn close(&self) {
-        match &self.0 {
+        match &self.backend {
             Backend::Sqlite(sqlite) => sqlite.close().await,
             Backend::Postgres(postgres) => postgres.close().await,
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::connection::Connection;
 use super::failure::Failure;
-use super::statement::Statement;
+use super::statement::{Column, Statement};
 use super::{Backend, Database, Dialect, postgres, sqlite};
 use crate::error::{Detail, Error, Result};
 use crate::schema::{Row, Tenancy, User};
@@ -23,8 +23,11 @@ pub struct Session {
     /// Whether reads, too, belong in the transaction.
     eager: bool,
     attempt: u8,
-    /// Whether something was read before the transaction began.
-    has_read: bool,
+    /// What was read before the transaction began, in a session that may yet write.
+    reads: Option<Vec<Read>>,
+    pub(super) has_queued: bool,
+    /// Whether a file has lost its row, and can be removed once this has committed.
+    pub has_dropped_files: bool,
     /// Whether the request has done what cannot be done twice.
     pinned: bool,
     /// Whether a failed statement must leave the transaction usable, as a guest's must.
@@ -32,6 +35,30 @@ pub struct Session {
     has_savepoint: bool,
     broken: Option<Error>,
     transaction: Option<Transaction>,
+}
+
+/// A statement and a digest of its answer.
+struct Read {
+    statement: Statement<'static>,
+    columns: Vec<Column>,
+    digest: blake3::Hash,
+}
+
+fn digest(rows: &[Row]) -> blake3::Hash {
+    let mut hasher = blake3::Hasher::new();
+    serde_json::to_writer(&mut hasher, rows).ok();
+    hasher.finalize()
+}
+
+/// How a session expects to be used.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Intent {
+    Read,
+    /// Reads take no lock. If a write follows, they are made again in its transaction, and the whole
+    /// is run again unless they give the same answers.
+    MayWrite,
+    /// The transaction begins at the first statement.
+    Write,
 }
 
 enum Transaction {
@@ -49,17 +76,27 @@ impl Transaction {
 }
 
 impl Session {
-    /// A session that `writes` begins its transaction at its first statement; any other, at its first write.
-    pub fn new(database: &Database, user: Option<Arc<User>>, writes: bool) -> Self {
-        let tenancy = Tenancy::of(user.as_deref());
-        Self { database: Some(database.clone()), user, tenancy, eager: writes, ..Self::default() }
+    pub fn new(database: &Database, user: Option<Arc<User>>, intent: Intent) -> Self {
+        let (tenancy, reads) =
+            (Tenancy::of(user.as_deref()), (intent == Intent::MayWrite).then(Vec::new));
+        Self {
+            database: Some(database.clone()),
+            user,
+            tenancy,
+            eager: intent == Intent::Write,
+            reads,
+            ..Self::default()
+        }
     }
 
     /// The session for another attempt, if `error` calls for one and the request can be run again.
     pub fn again(self, error: &Error) -> Option<Self> {
         let attempt = self.attempt + 1;
         let can = matches!(error.detail(), Detail::Rerun) && !self.pinned && attempt < ATTEMPTS;
-        can.then_some(Self { attempt, ..Self::new(self.database.as_ref()?, self.user, true) })
+        can.then_some(Self {
+            attempt,
+            ..Self::new(self.database.as_ref()?, self.user, Intent::Write)
+        })
     }
 
     pub fn tenancy(&self) -> &Tenancy {
@@ -69,6 +106,11 @@ impl Session {
     /// Whether the write transaction is open.
     pub fn in_write(&self) -> bool {
         self.transaction.is_some()
+    }
+
+    /// Says that something has happened outside the database, so the hooks must not run again.
+    pub fn pin(&mut self) {
+        (self.pinned, self.reads) = (true, None);
     }
 
     /// Why nothing more can be done, if that is so.
@@ -82,10 +124,10 @@ impl Session {
     }
 
     pub(super) fn has_icu(&self) -> bool {
-        matches!(&self.database, Some(Database(Backend::Postgres(postgres))) if postgres.icu)
+        matches!(&self.database, Some(Database { backend: Backend::Postgres(postgres), .. }) if postgres.icu)
     }
 
-    fn database(&self) -> Result<&Database> {
+    pub(super) fn database(&self) -> Result<&Database> {
         self.database
             .as_ref()
             .ok_or_else(|| Error::internal("there is no database outside a request"))
@@ -96,9 +138,19 @@ impl Session {
             let guarded = self.forgiving && statement.declared;
             return self.in_transaction(statement, guarded).await;
         }
-        self.has_read = true;
-        let rows = self.database()?.read(statement).await;
-        rows.inspect_err(|failure| self.note(failure, true))
+        let kept = self.reads.is_some().then(|| statement.clone());
+        let rows = self
+            .database()?
+            .read(statement)
+            .await
+            .inspect_err(|failure| self.note(failure, true))?;
+        if let (Some(reads), Some(Statement { sql, params, columns, stable, declared })) =
+            (&mut self.reads, kept)
+        {
+            let statement = Statement { sql, params, columns: &[], stable, declared };
+            reads.push(Read { statement, columns: columns.into(), digest: digest(&rows) });
+        }
+        Ok(rows)
     }
 
     pub(super) async fn write(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
@@ -145,16 +197,23 @@ impl Session {
         outcome.await.inspect_err(|failure| self.note(failure, recovered))
     }
 
-    async fn begin(&self) -> Result<Transaction, Failure> {
-        if self.has_read && !self.pinned {
-            return Err(Error::rerun("it wrote after reading outside a transaction").into());
-        }
-        Ok(match &self.database()?.0 {
+    async fn begin(&mut self) -> Result<Transaction, Failure> {
+        let mut transaction = match &self.database()?.backend {
             Backend::Sqlite(sqlite) => Transaction::Sqlite(sqlite.writer.begin().await?),
             Backend::Postgres(postgres) => Transaction::Postgres(
                 postgres.begin(self.pinned || self.attempt >= SHARED_ATTEMPTS).await?,
             ),
-        })
+        };
+        for read in self.reads.take().unwrap_or_default() {
+            let rows = transaction
+                .connection()?
+                .fetch(Statement { columns: &read.columns, ..read.statement })
+                .await?;
+            if digest(&rows) != read.digest {
+                return Err(Error::rerun("what it read changed before it wrote").into());
+            }
+        }
+        Ok(transaction)
     }
 
     /// Returns once everything written is on disk.
@@ -165,6 +224,10 @@ impl Session {
             (Some(Transaction::Sqlite(transaction)), _) => transaction.commit().await,
             (Some(Transaction::Postgres(transaction)), _) => Ok(transaction.commit().await?),
             (None, _) => Ok(()),
+        }?;
+        if self.has_queued {
+            self.database()?.queued.notify_one();
         }
+        Ok(())
     }
 }

@@ -57,6 +57,7 @@ impl From<&Field> for Column {
     }
 }
 
+#[derive(Clone)]
 pub struct Statement<'a> {
     pub sql: SqlStr,
     pub params: Vec<Param>,
@@ -95,6 +96,14 @@ impl Binder {
         let of = of.into();
         self.params.push(self.dialect.encode(of, value));
         self.dialect.placeholder(self.params.len(), of)
+    }
+
+    pub fn text(&mut self, text: &str) -> String {
+        self.bind(Kind::String, &text.into())
+    }
+
+    pub fn integer(&mut self, integer: u64) -> String {
+        self.bind(Kind::Integer, &integer.into())
     }
 
     pub fn finish(self, sql: String, columns: &[Column]) -> Statement<'_> {

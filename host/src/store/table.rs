@@ -125,7 +125,8 @@ impl Table {
             params.collect(),
             &self.columns,
         );
-        self.one(session.write(statement).await, id)
+        let created = self.one(session.write(statement).await, id)?;
+        self.track_files(session, None, Some(&created)).await.map(|()| created)
     }
 
     /// Applies a checked `change` to `existing`, a row that this session has just read.
@@ -141,7 +142,8 @@ impl Table {
         }
         self.check_references(session, existing, &change).await?;
         self.resource.touch(&mut change, now);
-        self.set(session, &existing[&self.resource.primary().name], &change).await
+        let updated = self.set(session, &existing[&self.resource.primary().name], &change).await?;
+        self.track_files(session, Some(existing), Some(&updated)).await.map(|()| updated)
     }
 
     async fn set(&self, session: &mut Session, id: &Value, change: &Row) -> Result<Row> {
@@ -182,12 +184,13 @@ impl Table {
             self.only(id, session, &mut binder),
             self.list
         );
-        match session.write(binder.finish(sql, &self.columns)).await {
+        let deleted = match session.write(binder.finish(sql, &self.columns)).await {
             Err(Failure::Linked) => Err(Error::conflict(format!(
                 "other records refer to this one of {}",
                 self.resource.name
             ))),
             rows => self.one(rows, id),
-        }
+        }?;
+        self.track_files(session, Some(&deleted), None).await.map(|()| deleted)
     }
 }

@@ -5,13 +5,17 @@ mod audit;
 mod customers;
 mod orders;
 mod products;
+mod receipts;
 
 use audit::audit;
 use customers::welcome;
 use orders::{cancel, check_quota, only_owner, price, redeem_coupon, reserve_stock};
 use products::{hide_suspended, refuse_suspended};
 
+use receipts::send_receipt;
+
 tenter_sdk::hooks!(
+    send_receipt,
     welcome,
     hide_suspended,
     refuse_suspended,

@@ -43,6 +43,9 @@ pub fn success(
     let many =
         |row, meta| object([("data", json!({"type": "array", "items": row})), ("meta", meta)]);
     let (status, description, body) = match endpoint.action {
+        _ if endpoint.download.is_some() => {
+            return json!({"200": {"description": "The file, as an attachment.", "content": {"*/*": {}}}});
+        }
         _ if endpoint.bulk => {
             ("200", "The records, in the order given.", many(whole, object([("total", count())])))
         }
@@ -90,10 +93,12 @@ fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint) -> Value {
             && field.name != "created_by"
     };
     let described = |field: &Field| {
-        let mut schema = if field.kind() == Kind::File {
-            json!({"type": "null", "description": "Removes the file."})
-        } else {
-            field.json_schema(true)
+        let mut schema = match field.kind() {
+            _ if endpoint.upload.as_ref().is_some_and(|upload| upload.field == field.name) => {
+                json!({"type": "string", "format": "binary"})
+            }
+            Kind::File => json!({"type": "null", "description": "Removes the file."}),
+            _ => field.json_schema(true),
         };
         if !field.is_shown() {
             schema["writeOnly"] = true.into();
@@ -125,5 +130,7 @@ pub fn request(
     } else {
         one
     };
-    json!({"required": endpoint.action != Action::Custom, "content": {"application/json": {"schema": schema}}})
+    let media_type =
+        if endpoint.upload.is_some() { "multipart/form-data" } else { "application/json" };
+    json!({"required": endpoint.action != Action::Custom, "content": {media_type: {"schema": schema}}})
 }

@@ -73,10 +73,14 @@ fn operation(
     schemas: &mut Schemas,
 ) -> Value {
     let is_open = endpoint.auth.public && resource.tenant_key.is_none();
+    let name = endpoint
+        .download
+        .as_ref()
+        .map_or(endpoint.name.clone(), |file| format!("download_{}", file.field));
     let mut operation = json!({
-        "operationId": format!("{}.{}", resource.name, endpoint.name),
+        "operationId": format!("{}.{name}", resource.name),
         "tags": [resource.name],
-        "summary": format!("{} {}", endpoint.name.replace('_', " "), resource.name),
+        "summary": format!("{} {}", name.replace('_', " "), resource.name),
         "description": format!("Open to: {}.", endpoint.auth.words().join(", ")),
         "security": if is_open { json!([{}, {"bearer": []}]) } else { json!([{"bearer": []}]) },
         "parameters": parameters::of(resource, endpoint, first),

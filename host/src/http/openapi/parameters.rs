@@ -33,7 +33,7 @@ pub fn of(resource: &Resource, endpoint: &Endpoint, first: &Endpoint) -> Vec<Val
     if endpoint.action == Action::List {
         parameters.extend(selection(resource, endpoint));
     }
-    if matches!(endpoint.action, Action::List | Action::Get) {
+    if matches!(endpoint.action, Action::List | Action::Get) && endpoint.download.is_none() {
         let shown =
             resource.columns().filter(|field| field.is_shown()).map(|field| field.name.clone());
         parameters.extend(some_of("fields", "Return only these fields.", shown.collect()));

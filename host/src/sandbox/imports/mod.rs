@@ -6,9 +6,10 @@
 mod assemblyscript;
 mod context;
 pub mod errors;
+mod http;
+mod jobs;
 mod log;
 mod records;
-mod ungranted;
 mod wasi;
 
 use wasmtime::Engine;
@@ -34,6 +35,10 @@ impl State {
         self.scope.session.forgiving = true;
         let outcome = self.meter.excuse(work(&mut self.scope, &self.settings)).await;
         self.scope.session.forgiving = false;
+        // A job has long to run, but no longer than a hook while it holds the write lock.
+        if self.scope.session.in_write() {
+            self.meter.shorten(self.settings.timeout);
+        }
         match self.scope.session.broken() {
             Some(error) => Err(error.clone().into()),
             None => Ok(outcome.map_err(errors::to_guest)),

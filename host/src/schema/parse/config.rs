@@ -1,11 +1,14 @@
 //! `tenter.yaml`.
 
+use std::net::IpAddr;
+
 use super::auth::parse_auth;
 use super::errors::{parse_declared, parse_style};
 use super::hook::module_path;
 use super::module::parse_module;
+use super::queueing::{parse_job, parse_rate_limit, parse_subscribers};
 use crate::schema::node::{Keys, Node};
-use crate::schema::{Code, Config, Env, Jwks, Limits, QueryText, Report, json, yaml};
+use crate::schema::{Code, Config, Env, Jwks, Limits, QueryText, Report, Storage, json, yaml};
 
 const KEYS: &str = "modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits unknown_fields";
 
@@ -14,7 +17,26 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
     let Some(mut root) = yaml::parse(file, bytes, report) else { return config };
     env.fill(&mut root, report);
     let keys = root.keys(KEYS, report);
-    keys.unbuilt("jobs events rate_limit trusted_proxies storage");
+    parse_queue(&keys, &mut config);
+    config.rate_limit = parse_rate_limit(&keys);
+    let network = |node: &Node| {
+        node.name().parse().ok().or_else(|| node.name().parse::<IpAddr>().ok().map(Into::into))
+    };
+    let proxies = keys.list("trusted_proxies").iter();
+    config.trusted_proxies = proxies
+        .filter_map(|node| {
+            network(node)
+                .or_else(|| node.expected("an address or a network such as 10.0.0.0/8", report))
+        })
+        .collect();
+    let storage = keys.section("storage", "local s3 gcs azure");
+    let option = |(key, value): &(Node, Node)| {
+        Some((key.name().to_owned(), value.text(report)?.to_owned(), key.at.clone()))
+    };
+    config.storage = Storage::NAMES
+        .iter()
+        .map(|(name, kind)| (*kind, storage.entries(name).iter().filter_map(option).collect()))
+        .collect();
 
     let errors = keys
         .section("errors", "format validation_status type_base expose_internal bodies declared");
@@ -30,7 +52,8 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
         report.warn(&node.at, "`owner` matches nobody, since the docs have no owner");
     }
 
-    let limits = keys.section("limits", "body_bytes body_depth bulk_items");
+    let limits =
+        keys.section("limits", "body_bytes body_depth bulk_items job_workers finished_jobs_secs");
     let unknown_fields = [("reject", false), ("ignore", true)];
     config.limits = Limits {
         body_bytes: limits.within("body_bytes", 1..=1 << 30).unwrap_or(config.limits.body_bytes),
@@ -38,6 +61,10 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
             .within("body_depth", 1..=json::MAX_DEPTH - 4)
             .unwrap_or(config.limits.body_depth),
         bulk_items: limits.within("bulk_items", 1..=1_000_000).unwrap_or(config.limits.bulk_items),
+        job_workers: limits.within("job_workers", 0..=64).unwrap_or(config.limits.job_workers),
+        finished_jobs_secs: limits
+            .within("finished_jobs_secs", 0..=u32::MAX)
+            .unwrap_or(config.limits.finished_jobs_secs),
         ignore_unknown_fields: keys.choice("unknown_fields", &unknown_fields).unwrap_or(false),
     };
     config.queries = keys
@@ -65,6 +92,33 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
         }
     }
     config
+}
+
+fn parse_queue(keys: &Keys, config: &mut Config) {
+    let report = keys.report;
+    config.jobs = keys
+        .entries("jobs")
+        .iter()
+        .map(|(name, node)| (name.name().into(), parse_job(name, node, report)))
+        .collect();
+    let listed = match keys.get("events") {
+        Some(events) if events.is_map() => {
+            keys.section("events", "subscribers").list("subscribers")
+        }
+        _ => keys.list("events"),
+    };
+    let has_handler = |name: &str| config.jobs.get(name).is_some_and(|job| job.handler.is_some());
+    let (lost, placed): (Vec<_>, _) = parse_subscribers(listed, "", report)
+        .into_iter()
+        .partition(|s| s.handler.bare && !has_handler(&s.handler.hook));
+    for subscriber in lost {
+        report.error(
+            Code::TN060,
+            &subscriber.handler.at,
+            format!("`{}` has no handler under `jobs`", subscriber.handler.hook),
+        );
+    }
+    config.subscribers = placed;
 }
 
 fn parse_query(node: &Node, report: &Report) -> QueryText {

@@ -7,7 +7,9 @@ use super::queueing::{parse_events, parse_jobs, parse_rate_limit, parse_subscrib
 use super::upload::parse_upload;
 use crate::schema::node::{Keys, Node};
 use crate::schema::text::suggestion;
-use crate::schema::{Action, Auth, Code, Endpoint, Field, HookRef, Method, Report, Resource};
+use crate::schema::{
+    Action, Auth, Code, Endpoint, Field, HookRef, Kind, Method, Report, Resource, Upload,
+};
 
 const KEYS: &str = "method path auth input filters search sort pagination controller handler errors events jobs \
                     subscribers soft_delete rate_limit upload cache";
@@ -60,9 +62,10 @@ pub fn parse_endpoint(
         after: chain("after", Code::SR031),
         jobs: parse_jobs(&keys, &resource.name),
         events: parse_events(&keys),
-        subscribers: parse_subscribers(&keys, &resource.name),
+        subscribers: parse_subscribers(keys.list("subscribers"), &resource.name, report),
         rate_limit: parse_rate_limit(&keys),
         upload: None,
+        download: None,
     };
     if let Some(single) = name
         .name()
@@ -143,8 +146,11 @@ fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<S
                 .collect(),
         );
     }
+    let files = resource.fields.values().filter(|field| field.kind() == Kind::File);
+    let companions: Vec<_> = files.flat_map(|file| Upload::companions(&file.name)).collect();
     let hosts_own = |field: &Field| {
         field.generated
+            || companions.contains(&field.name)
             || ["created_by", "deleted_at"].contains(&&*field.name)
             || resource.tenant_key.as_ref() == Some(&field.name)
     };

@@ -42,7 +42,12 @@ pub fn parse_hook(node: &Node, slot: Slot, report: &Report) -> Option<HookRef> {
             format!("the `{}` hook has an empty name", slot.name),
         );
     }
-    Some(HookRef { module: module_path(&module), hook: hook.into(), at: node.at.clone() })
+    Some(HookRef {
+        module: module_path(&module),
+        hook: hook.into(),
+        bare: !text.starts_with("wasm:"),
+        at: node.at.clone(),
+    })
 }
 
 /// The one hook or the list of them under the slot's key.

@@ -6,11 +6,11 @@ use crate::schema::node::Node;
 use crate::schema::{Isolation, ModuleSettings, Report};
 
 const KEYS: &str = "read write queries jobs http headers sensitive config build isolation \
-                    timeout_ms memory_mb log_kb context_mb file_mb instances max_calls";
+                    timeout_ms job_timeout_ms memory_mb http_response_mb log_kb context_mb file_mb instances max_calls";
 
 pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
     let (keys, usual) = (node.keys(KEYS, report), ModuleSettings::default());
-    keys.unbuilt("jobs http build");
+    keys.idle("build", "`tenter build` is not supported yet");
     let grant = |key| {
         keys.list(key)
             .iter()
@@ -23,6 +23,13 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
         read: grant("read"),
         write: grant("write"),
         queries: grant("queries"),
+        jobs: grant("jobs"),
+        job_targets: usual.job_targets,
+        http: keys
+            .list("http")
+            .iter()
+            .filter_map(|node| super::config::parse_origin(node, report))
+            .collect(),
         sensitive: grant("sensitive"),
         headers: keys.texts("headers").iter().map(|name| name.to_ascii_lowercase()).collect(),
         config: keys
@@ -37,6 +44,11 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
         timeout: keys
             .within("timeout_ms", 1..=3_600_000)
             .map_or(usual.timeout, Duration::from_millis),
+        job_timeout: keys
+            .within("job_timeout_ms", 1..=3_600_000)
+            .map_or(usual.job_timeout, Duration::from_millis),
+        http_response_bytes: size("http_response_mb", 1024, 20)
+            .unwrap_or(usual.http_response_bytes),
         memory_bytes: size("memory_mb", 4096, 20).unwrap_or(usual.memory_bytes),
         log_bytes: size("log_kb", 1 << 16, 10).unwrap_or(usual.log_bytes),
         context_bytes: size("context_mb", 1024, 20).unwrap_or(usual.context_bytes),

@@ -1,9 +1,10 @@
 //! Jobs, events, subscribers and rate limits.
 
 use super::hook::{Slot, parse_hook};
+use crate::schema::config::JobSettings;
 use crate::schema::endpoint::{RateLimit, Subscriber};
-use crate::schema::node::Keys;
-use crate::schema::{Code, HookRef};
+use crate::schema::node::{Keys, Node, Shape};
+use crate::schema::{Code, HookRef, Report};
 
 pub fn parse_jobs(keys: &Keys, resource: &str) -> Vec<HookRef> {
     let slot = Slot { resource, name: "job", if_empty: Code::SR033 };
@@ -19,9 +20,34 @@ pub fn parse_events(keys: &Keys) -> Vec<String> {
     named.collect()
 }
 
-pub fn parse_subscribers(keys: &Keys, resource: &str) -> Vec<Subscriber> {
-    let report = keys.report;
-    let parsed = keys.list("subscribers").iter().filter_map(|node| {
+/// One entry under `jobs` in `tenter.yaml`.
+pub fn parse_job(name: &Node, node: &Node, report: &Report) -> JobSettings {
+    let keys = node.keys("handler retries", report);
+    let handler = keys.get("handler").and_then(|node| {
+        parse_hook(node, Slot { resource: "", name: name.name(), if_empty: Code::SR033 }, report)
+    });
+    let placed = |hook: HookRef| match hook.bare {
+        true => report.refuse(
+            Code::TN060,
+            &hook.at,
+            format!("`{}` does not say which module it is in", hook.hook),
+        ),
+        false => Some(hook),
+    };
+    // A count doubles its wait from two seconds to an hour; a list gives each wait.
+    let retries = keys.get("retries").and_then(|node| match &node.shape {
+        Shape::List(waits) => waits.iter().map(|wait| wait.within(0..=604_800, report)).collect(),
+        _ => Some(
+            (1..=node.within(0..=100u32, report)?)
+                .map(|n| 2u32.saturating_pow(n).min(3600))
+                .collect(),
+        ),
+    });
+    JobSettings { handler: handler.and_then(placed), retries }
+}
+
+pub fn parse_subscribers(nodes: &[Node], resource: &str, report: &Report) -> Vec<Subscriber> {
+    let parsed = nodes.iter().filter_map(|node| {
         let keys = node.keys("event handler", report);
         let named = |key, code| {
             let at = keys.get(key).map_or(keys.at, |node| &node.at);

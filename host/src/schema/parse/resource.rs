@@ -68,6 +68,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
     {
         delete_softly(&mut resource, report);
     }
+    super::upload::add_downloads(&mut resource, report);
     resource.relations = keys
         .entries("relations")
         .iter()

@@ -70,6 +70,34 @@ pub fn parse_upload(
     })
 }
 
+/// Gives each field that takes an upload a route that sends its file, under the rules of `get`.
+pub fn add_downloads(resource: &mut Resource, report: &Report) {
+    let mut uploads: Vec<Upload> = Vec::new();
+    for upload in resource.uploads() {
+        match uploads.iter().find(|first| first.field == upload.field) {
+            Some(first) if first.storage != upload.storage => {
+                report.error(
+                    Code::TN050,
+                    &upload.at,
+                    format!("`{}` is kept in another storage at {}", upload.field, first.at),
+                );
+            }
+            Some(_) => {}
+            None => uploads.push(upload.clone()),
+        }
+    }
+    let Some(get) = resource.endpoint("get").cloned() else { return };
+    for upload in uploads.into_iter().filter(|upload| !resource.fields[&upload.field].sensitive) {
+        let path = format!("{}/{}", get.path, upload.field);
+        resource.endpoints.push(Endpoint {
+            path,
+            at: upload.at.clone(),
+            download: Some(upload),
+            ..get.clone()
+        });
+    }
+}
+
 fn parse_size(text: &str) -> Option<u64> {
     let text = text.to_lowercase();
     let units = [("kb", 10), ("mb", 20), ("gb", 30), ("b", 0), ("", 0)];

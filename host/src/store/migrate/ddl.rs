@@ -8,7 +8,14 @@ use crate::store::statement::{Param, commas, quote};
 pub const OWN_TABLES: &str = "
     CREATE TABLE _tenter_meta (format integer NOT NULL);
     CREATE TABLE _tenter_tables (name text PRIMARY KEY, columns text NOT NULL);
-    CREATE TABLE _tenter_gate (unused integer)";
+    CREATE TABLE _tenter_gate (unused integer);
+    CREATE TABLE _tenter_jobs (
+        id text PRIMARY KEY, name text NOT NULL, handler text NOT NULL, payload text NOT NULL, origin text NOT NULL,
+        state text NOT NULL, due bigint NOT NULL, attempts bigint NOT NULL DEFAULT 0, failures bigint NOT NULL DEFAULT 0,
+        worker text, errors text NOT NULL DEFAULT '[]');
+    CREATE INDEX _tenter_jobs_due ON _tenter_jobs (state, due);
+    CREATE TABLE _tenter_workers (id text PRIMARY KEY, seen bigint NOT NULL);
+    CREATE TABLE _tenter_files (key text PRIMARY KEY, storage text NOT NULL, due bigint NOT NULL)";
 
 const SQLITE_UUID: &str = "lower(hex(randomblob(4)) || '-' || hex(randomblob(2)) || '-4' || substr(hex(randomblob(2)), 2) || '-' \
                            || substr('89ab', 1 + (random() & 3), 1) || substr(hex(randomblob(2)), 2) || '-' || hex(randomblob(6)))";

@@ -31,7 +31,7 @@ impl Database {
     /// Gives the plan, which says whether it was applied.
     pub async fn migrate(&self, catalog: &Catalog, consent: Consent) -> Result<Plan> {
         // The connection is the migration's own, so closing it is all that a failure needs to do.
-        match &self.0 {
+        match &self.backend {
             Backend::Sqlite(sqlite) => {
                 let _turn = sqlite.writer.alone().await?;
                 let mut connection = sqlite.unchecked().await?;

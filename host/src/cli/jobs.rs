@@ -1,0 +1,100 @@
+//! `tenter jobs:status` and `tenter jobs:retry`
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+use super::project::{DatabaseArgs, Project};
+use super::show;
+use crate::schema::{Row, spelling};
+use crate::store::{Database, Location};
+
+#[derive(clap::Args)]
+pub struct Common {
+    /// The app's folder
+    #[arg(long, default_value = ".")]
+    app: PathBuf,
+    #[command(flatten)]
+    database: DatabaseArgs,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct StatusArgs {
+    /// One job to show, with all its errors
+    id: Option<String>,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(clap::Args)]
+pub struct RetryArgs {
+    /// A dead job
+    id: String,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Common {
+    async fn open(&self) -> Result<Database> {
+        let project = Project::open(&self.app)?;
+        if let Location::File(file) = project.location(&self.database)? {
+            ensure!(file.exists(), "there is no database at {}", file.display());
+        }
+        let database = project.database(&self.database).await?;
+        database.ping().await.context("the database has no job queue that this Tenter can read")?;
+        Ok(database)
+    }
+}
+
+/// A guest wrote the errors, so they are shown escaped.
+fn describe(job: &Row, errors: usize) -> String {
+    let [id, name, state, attempts, request] =
+        ["id", "name", "state", "attempts", "request_id"].map(|key| spelling(&job[key]));
+    let all = job["errors"].as_array().map(Vec::as_slice).unwrap_or_default();
+    let lines = all[all.len().saturating_sub(errors)..]
+        .iter()
+        .map(|e| format!("\n  attempt {} at {}: {}", e["attempt"], spelling(&e["at"]), e["error"]));
+    format!(
+        "{id}  {name}  {state}  attempts: {attempts}  queued by: {request}{}",
+        lines.collect::<String>()
+    )
+}
+
+pub async fn status(StatusArgs { id, common }: StatusArgs) -> Result<()> {
+    let database = common.open().await?;
+    let mut jobs = database.describe_jobs(id.as_deref()).await?;
+    if let Some(id) = id {
+        let job = jobs.pop().with_context(|| {
+            format!("there is no job {id}; one that is done is kept only for a while")
+        })?;
+        show(if common.json {
+            format!("{:#}", Value::from(job))
+        } else {
+            describe(&job, usize::MAX)
+        });
+        return Ok(());
+    }
+    let mut depths = database.queue_depths(&["queued", "running", "done", "dead"]).await?;
+    if common.json {
+        depths.insert("recent_failures".into(), jobs.into());
+        show(format_args!("{:#}", Value::from(depths)));
+    } else {
+        depths.iter().for_each(|(state, depth)| show(format_args!("{state:<8}{depth}")));
+        jobs.iter().for_each(|job| show(format_args!("\n{}", describe(job, 1))));
+    }
+    Ok(())
+}
+
+pub async fn retry(RetryArgs { id, common }: RetryArgs) -> Result<()> {
+    ensure!(common.open().await?.revive(&id).await?, "there is no dead job {id}");
+    show(if common.json {
+        json!({"id": id, "state": "queued"}).to_string()
+    } else {
+        format!("{id} is queued again")
+    });
+    Ok(())
+}

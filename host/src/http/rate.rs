@@ -1,0 +1,155 @@
+//! Rate limits, in fixed windows that open at a caller's first request.
+//!
+//! The host always keeps its own count, so it has one to fall back on the moment Redis goes away.
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::time::{Duration, Instant};
+
+use actix_web::HttpRequest;
+use ipnet::IpNet;
+use parking_lot::Mutex;
+use redis::aio::{ConnectionManager, ConnectionManagerConfig};
+
+use crate::error::{Error, Result};
+use crate::metrics::METRICS;
+use crate::pipeline::Route;
+use crate::schema::{RateLimit, User};
+
+/// What a request will wait for Redis, and how long Redis is left alone after it has failed.
+const REDIS_TIME: Duration = Duration::from_millis(500);
+const REDIS_REST: Duration = Duration::from_secs(1);
+/// About 50 MB of counts. Past this, the windows nearest their end are forgotten.
+const MAX_CALLERS: usize = 500_000;
+
+const COUNT: &str = "local n = redis.call('INCR', KEYS[1])
+    if redis.call('PTTL', KEYS[1]) < 0 then redis.call('PEXPIRE', KEYS[1], ARGV[1]) end
+    return {n, redis.call('PTTL', KEYS[1])}";
+
+#[derive(Default)]
+struct Windows {
+    /// Each count, and when its window ends.
+    open: HashMap<blake3::Hash, (u64, Instant)>,
+    sweep_at: usize,
+}
+
+pub struct RateLimiter {
+    windows: Mutex<Windows>,
+    redis: Option<(ConnectionManager, redis::Script)>,
+    failed_at: Mutex<Option<Instant>>,
+}
+
+impl RateLimiter {
+    /// Connects when first needed, so a host starts without Redis too.
+    pub fn new(redis_url: Option<&str>) -> Result<Self> {
+        let config = ConnectionManagerConfig::new()
+            .set_number_of_retries(0)
+            .set_connection_timeout(Some(REDIS_TIME))
+            .set_response_timeout(Some(REDIS_TIME));
+        let connect =
+            |url| ConnectionManager::new_lazy_with_config(redis::Client::open(url)?, config);
+        let redis = redis_url
+            .map(connect)
+            .transpose()
+            .map_err(|error| Error::internal(format!("REDIS_URL is invalid: {error}")))?;
+        Ok(Self {
+            windows: Mutex::default(),
+            redis: redis.map(|redis| (redis, redis::Script::new(COUNT))),
+            failed_at: Mutex::new(None),
+        })
+    }
+
+    pub(super) async fn check(
+        &self,
+        route: &Route,
+        user: Option<&User>,
+        request: &HttpRequest,
+        proxies: &[IpNet],
+    ) -> Result<()> {
+        let Some(RateLimit { max_requests, window_secs }) = route.endpoint.rate_limit else {
+            return Ok(());
+        };
+        let caller = user.map_or_else(
+            || format!("{:?}", client_network(request, proxies)),
+            |user| format!("{:?}", (&user.tenant_id, &user.id)),
+        );
+        let key = blake3::hash(
+            format!("{}\0{}\0{window_secs}\0{caller}", route.resource().name, route.endpoint.name)
+                .as_bytes(),
+        );
+        let window = Duration::from_secs(window_secs.into());
+        let own = self.windows.lock().count(key, window);
+        let (count, left) = self.count_shared(key, window).await.unwrap_or(own);
+        if count > max_requests.into() {
+            return Err(Error::rate_limited(
+                max_requests,
+                window_secs,
+                (left.as_secs_f64().ceil() as u32).max(1),
+            ));
+        }
+        Ok(())
+    }
+
+    async fn count_shared(&self, key: blake3::Hash, window: Duration) -> Option<(u64, Duration)> {
+        let (redis, script) = self
+            .redis
+            .as_ref()
+            .filter(|_| self.failed_at.lock().is_none_or(|at| at.elapsed() > REDIS_REST))?;
+        let mut call = script.key(format!("tenter:rate:{}", &key.to_hex()[..32]));
+        let answer: redis::RedisResult<(u64, u64)> =
+            call.arg(window.as_millis() as u64).invoke_async(&mut redis.clone()).await;
+        let was_down =
+            std::mem::replace(&mut *self.failed_at.lock(), answer.is_err().then(Instant::now))
+                .is_some();
+        METRICS.redis_down.set(answer.is_err().into());
+        match &answer {
+            Err(error) if !was_down => tracing::warn!(
+                "Redis is out of reach, so rate limits fall back to this host's own count: {error}"
+            ),
+            Ok(_) if was_down => tracing::info!("Redis is back, and rate limits are shared again"),
+            _ => {}
+        }
+        answer.ok().map(|(count, left)| (count, Duration::from_millis(left)))
+    }
+}
+
+impl Windows {
+    fn count(&mut self, key: blake3::Hash, window: Duration) -> (u64, Duration) {
+        let now = Instant::now();
+        if self.open.len() >= self.sweep_at {
+            let mut ends: Vec<_> = self.open.values().map(|(_, end)| *end).collect();
+            let cut = if ends.len() >= MAX_CALLERS {
+                now.max(*ends.select_nth_unstable(MAX_CALLERS / 2).1)
+            } else {
+                now
+            };
+            self.open.retain(|_, (_, end)| *end > cut);
+            self.sweep_at = (self.open.len() * 2).clamp(1024, MAX_CALLERS);
+        }
+        let (count, end) = self.open.entry(key).or_insert((0, now));
+        if *end <= now {
+            (*count, *end) = (0, now + window);
+        }
+        *count += 1;
+        (*count, *end - now)
+    }
+}
+
+/// Only a trusted proxy is believed about who called it. An IPv6 caller has a whole /64 to choose from.
+fn client_network(request: &HttpRequest, proxies: &[IpNet]) -> Option<IpNet> {
+    let lists = request
+        .headers()
+        .get_all("x-forwarded-for")
+        .map(|value| value.to_str().unwrap_or_default());
+    let mut hops: Vec<_> = lists.flat_map(|list| list.split(',')).map(str::trim).collect();
+    let mut client = request.peer_addr()?.ip().to_canonical();
+    let parse = |hop: &str| {
+        hop.parse::<IpAddr>().ok().or_else(|| Some(hop.parse::<std::net::SocketAddr>().ok()?.ip()))
+    };
+    while proxies.iter().any(|proxy| proxy.contains(&client))
+        && let Some(hop) = hops.pop().and_then(parse)
+    {
+        client = hop.to_canonical();
+    }
+    IpNet::new(client, if client.is_ipv4() { 32 } else { 64 }).ok().map(|network| network.trunc())
+}

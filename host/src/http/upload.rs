@@ -1,0 +1,216 @@
+//! Reads a `multipart/form-data` body, and streams its file to storage.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use actix_web::{HttpMessage, web};
+use futures_util::{StreamExt, TryStreamExt};
+use multer::{Field, Multipart};
+use serde_json::Value;
+
+use super::entry::Exchange;
+use crate::error::{Error, Kind, Result};
+use crate::pipeline::Route;
+use crate::schema::{self, Row, Upload, text};
+use crate::storage::new_key;
+
+/// The longest that an upload may take in all, and that its client may fall silent.
+const WHOLE_TIME: Duration = Duration::from_secs(3600);
+const SILENCE: Duration = Duration::from_secs(30);
+/// What the parser may be fed beyond the body limit without giving any of the file back.
+const SLACK: usize = 1 << 20;
+
+#[derive(Default)]
+pub struct Form {
+    pub fields: Row,
+    /// The file's key and companions.
+    pub file: Row,
+    /// Set before anything is stored, so that the caller can clear up whatever happens.
+    pub key: Option<String>,
+}
+
+fn unreadable(message: impl Into<String>) -> Error {
+    Error::unreadable("body", "multipart", message)
+}
+
+fn malformed(error: multer::Error) -> Error {
+    unreadable("the multipart body is malformed or cut short").because(error)
+}
+
+impl Form {
+    pub async fn read(
+        &mut self,
+        exchange: &Exchange,
+        route: &Route,
+        upload: &Upload,
+        mut payload: web::Payload,
+    ) -> Result<()> {
+        let media = exchange
+            .request
+            .mime_type()
+            .ok()
+            .flatten()
+            .filter(|media| media.essence_str() == "multipart/form-data");
+        let media = media.ok_or_else(|| {
+            Error::new(Kind::UnsupportedMediaType)
+                .saying("Content-Type must be multipart/form-data")
+        })?;
+        let boundary = media
+            .get_param("boundary")
+            .ok_or_else(|| unreadable("the multipart body has no boundary"))?
+            .to_string();
+
+        // The parser hoards what it cannot yet place, so the feeder counts all that is not the file's.
+        let (sender, mut receiver) = tokio::sync::mpsc::channel(1);
+        let (held, limit) = (Arc::new(AtomicUsize::new(0)), route.limits.body_bytes);
+        let feed = async {
+            let sender = sender;
+            while let Some(chunk) = tokio::time::timeout(SILENCE, payload.next())
+                .await
+                .map_err(|_| unreadable("the body did not arrive in time"))?
+            {
+                let chunk = chunk
+                    .map_err(|error| unreadable("the body could not be read").because(error))?;
+                if held.fetch_add(chunk.len(), Ordering::Relaxed) > limit + SLACK {
+                    return Err(Error::too_large("form, without its file,", limit as u64));
+                }
+                if sender.send(Ok::<_, std::io::Error>(chunk)).await.is_err() {
+                    break;
+                }
+            }
+            Ok(())
+        };
+        let parts = Multipart::new(
+            futures_util::stream::poll_fn(move |cx| receiver.poll_recv(cx)),
+            boundary,
+        );
+        // When the feeder stops, the parser meets the end of its input, and the write is aborted in good order.
+        let feed = async {
+            tokio::time::timeout(WHOLE_TIME, feed)
+                .await
+                .unwrap_or_else(|_| Err(unreadable("the upload took too long")))
+        };
+        let (mut feed, mut parse) = (
+            std::pin::pin!(feed),
+            std::pin::pin!(self.read_parts(exchange, route, upload, parts, &held)),
+        );
+        tokio::select! {
+            fed = &mut feed => fed.and(parse.await),
+            parsed = &mut parse => parsed,
+        }
+    }
+
+    async fn read_parts(
+        &mut self,
+        exchange: &Exchange,
+        route: &Route,
+        upload: &Upload,
+        mut parts: Multipart<'static>,
+        held: &AtomicUsize,
+    ) -> Result<()> {
+        let mut room = route.limits.body_bytes;
+        while let Some(part) = parts.next_field().await.map_err(malformed)? {
+            let name =
+                part.name().ok_or_else(|| unreadable("a part of the body has no name"))?.to_owned();
+            match part.file_name() {
+                // What a browser sends when no file was chosen.
+                Some("") => {}
+                Some(_) if name != upload.field => {
+                    return Err(Error::field(&name, "unknown_field", "does not take a file"));
+                }
+                Some(_) if self.key.is_some() => {
+                    return Err(Error::field(&name, "invalid_type", "takes one file"));
+                }
+                Some(_) => self.store(exchange, route, upload, part, held).await?,
+                None => {
+                    let bytes = part.bytes().await.map_err(malformed)?;
+                    room = room.checked_sub(bytes.len()).ok_or_else(|| {
+                        Error::too_large("form, without its file,", route.limits.body_bytes as u64)
+                    })?;
+                    let text = text::decode(&bytes, None).map_err(|fault| {
+                        unreadable(format!("a field of the form {}", fault.reason))
+                    })?;
+                    self.add(route.resource().fields.get(&name), name, &text)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads text as its field's type. What does not parse stays text, for validation to refuse.
+    fn add(&mut self, field: Option<&schema::Field>, name: String, text: &str) -> Result<()> {
+        let typed = |kind: schema::Kind| kind.parse(text).unwrap_or_else(|| text.into());
+        let value = match field.map(|field| (field.kind(), &field.rules.items)) {
+            None | Some((schema::Kind::String, _)) => text.into(),
+            Some((schema::Kind::File, _)) if text.is_empty() => Value::Null,
+            Some(_) if text.is_empty() => return Ok(()),
+            // An array comes as JSON, or as one part for each item.
+            Some((_, Some(items))) if !typed(schema::Kind::Json).is_array() => {
+                if let Value::Array(list) =
+                    self.fields.entry(name).or_insert(Value::Array(Vec::new()))
+                {
+                    list.push(typed(items.kind));
+                }
+                return Ok(());
+            }
+            Some((kind, _)) => typed(kind),
+        };
+        self.fields
+            .insert(name, value)
+            .map_or(Ok(()), |_| Err(unreadable("the form has the same field twice")))
+    }
+
+    async fn store(
+        &mut self,
+        exchange: &Exchange,
+        route: &Route,
+        upload: &Upload,
+        part: Field<'static>,
+        held: &AtomicUsize,
+    ) -> Result<()> {
+        let path = part.file_name().unwrap_or_default();
+        let filename: String = path
+            .rsplit(['/', '\\'])
+            .next()
+            .unwrap_or_default()
+            .chars()
+            .filter(|c| !c.is_control())
+            .take(255)
+            .collect();
+        let media_type = part
+            .content_type()
+            .map_or("application/octet-stream", |media| media.essence_str())
+            .to_lowercase();
+        if !upload.allows(&filename, &media_type) {
+            return Err(Error::field(
+                &upload.field,
+                "invalid_format",
+                format!("must be one of: {}", upload.types.join(", ")),
+            ));
+        }
+        let key = self.key.insert(new_key(&route.resource().name, &filename));
+        exchange.host.live.database.expect_file(upload.storage, key).await?;
+        let mut size = 0;
+        let chunks = part.map_err(malformed).map(|chunk| {
+            let chunk = chunk?;
+            held.fetch_sub(chunk.len(), Ordering::Relaxed);
+            size += chunk.len() as u64;
+            if size > upload.max_bytes {
+                Err(Error::too_large("file", upload.max_bytes))
+            } else {
+                Ok(chunk)
+            }
+        });
+        let size = exchange.app.storages.write(upload.storage, key, chunks).await?;
+        let described = Upload::companions(&upload.field).into_iter().zip([
+            filename.into(),
+            media_type.into(),
+            Value::from(size),
+        ]);
+        self.file =
+            described.filter(|(name, _)| route.resource().fields.contains_key(name)).collect();
+        self.file.insert(upload.field.clone(), key.as_str().into());
+        Ok(())
+    }
+}

@@ -1,0 +1,146 @@
+//! The worker that takes jobs from the queue, and the chores that go with it.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::task::JoinSet;
+use tracing::Instrument;
+
+use crate::app::Live;
+use crate::error::{Error, Result};
+use crate::metrics::{METRICS, label};
+use crate::pipeline;
+use crate::store::Claimed;
+
+/// How soon a retry, or a job queued by another host, is seen. This host's own start at once.
+const POLL: Duration = Duration::from_millis(250);
+const BEAT: Duration = Duration::from_secs(3);
+/// How long running jobs get to finish at a stop.
+const GRACE: Duration = Duration::from_secs(30);
+
+struct Worker {
+    live: Arc<Live>,
+    /// Changed whenever this host may have lost track of a job. Its old self then falls silent, and
+    /// that job is requeued as if a host had died.
+    id: String,
+    beaten: Option<Instant>,
+    running: JoinSet<Result<()>>,
+}
+
+/// Works until `stop`, and then lets the running jobs finish.
+pub async fn work(live: Arc<Live>, stop: impl Future<Output = ()>) {
+    let chores = tokio::spawn(chores(live.clone()));
+    let mut worker = Worker {
+        live,
+        id: uuid::Uuid::new_v4().to_string(),
+        beaten: None,
+        running: JoinSet::new(),
+    };
+    let (mut stop, mut stopped, mut troubled) = (pin!(stop), None::<Instant>, false);
+    while stopped.is_none_or(|since| !worker.running.is_empty() && since.elapsed() < GRACE) {
+        let mut outcome = worker.turn(stopped.is_none()).await;
+        tokio::select! {
+            () = &mut stop, if stopped.is_none() => stopped = Some(Instant::now()),
+            () = worker.live.database.queued.notified() => {}
+            () = tokio::time::sleep(POLL) => {}
+            Some(first) = worker.running.join_next() => {
+                for ended in std::iter::successors(Some(first), |_| worker.running.try_join_next()) {
+                    outcome = outcome.and(ended.map_err(Error::crash).flatten());
+                }
+            }
+        }
+        if let Err(error) = &outcome {
+            (worker.id, worker.beaten) = (uuid::Uuid::new_v4().to_string(), None);
+            if !troubled {
+                tracing::warn!(
+                    "the job queue is out of reach, and jobs wait until it is back: {error}"
+                );
+            }
+        }
+        troubled = outcome.is_err();
+    }
+    chores.abort();
+    worker.running.shutdown().await;
+    if worker.beaten.is_some() {
+        worker.live.database.resign(&worker.id).await.ok();
+    }
+}
+
+impl Worker {
+    async fn turn(&mut self, takes_more: bool) -> Result<()> {
+        let (app, database) = (self.live.app(), &self.live.database);
+        let handlers: Vec<_> = app.jobs.keys().map(String::as_str).collect();
+        let room = if takes_more {
+            app.definition.config.limits.job_workers.saturating_sub(self.running.len())
+        } else {
+            0
+        };
+        let claims = room > 0 && !handlers.is_empty() && database.has_work(&handlers).await?;
+        if (claims || !self.running.is_empty()) && self.beaten.is_none_or(|at| at.elapsed() > BEAT)
+        {
+            database.beat(&self.id).await?;
+            self.beaten = Some(Instant::now());
+        }
+        if claims {
+            for job in database.claim(&self.id, &handlers, room).await? {
+                let request_id = job.origin().map(|origin| origin.request_id).unwrap_or_default();
+                let span = tracing::error_span!("job", %request_id, job_id = job.id, name = job.name, attempt = job.attempts);
+                self.running.spawn(attempt(self.live.clone(), job).instrument(span));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Fails only if the job's outcome could not be recorded.
+async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
+    let (app, _in_flight) = live.enter().await;
+    let job = app.jobs.get(&claimed.handler);
+    let outcome = match job {
+        Some(job) => pipeline::work(&live.database, &app.definition.catalog, job, &claimed).await,
+        None => Err(Error::internal("a reload has removed the job's handler")),
+    };
+    let wait = job.map_or(Some(0), |job| job.retries.get(claimed.failures as usize).copied());
+    let result = match (&outcome, wait) {
+        (Ok(()), _) => "done",
+        (_, Some(_)) => "failed",
+        (_, None) => "dead",
+    };
+    METRICS.jobs.get_or_create(&[label("name", &claimed.name), label("result", result)]).inc();
+    let Err(error) = outcome else {
+        tracing::info!("the job is done");
+        return Ok(());
+    };
+    let cause = error.to_string();
+    match wait {
+        Some(seconds) => {
+            tracing::warn!(cause, "the job failed, and will be retried in {seconds} s")
+        }
+        None => tracing::error!(cause, "the job is dead"),
+    }
+    live.database.fail(&claimed, &cause, wait).await
+}
+
+/// Every host does these, and it does no harm when two do at once.
+async fn chores(live: Arc<Live>) {
+    loop {
+        let (app, database) = (live.app(), &live.database);
+        if let Err(error) =
+            database.tidy_queue(app.definition.config.limits.finished_jobs_secs).await
+        {
+            tracing::debug!("cannot tidy the job queue: {error}");
+        }
+        for (state, depth) in
+            database.queue_depths(&["queued", "running", "dead"]).await.unwrap_or_default()
+        {
+            METRICS
+                .job_queue
+                .get_or_create(&[label("state", &state)])
+                .set(depth.as_i64().unwrap_or(0));
+        }
+        app.storages.sweep(database).await;
+        drop(app);
+        tokio::time::sleep(BEAT).await;
+    }
+}

@@ -1,0 +1,94 @@
+//! The `http` interface. Its time is on the guest's clock, which ends a call that is slow.
+
+use std::sync::{Arc, LazyLock};
+
+use reqwest::header::{
+    CONNECTION, CONTENT_LENGTH, HOST, HeaderName, TE, TRANSFER_ENCODING, UPGRADE,
+};
+use reqwest::{Client, Method, Url};
+
+use super::Answer;
+use super::errors::{lacks, to_guest};
+use crate::error::{Error, Result, chain};
+use crate::sandbox::bindings::http::{self, Request, Response};
+use crate::sandbox::outbound::Resolver;
+use crate::sandbox::state::State;
+
+/// A redirect or a proxy would take a call somewhere that was not granted or checked.
+static CLIENT: LazyLock<Result<Client>> = LazyLock::new(|| {
+    let builder = Client::builder()
+        .redirect(reqwest::redirect::Policy::none())
+        .no_proxy()
+        .dns_resolver(Arc::new(Resolver));
+    builder
+        .user_agent(concat!("tenter/", env!("CARGO_PKG_VERSION")))
+        .pool_max_idle_per_host(16)
+        .build()
+        .map_err(failed)
+});
+
+/// Without the URL, whose query may hold a key.
+fn failed(error: reqwest::Error) -> Error {
+    Error::internal(format!("the HTTP call failed: {}", chain(&error.without_url())))
+}
+
+impl http::Host for State {
+    async fn send(&mut self, request: Request) -> Answer<Response> {
+        self.count_call()?;
+        Ok(self.call_out(request).await.map_err(to_guest))
+    }
+}
+
+impl State {
+    async fn call_out(&mut self, request: Request) -> Result<Response> {
+        let url = Url::parse(&request.url)
+            .map_err(|error| Error::internal(format!("the URL is invalid: {error}")))?;
+        let origin = url.origin().ascii_serialization();
+        if !self.settings.http.contains(&origin) {
+            return Err(lacks("http", &format!("\"{origin}\"")));
+        }
+        if self.scope.context.facts.is_none() || self.scope.session.in_write() {
+            return Err(Error::internal(
+                "an HTTP call cannot be made while a write transaction is open: make it earlier, or in a job",
+            ));
+        }
+        let method = Method::from_bytes(request.method.to_uppercase().as_bytes())
+            .ok()
+            .filter(|method| method != Method::CONNECT);
+        let method = method.ok_or_else(|| Error::internal("the HTTP method is invalid"))?;
+        let mut call =
+            CLIENT.as_ref().map_err(Error::clone)?.request(method, url).body(request.body);
+        // Far more would overflow the header map, which panics.
+        if request.headers.len() > 256 {
+            return Err(Error::internal("an HTTP call may have 256 headers"));
+        }
+        for (name, value) in request.headers {
+            match HeaderName::try_from(name) {
+                Ok(CONTENT_LENGTH) => {}
+                Ok(HOST | CONNECTION | TE | TRANSFER_ENCODING | UPGRADE) | Err(_) => {
+                    return Err(Error::internal(
+                        "a header of the HTTP call is malformed, or is the host's to set",
+                    ));
+                }
+                Ok(name) => call = call.header(name, value),
+            }
+        }
+
+        self.scope.session.pin();
+        let mut response = call.send().await.map_err(failed)?;
+        let (mut body, limit) = (Vec::new(), self.settings.http_response_bytes);
+        while let Some(chunk) = response.chunk().await.map_err(failed)? {
+            if body.len() + chunk.len() > limit {
+                return Err(Error::internal(format!(
+                    "the HTTP response is over the limit of {} MiB",
+                    limit >> 20
+                )));
+            }
+            body.extend_from_slice(&chunk);
+        }
+        let headers = response.headers().iter().map(|(name, value)| {
+            (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into())
+        });
+        Ok(Response { status: response.status().as_u16(), headers: headers.collect(), body })
+    }
+}

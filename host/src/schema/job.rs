@@ -1,0 +1,133 @@
+//! Which hook runs a job, and which jobs an endpoint queues.
+
+use std::path::Path;
+
+use super::endpoint::Subscriber;
+use super::{Action, At, Config, Endpoint, Errors, HookRef, Resource};
+
+#[derive(Clone, Debug)]
+pub struct JobRef {
+    pub name: String,
+    /// What the queue stores to find the hook again. For a job under `jobs` it is the name, so that
+    /// the handler can move while jobs wait.
+    pub key: String,
+    pub hook: HookRef,
+}
+
+/// A job that a request queues, and the event that causes it, if one does.
+#[derive(Clone, Debug)]
+pub struct Dispatch {
+    pub job: JobRef,
+    pub event: Option<String>,
+}
+
+impl Subscriber {
+    fn wants(&self, event: &str) -> bool {
+        match (self.event.strip_prefix('*'), self.event.strip_suffix('*')) {
+            (Some(end), _) => event.ends_with(end),
+            (_, Some(start)) => event.starts_with(start),
+            _ => self.event == event,
+        }
+    }
+}
+
+impl Config {
+    /// A bare name means the handler under `jobs`, if there is one.
+    pub fn job(&self, named: &HookRef) -> JobRef {
+        let name = named.hook.clone();
+        match self.jobs.get(&name).and_then(|job| job.handler.clone()).filter(|_| named.bare) {
+            Some(hook) => JobRef { key: name.clone(), name, hook },
+            None => JobRef {
+                key: format!("{}#{name}", named.module.display()),
+                name,
+                hook: named.clone(),
+            },
+        }
+    }
+
+    /// The job that `module` means by `name` in `jobs.enqueue`: the one under `jobs`, else one that an
+    /// endpoint queues, else its own hook of that name.
+    pub fn granted_job(
+        &self,
+        module: &Path,
+        name: &str,
+        at: &At,
+        resources: &[Resource],
+    ) -> JobRef {
+        let own = HookRef { module: module.into(), hook: name.into(), bare: true, at: at.clone() };
+        let queued = resources
+            .iter()
+            .flat_map(|resource| &resource.endpoints)
+            .flat_map(|endpoint| &endpoint.jobs);
+        self.job(
+            queued
+                .filter(|job| job.hook == name)
+                .min_by_key(|job| job.module != module)
+                .unwrap_or(&own),
+        )
+    }
+
+    /// The subscribers here, and those on any endpoint: each hears the whole app.
+    pub fn all_subscribers<'a>(
+        &'a self,
+        resources: impl Iterator<Item = &'a Resource>,
+    ) -> impl Iterator<Item = &'a Subscriber> {
+        self.subscribers.iter().chain(
+            resources
+                .flat_map(|resource| &resource.endpoints)
+                .flat_map(|endpoint| &endpoint.subscribers),
+        )
+    }
+
+    /// An event that nobody wants is not here, and so costs nothing.
+    pub fn dispatches(
+        &self,
+        resource: &Resource,
+        endpoint: &Endpoint,
+        subscribers: &[&Subscriber],
+    ) -> Vec<Dispatch> {
+        let verbs =
+            [(Action::Create, "created"), (Action::Update, "updated"), (Action::Delete, "deleted")];
+        let own = verbs
+            .iter()
+            .find(|(action, _)| *action == endpoint.action)
+            .map(|(_, verb)| format!("{}.{verb}", resource.name));
+        let mut dispatches: Vec<_> = endpoint
+            .jobs
+            .iter()
+            .map(|named| Dispatch { job: self.job(named), event: None })
+            .collect();
+        for event in own.iter().chain(&endpoint.events) {
+            for job in subscribers
+                .iter()
+                .filter(|subscriber| subscriber.wants(event))
+                .map(|subscriber| self.job(&subscriber.handler))
+            {
+                if !dispatches
+                    .iter()
+                    .any(|known| known.job.key == job.key && known.event.as_ref() == Some(event))
+                {
+                    dispatches.push(Dispatch { job, event: Some(event.clone()) });
+                }
+            }
+        }
+        dispatches
+    }
+
+    /// The seconds to wait before each retry.
+    pub fn retries(&self, job: &JobRef) -> Vec<u32> {
+        self.jobs
+            .get(&job.name)
+            .and_then(|job| job.retries.clone())
+            .unwrap_or_else(|| vec![2, 4, 8])
+    }
+
+    /// No client sees a job's error, so it may be any that the app declares.
+    pub fn job_errors<'a>(&self, resources: impl Iterator<Item = &'a Resource>) -> Errors {
+        let mut errors = self.errors.clone();
+        resources
+            .flat_map(|resource| &resource.endpoints)
+            .for_each(|endpoint| errors.inherit(&endpoint.errors));
+        errors
+    }
+}

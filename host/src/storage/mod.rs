@@ -1,0 +1,130 @@
+//! Where uploaded files are kept. The only room that knows `object_store`.
+
+mod backends;
+
+use std::collections::BTreeMap;
+use std::pin::pin;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use futures_util::{Stream, StreamExt, TryStreamExt};
+use object_store::buffered::BufWriter;
+use object_store::path::Path;
+use object_store::{ObjectStore, ObjectStoreExt};
+use tokio::io::AsyncWriteExt;
+
+use crate::error::{Error, Kind, Result};
+use crate::schema::Storage;
+use crate::store::Database;
+
+/// The storages that one version of an app uses.
+#[derive(Default)]
+pub struct Storages {
+    stores: BTreeMap<Storage, Arc<dyn ObjectStore>>,
+    local: Option<Arc<object_store::local::LocalFileSystem>>,
+}
+
+fn failure(error: impl std::fmt::Display) -> Error {
+    Error::unavailable(format!("file storage: {error}"))
+}
+
+/// A key that nothing else has. Of the client's name for the file, it keeps only a plain extension.
+pub fn new_key(resource: &str, filename: &str) -> String {
+    let plain = |extension: &&str| {
+        (1..=10).contains(&extension.len())
+            && extension.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    };
+    let extension = filename.rsplit_once('.').map(|(_, extension)| extension).filter(plain);
+    format!(
+        "{resource}/{}{}",
+        uuid::Uuid::new_v4(),
+        extension.map(|extension| format!(".{}", extension.to_lowercase())).unwrap_or_default()
+    )
+}
+
+impl Storages {
+    fn get(&self, storage: Storage) -> Result<&Arc<dyn ObjectStore>> {
+        self.stores.get(&storage).ok_or_else(|| {
+            Error::internal(format!("the storage `{}` is not set up", storage.name()))
+        })
+    }
+
+    /// Stores `chunks`, holding only a few parts of the file at a time, and gives its size.
+    pub async fn write(
+        &self,
+        storage: Storage,
+        key: &str,
+        chunks: impl Stream<Item = Result<Bytes>>,
+    ) -> Result<u64> {
+        // S3 takes no part under 5 MiB, and no more than 10,000 of them.
+        let part = if storage == Storage::Local { 512 << 10 } else { 5 << 20 };
+        let mut writer =
+            BufWriter::with_capacity(self.get(storage)?.clone(), Path::from(key), part)
+                .with_max_concurrency(2);
+        let (mut chunks, mut size) = (pin!(chunks), 0);
+        while let Some(chunk) = chunks.next().await {
+            let written = match chunk {
+                Ok(chunk) => {
+                    size += chunk.len() as u64;
+                    writer.put(chunk).await.map_err(failure)
+                }
+                Err(error) => Err(error),
+            };
+            if let Err(error) = written {
+                writer.abort().await.ok();
+                return Err(error);
+            }
+        }
+        writer.shutdown().await.map(|()| size).map_err(failure)
+    }
+
+    pub async fn read(
+        &self,
+        storage: Storage,
+        key: &str,
+    ) -> Result<(u64, impl Stream<Item = Result<Bytes>> + use<>)> {
+        match self.get(storage)?.get(&Path::from(key)).await {
+            Ok(file) => Ok((file.meta.size, file.into_stream().map_err(failure))),
+            Err(object_store::Error::NotFound { .. }) => {
+                Err(Error::new(Kind::NotFound).because("the row's file is not in its storage"))
+            }
+            Err(error) => Err(failure(error)),
+        }
+    }
+
+    /// A local file is written under its name plus `#1`, where a host that was killed leaves it.
+    async fn remove_partial(&self, storage: Storage, key: &str) {
+        let path = self
+            .local
+            .as_ref()
+            .filter(|_| storage == Storage::Local)
+            .and_then(|local| local.path_to_filesystem(&Path::from(key)).ok());
+        if let Some(mut path) = path {
+            path.as_mut_os_string().push("#1");
+            tokio::fs::remove_file(path).await.ok();
+        }
+    }
+
+    /// Removes the files that no row holds. One that cannot be removed now stays listed for next time.
+    pub async fn sweep(&self, database: &Database) {
+        for (storage, store) in &self.stores {
+            let sweep = async {
+                for key in database.files_to_remove(*storage).await? {
+                    match store.delete(&Path::from(key.as_str())).await {
+                        Ok(()) | Err(object_store::Error::NotFound { .. }) => {}
+                        Err(error) => return Err(failure(error)),
+                    }
+                    self.remove_partial(*storage, &key).await;
+                    database.forget_file(&key).await?;
+                }
+                Ok(())
+            };
+            if let Err(error) = sweep.await {
+                tracing::warn!(
+                    storage = storage.name(),
+                    "cannot yet remove files that no row holds: {error}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! The job queue, which is a table, so that a job is queued and completed inside a transaction.
+//!
+//! A job is `queued`, `running`, `done` or `dead`. `due` is when it may next run, or when it ended.
+//! A running job belongs to a worker, which proves that it lives in a table of its own, so that the
+//! job's row does not change under it. Each change is fenced by the attempt's number: a worker that
+//! was given up for dead can change nothing.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::statement::{Binder, Column, commas};
+use super::{Database, Session};
+use crate::error::{Error, Result};
+use crate::schema::{JobRef, Kind, Row, User, format_timestamp, json};
+
+/// With a sign of life every 3 s, this has a dead host's jobs running again well within 30 s.
+const SILENCE_MS: u32 = 15_000;
+const KEPT_ERRORS: usize = 20;
+
+/// The request that queued a job. This is part of the stored format.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Origin {
+    pub request_id: String,
+    pub user: Option<User>,
+    pub resource: String,
+    pub action: String,
+    pub event: Option<String>,
+}
+
+pub struct NewJob<'a> {
+    pub job: &'a JobRef,
+    pub payload: &'a Value,
+    pub origin: Origin,
+}
+
+#[derive(Deserialize)]
+pub struct Claimed {
+    pub id: String,
+    pub name: String,
+    pub handler: String,
+    payload: String,
+    origin: String,
+    pub attempts: u64,
+    pub failures: u64,
+    errors: String,
+    /// Where PostgreSQL has the row.
+    place: String,
+}
+
+impl Claimed {
+    pub fn payload(&self) -> Result<Value> {
+        json::parse(&self.payload, json::MAX_DEPTH)
+            .map_err(|error| Error::internal(format!("the job's payload is damaged: {error}")))
+    }
+
+    pub fn origin(&self) -> Result<Origin> {
+        serde_json::from_str(&self.origin)
+            .map_err(|error| Error::internal(format!("the job's origin is damaged: {error}")))
+    }
+
+    fn fence(&self, binder: &mut Binder) -> String {
+        format!(
+            "id = {} AND state = 'running' AND attempts = {}",
+            binder.text(&self.id),
+            binder.integer(self.attempts)
+        )
+    }
+}
+
+impl Session {
+    /// Gives the job's id.
+    pub async fn enqueue(&mut self, new: NewJob<'_>) -> Result<String> {
+        let (mut binder, id) =
+            (Binder::new(self.database()?.dialect()), uuid::Uuid::now_v7().to_string());
+        let values = commas(
+            [
+                &id,
+                &new.job.name,
+                &new.job.key,
+                &new.payload.to_string(),
+                &json!(new.origin).to_string(),
+            ]
+            .map(|text| binder.text(text)),
+        );
+        let sql = format!(
+            "INSERT INTO _tenter_jobs (id, name, handler, payload, origin, state, due) VALUES ({values}, 'queued', {})",
+            binder.dialect.now()
+        );
+        self.write(binder.finish(sql, &[])).await?;
+        self.has_queued = true;
+        Ok(id)
+    }
+
+    /// Commits the job's writes together with the fact that it is done.
+    pub async fn complete(&mut self, job: &Claimed) -> Result<()> {
+        let mut binder = Binder::new(self.database()?.dialect());
+        // Found through an index, the row would make serializable jobs that end together abort each other.
+        let place = (binder.dialect == super::Dialect::Postgres)
+            .then(|| format!("ctid = {}::tid AND ", binder.text(&job.place)));
+        let (now, place, fence) =
+            (binder.dialect.now(), place.unwrap_or_default(), job.fence(&mut binder));
+        let sql = format!(
+            "UPDATE _tenter_jobs SET state = 'done', due = {now}, payload = 'null' WHERE {place}{fence} RETURNING id"
+        );
+        let statement = binder.finish(sql, &[]);
+        let done = if self.in_write() {
+            self.write(statement).await?
+        } else {
+            self.database()?.administer(statement).await?
+        };
+        if done.is_empty() {
+            return Err(Error::unavailable("another worker has taken the job over"));
+        }
+        self.commit().await
+    }
+}
+
+impl Database {
+    fn binder(&self) -> (Binder, &'static str) {
+        (Binder::new(self.dialect()), self.dialect().now())
+    }
+
+    /// The condition on jobs that a host with these handlers could start now. Others wait for a host that has theirs.
+    fn runnable(&self, handlers: &[&str], binder: &mut Binder) -> String {
+        format!(
+            "state = 'queued' AND due <= {} AND handler IN ({})",
+            binder.dialect.now(),
+            commas(handlers.iter().map(|key| binder.text(key)))
+        )
+    }
+
+    /// Looks without writing, so that an idle queue costs no lock and no sync.
+    pub async fn has_work(&self, handlers: &[&str]) -> Result<bool> {
+        let (mut binder, _) = self.binder();
+        let sql = format!(
+            "SELECT 1 FROM _tenter_jobs WHERE {} LIMIT 1",
+            self.runnable(handlers, &mut binder)
+        );
+        Ok(!self.read(binder.finish(sql, &[])).await?.is_empty())
+    }
+
+    pub async fn claim(
+        &self,
+        worker: &str,
+        handlers: &[&str],
+        most: usize,
+    ) -> Result<Vec<Claimed>> {
+        let (mut binder, _) = self.binder();
+        let next = format!(
+            "SELECT id FROM _tenter_jobs WHERE {} ORDER BY due LIMIT {}",
+            self.runnable(handlers, &mut binder),
+            binder.integer(most as u64)
+        );
+        let (among, place) = binder.dialect.pick(
+            (format!("IN ({next})"), "''"),
+            (format!("= ANY(ARRAY({next} FOR UPDATE SKIP LOCKED))"), "ctid::text"),
+        );
+        let sql = format!(
+            "UPDATE _tenter_jobs SET state = 'running', worker = {}, attempts = attempts + 1 WHERE id {among}
+             RETURNING id, name, handler, payload, origin, attempts, failures, errors, {place} AS place",
+            binder.text(worker)
+        );
+        serde_json::from_value(self.administer(binder.finish(sql, &[])).await?.into())
+            .map_err(Error::internal)
+    }
+
+    /// Records a failure. The job runs again after `wait` seconds; with none, it is dead.
+    pub async fn fail(&self, job: &Claimed, error: &str, wait: Option<u32>) -> Result<()> {
+        let mut errors: Vec<Value> = serde_json::from_str(&job.errors).unwrap_or_default();
+        errors.push(json!({"attempt": job.attempts, "at": format_timestamp(chrono::Utc::now()), "error": format!("{error:.4000}")}));
+        let (mut binder, now) = self.binder();
+        let state = binder.text(if wait.is_some() { "queued" } else { "dead" });
+        let (wait, errors) = (
+            binder.integer(u64::from(wait.unwrap_or(0)) * 1000),
+            binder.text(&json!(errors[errors.len().saturating_sub(KEPT_ERRORS)..]).to_string()),
+        );
+        let sql = format!(
+            "UPDATE _tenter_jobs SET state = {state}, due = {now} + {wait}, failures = failures + 1, errors = {errors} WHERE {}",
+            job.fence(&mut binder)
+        );
+        self.administer(binder.finish(sql, &[])).await.map(drop)
+    }
+
+    pub async fn beat(&self, worker: &str) -> Result<()> {
+        let (mut binder, now) = self.binder();
+        let sql = format!(
+            "INSERT INTO _tenter_workers VALUES ({}, {now}) ON CONFLICT (id) DO UPDATE SET seen = excluded.seen",
+            binder.text(worker)
+        );
+        self.administer(binder.finish(sql, &[])).await.map(drop)
+    }
+
+    /// Lets other hosts take this worker's jobs without waiting for its silence.
+    pub async fn resign(&self, worker: &str) -> Result<()> {
+        let (mut binder, _) = self.binder();
+        let sql = format!("DELETE FROM _tenter_workers WHERE id = {}", binder.text(worker));
+        self.administer(binder.finish(sql, &[])).await.map(drop)
+    }
+
+    /// Requeues the jobs of dead workers, and prunes those that were done `keep_secs` ago.
+    pub async fn tidy_queue(&self, keep_secs: u32) -> Result<()> {
+        let (now, keep) = (self.dialect().now(), u64::from(keep_secs) * 1000);
+        let living = format!("SELECT id FROM _tenter_workers WHERE seen > {now} - {SILENCE_MS}");
+        for (verb, table, condition) in [
+            (
+                "UPDATE _tenter_jobs SET state = 'queued'",
+                "_tenter_jobs",
+                format!("state = 'running' AND worker NOT IN ({living})"),
+            ),
+            (
+                "DELETE FROM _tenter_jobs",
+                "_tenter_jobs",
+                format!("state = 'done' AND due < {now} - {keep}"),
+            ),
+            (
+                "DELETE FROM _tenter_workers",
+                "_tenter_workers",
+                format!("seen < {now} - {SILENCE_MS}"),
+            ),
+        ] {
+            let some = format!("SELECT id FROM {table} WHERE {condition} LIMIT 10000");
+            if !self
+                .read(self.binder().0.finish(some.replace("LIMIT 10000", "LIMIT 1"), &[]))
+                .await?
+                .is_empty()
+            {
+                self.administer(
+                    self.binder()
+                        .0
+                        .finish(format!("{verb} WHERE {condition} AND id IN ({some})"), &[]),
+                )
+                .await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// How many jobs are in each of `states`.
+    pub async fn queue_depths(&self, states: &[&str]) -> Result<Row> {
+        let (mut binder, _) = self.binder();
+        let counts = states.iter().map(|state| {
+            format!(
+                "(SELECT count(*) FROM _tenter_jobs WHERE state = {}) AS \"{state}\"",
+                binder.text(state)
+            )
+        });
+        let sql = format!("SELECT {}", commas(counts));
+        Ok(self.read(binder.finish(sql, &[])).await?.pop().unwrap_or_default())
+    }
+
+    /// One job, or else the latest that have failed and are not done. Never a payload, which may be sensitive.
+    pub async fn describe_jobs(&self, id: Option<&str>) -> Result<Vec<Row>> {
+        let (mut binder, _) = self.binder();
+        let which = id
+            .map_or("state IN ('queued', 'running', 'dead') AND failures > 0".into(), |id| {
+                format!("id = {}", binder.text(id))
+            });
+        let [errors, origin] = ["errors", "origin"]
+            .map(|name| binder.dialect.pick(name.into(), format!("{name}::json")));
+        let sql = format!(
+            "SELECT id, name, state, attempts, {errors}, {origin} FROM _tenter_jobs WHERE {which} ORDER BY due DESC LIMIT 20"
+        );
+        let columns =
+            ["errors", "origin"].map(|name| Column { name: name.into(), of: Kind::Json.into() });
+        let mut jobs = self.read(binder.finish(sql, &columns)).await?;
+        for job in &mut jobs {
+            let origin = job.shift_remove("origin").unwrap_or_default();
+            job.insert("request_id".into(), origin["request_id"].clone());
+        }
+        Ok(jobs)
+    }
+
+    /// Whether there was such a dead job. It gets all its retries again, and keeps its errors.
+    pub async fn revive(&self, id: &str) -> Result<bool> {
+        let (mut binder, now) = self.binder();
+        let sql = format!(
+            "UPDATE _tenter_jobs SET state = 'queued', due = {now}, failures = 0 WHERE id = {} AND state = 'dead' RETURNING id",
+            binder.text(id)
+        );
+        Ok(!self.administer(binder.finish(sql, &[])).await?.is_empty())
+    }
+}

@@ -1,0 +1,195 @@
+//! Uploads and downloads.
+
+use std::io::Write;
+
+use crate::support::*;
+
+fn app(storage: &str, max_size: &str) -> App {
+    let upload = format!(
+        "upload: {{ field: photo, storage: {storage}, max_size: {max_size}, types: [image/*, .PDF] }}"
+    );
+    let fields = "  photo: { type: file }\n  photo_filename: { type: string }\n  photo_mime_type: { type: string }\n  photo_size: { type: integer }
+  tags: { type: array, items: integer }\n  created_by: { type: uuid }\n  slug:";
+    let notes = NOTES
+        .replace("  slug:", fields)
+        .replace("input: [title,", &format!("{upload}, input: [photo, views, tags, title,"));
+    let notes = notes
+        .replace("update: { auth", &format!("update: {{ {upload}, auth"))
+        .replace("get:    { auth: public", "get: { auth: owner");
+    App::notes().resource(notes).settings("write: [notes]")
+}
+
+/// A form whose file comes first.
+fn form(filename: &str, media_type: &str, content: &[u8], fields: &[(&str, &str)]) -> Vec<u8> {
+    let head = format!(
+        "--cut\r\nContent-Disposition: form-data; name=\"photo\"; filename=\"{filename}\"\r\nContent-Type: {media_type}\r\n\r\n"
+    );
+    let rest: String = fields
+        .iter()
+        .map(|(name, value)| {
+            format!("\r\n--cut\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{value}")
+        })
+        .collect();
+    [head.as_bytes(), content, rest.as_bytes(), b"\r\n--cut--\r\n"].concat()
+}
+
+const FORM: &str = "multipart/form-data; boundary=cut";
+
+fn upload(client: &Client, content: &[u8]) -> Call {
+    client
+        .call("POST", "/v1/notes")
+        .bytes(FORM, form("a.png", "image/png", content, &[("title", "t")]))
+}
+
+fn files(app: &App) -> usize {
+    std::fs::read_dir(app.path(".tenter/uploads/notes")).map_or(0, Iterator::count)
+}
+
+#[test]
+fn a_file_is_stored_described_and_downloaded_under_the_rules_of_get() {
+    let server = app("local", "1mb").serve();
+    let (owner, content) = (server.user("a", 1, None), b"\x89PNG\r\n--cu\0t\xff");
+    let body = form(
+        "../../é x.PNG",
+        "image/png",
+        content,
+        &[("title", "é"), ("views", "7"), ("tags", "1"), ("tags", "2"), ("extra", "{\"a\":1}")],
+    );
+    let note = owner
+        .call("POST", "/v1/notes")
+        .bytes(FORM, body)
+        .before(json!([["copy", "/input", "/input"]]))
+        .data(201);
+    let shown =
+        ["photo_filename", "photo_mime_type", "photo_size", "title", "views", "tags", "extra"]
+            .map(|field| note[field].clone());
+    assert_eq!(
+        json!(shown),
+        json!(["é x.PNG", "image/png", content.len(), "é", 7, [1, 2], {"a": 1}])
+    );
+    let path = format!("{}/photo", at("notes", &note));
+    let download = owner.get(&path).expect(200);
+    assert_eq!(
+        (&*download.bytes, download.header("content-type")),
+        (&content[..], Some("image/png"))
+    );
+    assert_eq!(
+        download.header("content-disposition"),
+        Some("attachment; filename=\"_ x.PNG\"; filename*=UTF-8''%C3%A9%20x%2EPNG")
+    );
+    server.get(&path).error(401);
+    server.user("a", 2, None).get(&path).error(403);
+    owner.get(&path).after(json!([["fail", "forbidden", null]])).error(403);
+    owner.get(&path).after(json!([["set", "/data/photo", "notes/another.png"]])).error(404);
+}
+
+#[test]
+fn a_request_that_fails_leaves_no_file() {
+    let server = app("local", "1mb").serve();
+    let post = |body: Vec<u8>| server.call("POST", "/v1/notes").bytes(FORM, body);
+    let whole = form("a.png", "image/png", &[0; 900_000], &[("title", "t")]);
+    for (call, status) in [
+        (upload(&server, &[0; (1 << 20) + 1]), 413),
+        (post(form("a.exe", "text/html", b"x", &[("title", "t")])), 422),
+        (post(form("a.pdf", "text/plain", b"x", &[("title", "t"), ("views", "many")])), 422),
+        (post(form("", "image/png", b"", &[("title", "t"), ("photo", "notes/theirs.png")])), 422),
+        (post(whole[..800_000].to_vec()), 400),
+        (post(vec![b'x'; 3 << 20]), 413),
+        (server.post("/v1/notes", json!({"title": "t"})), 415),
+        (upload(&server, b"x").before(json!([["set", "/input/photo", "notes/theirs.png"]])), 500),
+        (upload(&server, b"x").after(json!([["fail", "conflict", "no"]])), 409),
+        (upload(&server, b"x").before(json!([["remove", "/input/photo"]])), 201),
+    ] {
+        call.expect(status);
+        assert_eq!(files(&server.app), 0, "after a {status}");
+    }
+    // Nor does a client that leaves, or a host that is killed, in the middle of the file.
+    let begin = |server: &Server| {
+        let mut stream = std::net::TcpStream::connect(&server.url["http://".len()..]).unwrap();
+        write!(stream, "POST /v1/notes HTTP/1.1\r\nhost: t\r\ncontent-type: {FORM}\r\ncontent-length: {}\r\n\r\n", whole.len()).unwrap();
+        stream.write_all(&whole[..800_000]).unwrap();
+        eventually("part of the file", || {
+            (files(&server.app) == 1).then_some(stream.try_clone().unwrap())
+        })
+    };
+    drop(begin(&server));
+    eventually("no file", || (files(&server.app) == 0).then_some(()));
+    let _stream = begin(&server);
+    let server = server.restart();
+    server.app.sql("UPDATE _tenter_files SET due = due - 7200000");
+    eventually("no file", || (files(&server.app) == 0).then_some(()));
+}
+
+#[test]
+fn a_file_goes_when_it_is_replaced_or_its_row_is_removed_and_not_before() {
+    let server = app("local", "100").serve();
+    let owner = server.user("a", 1, None);
+    let [first, second] = [0, 1].map(|_| upload(&owner, b"old").data(201));
+    let (path, refuse) = (at("notes", &first), json!([["fail", "conflict", "no"]]));
+    let replace = owner.call("PATCH", &path).bytes(FORM, form("b.png", "image/png", b"new", &[]));
+    let stored = || (owner.get(&format!("{path}/photo")).expect(200).text(), files(&server.app));
+    replace.clone().after(refuse.clone()).error(409);
+    owner.delete(&path).after(refuse).error(409);
+    assert_eq!(stored(), ("old".into(), 2));
+    replace.data(200);
+    assert_eq!(stored(), ("new".into(), 2));
+    owner.delete(&path).after(json!([["delete", "notes", second["id"]]])).expect(204);
+    assert_eq!(files(&server.app), 0);
+}
+
+mod once {
+    use super::*;
+    use crate::support::service::{Service, free_port};
+
+    /// How far the server's peak memory rises, in MiB, for a file 16 times as large as one that it has had.
+    fn growth(server: &Server) -> usize {
+        let owner = server.user("a", 1, None);
+        let peaks = [16, 256].map(|mebibytes| {
+            let content = vec![7; mebibytes << 20];
+            let note = upload(&owner, &content).data(201);
+            assert!(
+                owner.get(&format!("{}/photo", at("notes", &note))).expect(200).bytes == content
+            );
+            owner.delete(&at("notes", &note)).expect(204);
+            server.memory("VmHWM") >> 10
+        });
+        println!("peak MiB after 16 MiB and after 256 MiB: {peaks:?}");
+        peaks[1] - peaks[0]
+    }
+
+    #[test]
+    fn memory_does_not_grow_with_the_file() {
+        assert!(growth(&app("local", "1gb").serve()) < 64);
+    }
+
+    #[test]
+    fn files_go_to_s3_and_leave_it() {
+        let (port, app) = (free_port(), app("s3", "1gb"));
+        let s3 = Service::start(
+            tools::python_tool(&app, "moto_server").args([
+                "-H",
+                "127.0.0.1",
+                "-p",
+                &port.to_string(),
+            ]),
+            port,
+        );
+        let bucket = Client::new(&format!("http://127.0.0.1:{port}/files"));
+        bucket.call("PUT", "").expect(200);
+        let options = format!(
+            "bucket: files, endpoint: 'http://127.0.0.1:{port}', region: us-east-1, access_key_id: a, secret_access_key: b"
+        );
+        let server = app.config(format!("storage: {{ s3: {{ {options} }} }}")).serve();
+        assert!(growth(&server) < 96);
+        upload(&server, b"x").after(json!([["fail", "conflict", "no"]])).error(409);
+        let kept = upload(&server, b"x").data(201);
+        let listing = bucket.get("?list-type=2").expect(200).text();
+        assert!(
+            listing.matches("<Key>").count() == 1
+                && listing.contains(kept["photo"].as_str().unwrap()),
+            "{listing}"
+        );
+        drop(s3);
+        upload(&server, b"x").error(503);
+    }
+}
