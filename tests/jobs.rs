@@ -185,7 +185,7 @@ fn a_bare_job_name_means_the_resources_module_and_sigterm_lets_it_finish() {
     let mut server = app.file("resources/notes.controller.wasm", guest("rust")).serve();
     queue(&server, json!([["busy", 1500]])).data(201);
     eventually("the job running", || (status(&server.app, None)["queued"] == 0).then_some(()));
-    server.signal(libc::SIGTERM);
+    server.signal("TERM");
     assert_eq!(
         (server.exit_code(), status(&server.app, None)["done"].clone()),
         (Some(0), json!(1))

@@ -3,6 +3,7 @@
 mod support;
 
 mod auth;
+mod authors;
 mod bodies;
 mod bulk;
 mod concurrency;
@@ -26,6 +27,7 @@ mod rates;
 mod records;
 mod relations;
 mod reload;
+mod replay;
 mod rows;
 mod sandbox;
 mod shop;

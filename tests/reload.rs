@@ -104,7 +104,7 @@ fn a_file_is_not_read_until_its_writer_closes_it() {
         let mut file = fs::File::create(server.app.path(name)).unwrap();
         for part in [first, rest] {
             file.write_all(part).unwrap();
-            server.signal(libc::SIGHUP);
+            server.signal("HUP");
             pause();
             assert_eq!(
                 (version(&server, &path), server.metric("tenter_reloads_total")),
@@ -154,7 +154,7 @@ fn without_the_watcher_only_sighup_reloads() {
     server.app.write("guest.wasm", versioned(1));
     pause();
     assert_eq!(version(&server, &path), 0);
-    assert!(server.reload(|_| server.signal(libc::SIGHUP)));
+    assert!(server.reload(|_| server.signal("HUP")));
     assert_eq!(version(&server, &path), 1);
 }
 

@@ -56,7 +56,7 @@ fn an_address_is_taken_in_any_letter_case() {
 }
 
 /// An admin, a member, and a product with this much stock.
-fn open(server: &Server, stock: u32) -> (Client, Client, Value) {
+pub fn open(server: &Server, stock: u32) -> (Client, Client, Value) {
     let admin = server.user("admin", 9, None);
     let product = admin
         .post(

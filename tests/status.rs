@@ -45,7 +45,7 @@ fn sigterm_lets_a_request_in_flight_finish() {
     eventually("the request in flight", || {
         (server.metric("tenter_instances") == 1.0).then_some(())
     });
-    server.signal(libc::SIGTERM);
+    server.signal("TERM");
     let note = request.join().unwrap();
     assert_eq!(server.exit_code(), Some(0));
     assert_eq!(server.restart().all("/v1/notes"), [note]);

@@ -2,6 +2,7 @@ docs: { title: The shop }
 
 modules:
   plugins/shop.wasm:
+    build: { command: "cd hooks && ../../../guest-sdk/rust/cargo-wasm ../plugins/shop.wasm", watch: [hooks] }
     read: [products]
     write: [orders, redemptions, audit_logs, receipts]
     http: ["${MAIL_ORIGIN:https://mail.example.com}"]

@@ -6,6 +6,8 @@
 
 pub mod cli;
 
+mod author;
+
 mod http;
 
 mod jobs;
@@ -25,3 +27,5 @@ mod schema;
 mod error;
 
 mod metrics;
+
+mod timeline;

@@ -80,3 +80,14 @@ pub fn a_hook_queues_a_job_that_calls_out_and_then_writes(language: &str) {
     let request = peer.requests.lock().unwrap()[0].clone();
     ["PUT /a?b=c HTTP/1.1", "x-question: well?"].iter().for_each(|part| assert_has(&request, part));
 }
+
+pub fn a_recorded_call_replays_to_the_same_result(language: &str) {
+    let server = notes(language).settings("write: [notes]").serve_with(&["--record", "all"]);
+    let steps = |hook| json!([["random", format!("/session/{hook}")], ["clock", "/session/at"], ["create", "notes", {"title": "é"}, "/session/row"]]);
+    server
+        .post("/v1/notes", json!({"title": "t"}))
+        .before(steps("before"))
+        .after(steps("after"))
+        .data(201);
+    assert!(server.app.stdout(&["replay"]).ends_with("2 passed, 0 failed"));
+}

@@ -134,6 +134,20 @@ impl App {
         }
     }
 
+    /// What a command that must succeed prints.
+    #[track_caller]
+    pub fn stdout(&self, args: &[&str]) -> String {
+        output(self.command(args))
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn dev(&self) -> Server {
+        self.start(self.command(&["dev", "--listen", "127.0.0.1:0"]))
+    }
+
     pub fn serve(&self) -> Server {
         self.serve_with(&[])
     }

@@ -63,7 +63,7 @@ impl Server {
         self.logged(&[error["request_id"].as_str().unwrap(), "cause"])
     }
 
-    pub fn signal(&self, signal: i32) {
+    pub fn signal(&self, signal: &str) {
         assert!(
             Command::new("kill")
                 .args([format!("-{signal}"), self.child.id().to_string()])

@@ -129,11 +129,11 @@ impl Host {
 fn child<'a>(parent: &'a mut Value, key: &str) -> Option<&'a mut Value> {
     match parent {
         Value::Null | Value::Object(_) => Some(&mut parent[key]),
-        Value::Array(items) if key == "-" => {
-            items.push(Value::Null);
-            items.last_mut()
+        Value::Array(items) => {
+            let index = if key == "-" { items.len() } else { key.parse().ok()? };
+            items.extend((key == "-").then_some(Value::Null));
+            items.get_mut(index)
         }
-        Value::Array(items) => items.get_mut(key.parse::<usize>().ok()?),
         _ => None,
     }
 }

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use super::Files;
 use crate::error::{Class, Kind};
 use crate::schema::{
-    self, At, Config, Dispatch, Endpoint, HookRef, JobRef, ModuleSettings, Report, Resource,
+    self, At, Config, DeclaredError, Dispatch, Endpoint, HookRef, JobRef, ModuleSettings, Report,
+    Resource,
 };
 use crate::store::{Catalog, Dialect};
 
@@ -32,6 +33,11 @@ impl Definition {
             endpoint.rate_limit =
                 endpoint.rate_limit.or(config.rate_limit.filter(|_| endpoint.writes()));
         }
+        let private = resources
+            .iter()
+            .flat_map(|resource| resource.fields.values())
+            .filter(|field| field.sensitive || field.transient);
+        config.secrets.fields = private.map(|field| field.name.clone()).collect();
         let jobs = link_jobs(&mut config, &resources);
         schema::check_together(&resources, &config, report);
         let resources: Vec<_> = resources.into_iter().map(Arc::new).collect();
@@ -55,19 +61,29 @@ impl Definition {
         })
     }
 
-    /// The closed set of errors. A code that is declared in two ways is here twice.
-    pub fn errors(&self) -> Vec<Class> {
+    /// A code that is declared in two ways is here twice.
+    pub fn declared_errors(&self) -> Vec<&DeclaredError> {
         let levels = self.resources.iter().flat_map(|resource| {
             std::iter::once(&resource.errors).chain(resource.endpoints.iter().map(|e| &e.errors))
         });
-        let mut classes: Vec<_> = Kind::ALL.iter().map(|kind| Class::Known(*kind)).collect();
+        let mut distinct: Vec<&DeclaredError> = Vec::new();
         for declared in
             std::iter::once(&self.config.errors).chain(levels).flat_map(|errors| errors.0.values())
         {
-            let class = Class::Declared(declared.class.clone());
-            classes.extend((!classes.contains(&class)).then_some(class));
+            distinct.extend(
+                distinct.iter().all(|known| known.class != declared.class).then_some(declared),
+            );
         }
-        classes
+        distinct
+    }
+
+    /// The closed set of errors.
+    pub fn errors(&self) -> Vec<Class> {
+        let declared = self
+            .declared_errors()
+            .into_iter()
+            .map(|declared| Class::Declared(declared.class.clone()));
+        Kind::ALL.iter().map(|kind| Class::Known(*kind)).chain(declared).collect()
     }
 
     /// Every hook that is named anywhere.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
+use parking_lot::Mutex;
 use tokio::sync::{RwLock, RwLockReadGuard};
 
 use super::App;
@@ -17,6 +18,7 @@ pub struct Live {
     current: ArcSwap<App>,
     /// Shared by the requests in flight, and taken alone by a migration that would break them.
     traffic: RwLock<()>,
+    failure: Mutex<Option<String>>,
 }
 
 /// Why an app that loaded is not being served.
@@ -44,6 +46,7 @@ impl Live {
             sandbox,
             current: ArcSwap::from_pointee(app),
             traffic: RwLock::new(()),
+            failure: Mutex::new(None),
         }))
     }
 
@@ -59,8 +62,9 @@ impl Live {
         (self.app(), guard)
     }
 
-    pub fn last_reload_failed(&self) -> bool {
-        METRICS.last_reload_failed.get() != 0
+    /// Why the files on disk are not what is being served.
+    pub fn reload_failure(&self) -> Option<String> {
+        self.failure.lock().clone()
     }
 
     pub(super) async fn replace(&self, app: App) -> Result<(), Setback> {
@@ -77,6 +81,7 @@ impl Live {
     }
 
     pub(super) fn record(&self, failure: Option<&str>) {
+        *self.failure.lock() = failure.map(String::from);
         METRICS.last_reload_failed.set(failure.is_some().into());
         METRICS
             .reloads

@@ -13,8 +13,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use definition::Definition;
-pub use files::{Files, data_folder};
+pub use files::{Files, Stamp, data_folder};
 pub use live::Live;
+pub use modules::{check_hook, load_module};
 pub use router::Router;
 pub use watch::watch;
 
@@ -30,6 +31,7 @@ pub struct App {
     /// By the key that the queue stores.
     pub jobs: BTreeMap<String, Job>,
     pub storages: Storages,
+    pub modules: Vec<modules::Loaded>,
 }
 
 impl App {
@@ -65,6 +67,7 @@ impl App {
                 || data_folder(&files.root),
                 report,
             ),
+            modules: modules.into_list(),
             definition,
         }
     }

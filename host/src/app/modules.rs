@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::{Definition, Files};
 use crate::sandbox::{Hook, LoadError, Module, Sandbox};
 use crate::schema::text::suggestion;
-use crate::schema::{Code, Config, Errors, HookRef, Report};
+use crate::schema::{Code, Errors, HookRef, ModuleSettings, Report};
 
-type Loaded = (Arc<Module>, Vec<String>);
+pub type Loaded = (Arc<Module>, Vec<String>);
 
 /// A module that failed to load is there as `None`, and has been reported.
 pub struct Modules(BTreeMap<PathBuf, Option<Loaded>>);
@@ -24,7 +24,8 @@ impl Modules {
         let (config, mut modules) = (&definition.config, BTreeMap::new());
         for hook in definition.hooks() {
             if !modules.contains_key(&hook.module) {
-                let loaded = load_one(files, sandbox, config, &hook.module).await;
+                let loaded =
+                    load_module(files, sandbox, config.settings(&hook.module), &hook.module).await;
                 modules.insert(
                     hook.module.clone(),
                     loaded.map_err(|(code, message)| report.error(code, &hook.at, message)).ok(),
@@ -49,35 +50,39 @@ impl Modules {
         Self(modules)
     }
 
+    /// Each module, with the names of its hooks.
+    pub fn into_list(self) -> Vec<Loaded> {
+        self.0.into_values().flatten().collect()
+    }
+
     pub fn resolve(&self, named: &[HookRef], errors: &Errors, report: &Report) -> Vec<Hook> {
         named.iter().filter_map(|hook| self.resolve_one(hook, errors, report)).collect()
     }
 
     pub fn resolve_one(&self, named: &HookRef, errors: &Errors, report: &Report) -> Option<Hook> {
         let (module, hooks) = self.0.get(&named.module)?.as_ref()?;
-        if !hooks.contains(&named.hook) {
-            let hint = suggestion(&named.hook, hooks.iter().map(String::as_str));
-            let message = format!(
-                "{} has no hook `{}`, only [{}]{hint}",
-                module.name,
-                named.hook,
-                hooks.join(", ")
-            );
-            return report.refuse(Code::TN022, &named.at, message);
-        }
+        check_hook(module, hooks, &named.hook)
+            .map_err(|message| report.error(Code::TN022, &named.at, message))
+            .ok()?;
         Some(Hook::new(module, &named.hook, errors))
     }
 }
 
-async fn load_one(
+pub fn check_hook(module: &Module, hooks: &[String], wanted: &str) -> Result<(), String> {
+    if hooks.iter().any(|hook| hook == wanted) {
+        return Ok(());
+    }
+    let hint = suggestion(wanted, hooks.iter().map(String::as_str));
+    Err(format!("{} has no hook `{wanted}`, only [{}]{hint}", module.name, hooks.join(", ")))
+}
+
+pub async fn load_module(
     files: &Files,
     sandbox: &Arc<Sandbox>,
-    config: &Config,
+    settings: ModuleSettings,
     path: &Path,
 ) -> Result<Loaded, (Code, String)> {
     let name = path.display().to_string();
-    let settings =
-        config.modules.get(path).map(|(_, settings)| settings.clone()).unwrap_or_default();
     let bytes = files
         .read(path, settings.file_bytes)
         .map_err(|error| (Code::TN020, format!("cannot read the module {name}: {error}")))?;

@@ -1,24 +1,36 @@
 //! The command line, one file for each command. Results go to stdout and logs to stderr.
 
+mod build;
+mod call;
 mod check;
+mod dev;
+mod init;
 mod jobs;
 mod logging;
 mod migrate;
+mod offline;
 mod openapi;
 mod project;
+mod replay;
 mod routes;
 mod secret;
 mod serve;
 mod signals;
 mod token;
+mod types;
 
+use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+macro_rules! examples {
+    ($($line:literal),*) => { concat!("Examples:", $("\n  tenter ", $line),*) };
+}
 
 /// Serves REST resources declared in YAML, with WebAssembly hooks inside each request's transaction.
 #[derive(Parser)]
-#[command(name = "tenter", version)]
+#[command(name = "tenter", version, after_help = examples!("init notes", "dev notes", "help serve"))]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -29,30 +41,81 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a new app, with a hook, its test and the SDK
+    #[command(after_help = examples!("init notes", "init notes --lang python"))]
+    Init(init::Args),
+    /// Build, serve, and rebuild on save, with an inspector at /_tenter
+    #[command(after_help = examples!("dev", "dev notes --listen 127.0.0.1:8080"))]
+    Dev(serve::Place),
+    /// Run each module's `build` command
+    #[command(after_help = examples!("build notes"))]
+    Build(project::AppArg),
     /// Serve an app
+    #[command(after_help = examples!("serve notes", "serve --listen 0.0.0.0:8080 --database-url postgres://db/notes --record failures"))]
     Serve(serve::Args),
     /// Report every fault in an app, or in one of its files
+    #[command(after_help = examples!("check", "check resources/notes.yaml --json"))]
     Check(check::Args),
     /// Print the routes, with their hooks
+    #[command(after_help = examples!("routes notes"))]
     Routes(project::AppArg),
     /// Print the OpenAPI document
+    #[command(after_help = examples!("openapi notes > openapi.json"))]
     Openapi(project::AppArg),
+    /// Print the app's records and declared errors as types for hooks
+    #[command(after_help = examples!("types --out hooks/src/types.rs", "types --lang typescript"))]
+    Types(types::Args),
+    /// Run one hook with no server
+    #[command(after_help = examples!("call plugins/hooks.wasm#prepare --context context.json"))]
+    Call(call::Args),
+    /// Run recorded hook calls again, offline, and show what differs
+    #[command(after_help = examples!("replay", "replay regressions --module rebuilt.wasm"))]
+    Replay(replay::Args),
     /// Show or apply the changes that the database needs
+    #[command(after_help = examples!("migrate --dry-run", "migrate --allow-destructive"))]
     Migrate(migrate::Args),
     /// Print a token for trying the API
+    #[command(after_help = examples!("token --role admin", "token notes --role member --sub 7 --expires-in 60"))]
     Token(token::Args),
     /// Show the queue's depths and recent failures, or one job
-    #[command(name = "jobs:status")]
+    #[command(name = "jobs:status", after_help = examples!("jobs:status --app notes --json"))]
     JobsStatus(jobs::StatusArgs),
     /// Queue a dead job again
-    #[command(name = "jobs:retry")]
+    #[command(name = "jobs:retry", after_help = examples!("jobs:retry 0194b3c8-5f2a-7d41-9c3e-6a1b2c3d4e5f"))]
     JobsRetry(jobs::RetryArgs),
+    /// Print a shell's completion script
+    #[command(after_help = examples!("completions bash > ~/.local/share/bash-completion/completions/tenter"))]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Writes a result to stdout. Unlike `print!`, it does not mind a reader that has left, such as `head`.
 fn show(text: impl std::fmt::Display) {
-    use std::io::Write;
     writeln!(std::io::stdout(), "{}", text.to_string().trim_end()).ok();
+}
+
+async fn run(command: Command) -> anyhow::Result<()> {
+    match command {
+        Command::Init(args) => init::run(args),
+        Command::Dev(args) => dev::run(args).await,
+        Command::Build(args) => build::run(args).await,
+        Command::Serve(args) => serve::run(args).await,
+        Command::Check(args) => check::run(args).await,
+        Command::Routes(args) => routes::run(args),
+        Command::Openapi(args) => openapi::run(args),
+        Command::Types(args) => types::run(args),
+        Command::Call(args) => call::run(args).await,
+        Command::Replay(args) => replay::run(args).await,
+        Command::Migrate(args) => migrate::run(args).await,
+        Command::Token(args) => token::run(args),
+        Command::JobsStatus(args) => jobs::status(args).await,
+        Command::JobsRetry(args) => jobs::retry(args).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "tenter", &mut script);
+            show(String::from_utf8_lossy(&script));
+            Ok(())
+        }
+    }
 }
 
 pub fn main() -> ExitCode {
@@ -61,23 +124,15 @@ pub fn main() -> ExitCode {
     // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
     #[allow(deprecated)]
     rustls::crypto::ring::default_provider().install_default().ok();
-    let outcome = actix_web::rt::System::new().block_on(async {
-        match cli.command {
-            Command::Serve(args) => serve::run(args).await,
-            Command::Check(args) => check::run(args).await,
-            Command::Routes(args) => routes::run(args),
-            Command::Openapi(args) => openapi::run(args),
-            Command::Migrate(args) => migrate::run(args).await,
-            Command::Token(args) => token::run(args),
-            Command::JobsStatus(args) => jobs::status(args).await,
-            Command::JobsRetry(args) => jobs::retry(args).await,
-        }
-    });
-    outcome.map_or_else(
-        |error| {
-            eprintln!("error: {error:#}");
+    let system = actix_web::rt::System::new();
+    let outcome = system.block_on(run(cli.command));
+    // Dropping the runtime would wait for a compilation that a reload may have under way.
+    std::mem::forget(system);
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            writeln!(std::io::stderr(), "error: {error:#}").ok();
             ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+        }
+    }
 }

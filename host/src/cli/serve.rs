@@ -1,64 +1,115 @@
 //! `tenter serve`
 
-use std::net::{TcpListener, ToSocketAddrs};
+use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
-
 use futures_util::FutureExt;
 
 use super::project::{AppArg, DatabaseArgs, Project};
 use super::signals;
 use crate::app::{App, Live, watch};
-use crate::http::{self, Authenticator, Host, RateLimiter};
+use crate::http::{self, Authenticator, Builds, Host, RateLimiter};
+use crate::sandbox::Sandbox;
+use crate::sandbox::recording::{Keep, Recorder};
 
+/// What to serve, where, and from which database.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct Place {
     #[command(flatten)]
-    app: AppArg,
+    pub app: AppArg,
     /// The address to listen on. Port 0 picks a free one
     #[arg(long, default_value = "127.0.0.1:3000", value_name = "ADDR")]
     listen: String,
     #[command(flatten)]
-    database: DatabaseArgs,
+    pub database: DatabaseArgs,
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    place: Place,
     /// Reload on SIGHUP only, not when a file changes
     #[arg(long)]
     no_watch: bool,
+    /// Save these hook calls in .tenter/recordings, for `tenter replay`
+    #[arg(long, value_enum, value_name = "WHICH")]
+    record: Option<Keep>,
+    /// How many recordings to keep
+    #[arg(long, value_name = "N", default_value_t = 100, requires = "record")]
+    record_limit: usize,
+}
+
+pub struct Options {
+    pub watch: bool,
+    pub record: Option<(Keep, usize)>,
+    pub dev: Option<Builds>,
+}
+
+impl Place {
+    fn addresses(&self) -> Result<Vec<SocketAddr>> {
+        Ok(self
+            .listen
+            .to_socket_addrs()
+            .with_context(|| format!("cannot listen on {}", self.listen))?
+            .collect())
+    }
+
+    pub fn is_loopback(&self) -> Result<bool> {
+        Ok(self.addresses()?.iter().all(|address| address.ip().is_loopback()))
+    }
 }
 
 pub async fn run(args: Args) -> Result<()> {
+    let sandbox = Project::open(&args.place.app.app)?.sandbox()?;
+    let record = args.record.map(|keep| (keep, args.record_limit));
+    serve(args.place, Options { watch: !args.no_watch, record, dev: None }, sandbox).await
+}
+
+pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Result<()> {
     let hangups = signals::hangups()?;
-    let project = Project::open(&args.app.app)?;
-    let sandbox = project.sandbox()?;
+    let project = Project::open(&place.app.app)?;
     let app =
-        App::load(&project.files, &sandbox, project.location(&args.database)?.dialect()).await?;
-    let cannot_listen = || format!("cannot listen on {}", args.listen);
-    let addresses: Vec<_> = args.listen.to_socket_addrs().with_context(cannot_listen)?.collect();
+        App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await?;
     let secret = match project.given_secret() {
         None if app.definition.config.jwks.is_some() => None,
-        None if addresses.iter().all(|address| address.ip().is_loopback()) => {
-            Some(project.local_secret()?)
-        }
+        None if place.is_loopback()? => Some(project.local_secret()?),
         None => bail!(
             "other machines can reach {}, so set JWT_SECRET, or `auth.jwks_url` in tenter.yaml",
-            args.listen
+            place.listen
         ),
         given => given,
     };
-    let live = Live::start(app, project.database(&args.database).await?, sandbox)
+    if let Some((keep, most)) = options.record {
+        sandbox
+            .recorder
+            .set(Recorder { folder: project.data_folder()?.join("recordings"), keep, most })
+            .ok();
+    }
+    let limiter = RateLimiter::new(project.env.get("REDIS_URL").as_deref())?;
+    let live = Live::start(app, project.database(&place.database).await?, sandbox)
         .await
         .map_err(|setback| anyhow!(setback.reason))?;
-    let listener = TcpListener::bind(&addresses[..]).with_context(cannot_listen)?;
-    let limiter = RateLimiter::new(project.env.get("REDIS_URL").as_deref())?;
+    let listener = TcpListener::bind(&place.addresses()?[..])
+        .with_context(|| format!("cannot listen on {}", place.listen))?;
+
     let stop = signals::stop()?.shared();
     let worker = tokio::spawn(crate::jobs::work(live.clone(), stop.clone()));
-    let watcher = actix_web::rt::spawn(watch(live.clone(), project.files, !args.no_watch, hangups));
-    super::show(format_args!("listening on http://{}", listener.local_addr()?));
-    http::serve(
-        listener,
-        Host { live: live.clone(), authenticator: Authenticator::new(secret.as_deref()), limiter },
-        stop,
-    )
-    .await?;
+    let watcher = actix_web::rt::spawn(watch(live.clone(), project.files, options.watch, hangups));
+    let address = listener.local_addr()?;
+    if options.dev.is_some() {
+        tracing::info!(
+            "the inspector is at http://{address}/_tenter, and the API's reference at http://{address}/docs"
+        );
+    }
+    super::show(format_args!("listening on http://{address}"));
+    let host = Host {
+        live: live.clone(),
+        authenticator: Authenticator::new(secret.as_deref()),
+        limiter,
+        dev: options.dev,
+    };
+    http::serve(listener, host, stop).await?;
     watcher.abort();
     worker.await?;
     live.database.close().await;

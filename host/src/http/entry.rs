@@ -8,13 +8,15 @@ use std::time::Instant;
 use actix_web::http::Method;
 use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, web};
+use serde_json::{Value, json};
 use tracing::Instrument;
 
-use super::{Host, api, cors, docs, error_pages, render, status};
+use super::{Host, api, cors, docs, error_pages, inspector, render, status};
 use crate::app::App;
 use crate::error::{Detail, Error, Kind, Result};
 use crate::metrics::{METRICS, label};
 use crate::pipeline::Route;
+use crate::timeline;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -63,7 +65,18 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
     let is_read = matches!(*exchange.request.method(), Method::GET | Method::HEAD);
     // Every route of an app starts with its version.
     match path {
-        _ if path.starts_with("/v") => api::answer(&exchange, payload).await,
+        _ if path.starts_with("/v") => {
+            timeline::observe(api::answer(&exchange, payload), |outcome| {
+                Some(summary(&exchange, outcome))
+            })
+            .await
+        }
+        _ if is_read
+            && let (Some(builds), Some(rest)) =
+                (&exchange.host.dev, path.strip_prefix("/_tenter")) =>
+        {
+            inspector::answer(&exchange, builds, rest).await
+        }
         "/health" | "/ready" | "/metrics" | "/openapi.json" | "/docs/openapi.json" | "/docs"
             if !is_read =>
         {
@@ -82,14 +95,23 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
     }
 }
 
+fn status_of(exchange: &Exchange, outcome: &Result<HttpResponse>) -> u16 {
+    let style = &exchange.app.definition.config.style;
+    outcome
+        .as_ref()
+        .map_or_else(|error| style.status(error.class()), |response| response.status().as_u16())
+}
+
+fn summary(exchange: &Exchange, outcome: &Result<HttpResponse>) -> Value {
+    let (request, error) = (&exchange.request, outcome.as_ref().err().map(Error::to_string));
+    json!({"method": request.method().as_str(), "path": request.path(), "request_id": exchange.id, "status": status_of(exchange, outcome), "error": error})
+}
+
 /// Logs and counts a request. The host's own pages, which probes ask for all day, are not news.
 fn account(exchange: &Exchange, outcome: &Result<HttpResponse>, started: Instant) {
     let elapsed = started.elapsed();
     let ms = elapsed.as_micros() as f64 / 1000.0;
-    let style = &exchange.app.definition.config.style;
-    let status = outcome
-        .as_ref()
-        .map_or_else(|error| style.status(error.class()), |response| response.status().as_u16());
+    let status = status_of(exchange, outcome);
     let endpoint = exchange.route.get().map(|route| &route.endpoint);
     match outcome {
         Ok(_) if endpoint.is_none() => return,

@@ -9,6 +9,7 @@ mod download;
 mod entry;
 mod error_pages;
 mod html;
+mod inspector;
 mod jwks;
 pub mod openapi;
 mod rate;
@@ -24,6 +25,7 @@ use actix_web::{HttpServer, web};
 
 pub use auth::{Authenticator, sign};
 
+pub use inspector::Builds;
 pub use rate::RateLimiter;
 
 use crate::app::Live;
@@ -32,6 +34,8 @@ pub struct Host {
     pub live: Arc<Live>,
     pub authenticator: Authenticator,
     pub limiter: RateLimiter,
+    /// Present under `tenter dev`, which has the inspector and shows the cause of a 500.
+    pub dev: Option<Builds>,
 }
 
 /// Serves until `stop`, and then gives the requests in flight 30 s to finish.

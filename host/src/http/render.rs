@@ -38,7 +38,9 @@ pub fn reply(reply: Reply) -> HttpResponse {
 
 pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {
     let own = &exchange.app.definition.config.style;
-    let style = if asks_for_problem(&exchange.request) { &own.only(Format::Problem) } else { own };
+    let mut style =
+        if asks_for_problem(&exchange.request) { own.only(Format::Problem) } else { own.clone() };
+    style.expose_internal |= exchange.host.dev.is_some();
     let mut response = with_status(style.status(error.class()));
     response.content_type(style.media_type(error.class())).insert_header((VARY, "Accept"));
     if style.status(error.class()) == 401 {

@@ -21,7 +21,7 @@ pub async fn ready(host: &Host) -> Result<HttpResponse> {
     let ping = tokio::time::timeout(READY_TIME, host.live.database.ping()).await;
     ping.map_err(|_| Error::unavailable("the database did not answer"))?
         .map_err(Error::unavailable)?;
-    Ok(HttpResponse::Ok().json(json!({"status": "ready", "database": "ok", "reload_failed": host.live.last_reload_failed()})))
+    Ok(HttpResponse::Ok().json(json!({"status": "ready", "database": "ok", "reload_failed": host.live.reload_failure().is_some()})))
 }
 
 pub fn metrics() -> HttpResponse {

@@ -4,14 +4,15 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use serde_json::json;
 use tokio::task::JoinSet;
 use tracing::Instrument;
 
 use crate::app::Live;
 use crate::error::{Error, Result};
 use crate::metrics::{METRICS, label};
-use crate::pipeline;
 use crate::store::Claimed;
+use crate::{pipeline, timeline};
 
 /// How soon a retry, or a job queued by another host, is seen. This host's own start at once.
 const POLL: Duration = Duration::from_millis(250);
@@ -97,8 +98,22 @@ impl Worker {
 async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
     let (app, _in_flight) = live.enter().await;
     let job = app.jobs.get(&claimed.handler);
+    let describe = |outcome: &Result<()>| {
+        let (id, error) =
+            (claimed.origin().ok().map(|origin| origin.request_id), outcome.as_ref().err());
+        let status = if error.is_some() { "failed" } else { "done" };
+        Some(
+            json!({"method": "JOB", "path": claimed.name, "request_id": id, "status": status, "error": error.map(Error::to_string)}),
+        )
+    };
     let outcome = match job {
-        Some(job) => pipeline::work(&live.database, &app.definition.catalog, job, &claimed).await,
+        Some(job) => {
+            timeline::observe(
+                pipeline::work(&live.database, &app.definition.catalog, job, &claimed),
+                describe,
+            )
+            .await
+        }
         None => Err(Error::internal("a reload has removed the job's handler")),
     };
     let wait = job.map_or(Some(0), |job| job.retries.get(claimed.failures as usize).copied());

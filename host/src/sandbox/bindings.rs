@@ -10,6 +10,8 @@ wasmtime::component::bindgen!({
         default: trappable,
     },
     exports: { default: async },
+    // A recording holds the WIT's own errors.
+    additional_derives: [serde::Serialize, serde::Deserialize],
 });
 
 pub use tenter::controller::{context, errors, http, jobs, log, records};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 use parking_lot::Mutex;
 
@@ -12,6 +12,7 @@ use wasmtime::{Config, Enabled, Engine, PoolingAllocationConfig};
 
 use super::cache::Cache;
 use super::program::Program;
+use super::recording::Recorder;
 use super::state::State;
 use super::ticker::Ticker;
 use crate::error::{Error, Result};
@@ -36,6 +37,8 @@ pub struct Sandbox {
     pub(super) slots: Arc<Semaphore>,
     pub(super) idle_slots: Arc<Semaphore>,
     pub(super) ticker: Ticker,
+    /// Set, before any request, in a process that records hook calls.
+    pub recorder: OnceLock<Recorder>,
 }
 
 impl Sandbox {
@@ -57,6 +60,7 @@ impl Sandbox {
             plugin_linker: super::plugin::linker(&engine)?,
             cache: Cache::new(cache, &engine),
             programs: Mutex::default(),
+            recorder: OnceLock::new(),
             slots: Arc::new(Semaphore::new(SLOTS as usize)),
             idle_slots: Arc::new(Semaphore::new(IDLE_SLOTS as usize)),
             ticker: Ticker::start(engine.weak())?,

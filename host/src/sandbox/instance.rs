@@ -5,9 +5,11 @@ use std::time::{Duration, Instant};
 use wasmtime::{Store, WasmBacktrace};
 
 use super::bindings::Controller;
+use super::bindings::errors::Error as Tag;
 use super::imports::errors::from_guest;
 use super::output::Line;
 use super::program::Code;
+use super::recording::Tape;
 use super::state::{Scope, State};
 use super::{Hook, Module, Phase, plugin};
 use crate::error::{Error, Result};
@@ -23,10 +25,28 @@ pub struct Instance {
     sound: bool,
 }
 
-#[allow(clippy::large_enum_variant)]
 enum Exports {
     Controller(Controller),
     Plugin(wasmtime::Instance),
+}
+
+/// How a call ended.
+pub enum End {
+    Returned(Result<(), Tag>),
+    /// The guest trapped, or passed a limit.
+    Crashed {
+        reason: String,
+        backtrace: String,
+    },
+    /// The database ended the call, through no fault of the guest's.
+    Stopped(Error),
+}
+
+pub struct Called {
+    pub end: End,
+    pub lines: Vec<Line>,
+    pub started: Instant,
+    pub memory: usize,
 }
 
 impl Exports {
@@ -61,6 +81,11 @@ impl Instance {
         self.sound
     }
 
+    /// The tape of its calls, and whether it has had one already.
+    pub fn tape(&mut self) -> (Tape, bool) {
+        (self.store.data_mut().tape.get_or_insert_default().clone(), self.exports.is_some())
+    }
+
     pub async fn hooks(&mut self, module: &Module) -> Result<Vec<String>> {
         let meter = State::start_call(&mut self.store, module.settings.timeout.max(LISTING_TIME));
         let list = async {
@@ -71,12 +96,35 @@ impl Instance {
         };
         let hooks = meter.run(&module.sandbox.ticker, list).await;
         hooks.map_err(|trap| {
-            crash(&trap, &self.store.data().output.take()).because("listing its hooks")
+            crash(&trap.root_cause().to_string(), "", &self.store.data().output.take())
+                .because("listing its hooks")
         })
     }
 
+    /// A call within a request or a job: counted, logged, and perhaps recorded.
     pub async fn call(&mut self, hook: &Hook, scope: &mut Scope) -> Result<()> {
-        let (module, started, mut lent) = (&*hook.module, Instant::now(), false);
+        let module = &*hook.module;
+        let Called { end, lines, started, .. } = match module.sandbox.recorder.get() {
+            Some(recorder) => Box::pin(recorder.record(self, hook, scope)).await,
+            None => self.run(module, &hook.name, scope).await,
+        };
+        hook.metrics.calls.inc();
+        hook.metrics.seconds.observe(started.elapsed().as_secs_f64());
+        lines.iter().for_each(|line| line.emit(&module.name, &hook.name));
+        let error = match end {
+            End::Returned(Ok(())) => return Ok(()),
+            End::Returned(Err(tag)) => from_guest(tag, &hook.errors),
+            End::Stopped(error) => error,
+            End::Crashed { reason, backtrace } => {
+                hook.metrics.traps.inc();
+                crash(&reason, &backtrace, &lines)
+            }
+        };
+        Err(error.because(format!("hook `{}` of {}", hook.name, module.name)))
+    }
+
+    pub async fn run(&mut self, module: &Module, hook: &str, scope: &mut Scope) -> Called {
+        let (started, mut lent) = (Instant::now(), false);
         let limit = if scope.context.phase == Phase::Job {
             module.settings.job_timeout
         } else {
@@ -90,8 +138,8 @@ impl Instance {
             std::mem::swap(&mut self.store.data_mut().scope, scope);
             lent = true;
             match exports {
-                Exports::Controller(exports) => exports.call_run(&mut self.store, &hook.name).await,
-                Exports::Plugin(exports) => plugin::run(exports, &mut self.store, &hook.name).await,
+                Exports::Controller(exports) => exports.call_run(&mut self.store, hook).await,
+                Exports::Plugin(exports) => plugin::run(exports, &mut self.store, hook).await,
             }
         };
         let outcome = meter.run(&module.sandbox.ticker, run).await;
@@ -99,34 +147,34 @@ impl Instance {
         if lent {
             std::mem::swap(&mut state.scope, scope);
         }
-        // A guest that never frees is replaced before it reaches its limit. Shaperail gives each call
-        // a new instance, and its plugins count on that.
-        let single_use = matches!(module.program.code, Code::Plugin(_))
-            && module.settings.isolation == Isolation::Fresh;
-        self.sound = outcome.is_ok() && !state.allowance.is_half_used() && !single_use;
-
-        hook.metrics.calls.inc();
-        hook.metrics.seconds.observe(started.elapsed().as_secs_f64());
-        // A trap that holds one of the host's errors is the database's doing, not the guest's.
-        let outcome = outcome.map_err(|trap| trap.downcast_ref::<Error>().cloned().ok_or(trap));
-        hook.metrics.traps.inc_by(matches!(outcome, Err(Err(_))).into());
-        let lines = state.output.take();
-        lines.iter().for_each(|line| line.emit(&module.name, &hook.name));
-        let outcome = outcome
-            .map_err(|stop| stop.unwrap_or_else(|trap| crash(&trap, &lines)))
-            .and_then(|result| result.map_err(|tag| from_guest(tag, &hook.errors)));
-        outcome.map_err(|error| error.because(format!("hook `{}` of {}", hook.name, module.name)))
+        // Shaperail gives each call a new instance, and its plugins count on that; so does a replay.
+        let single_use = matches!(module.program.code, Code::Plugin(_)) || state.tape.is_some();
+        let spent = single_use && module.settings.isolation == Isolation::Fresh;
+        // A guest that never frees is replaced before it reaches its limit.
+        self.sound = outcome.is_ok() && !state.allowance.is_half_used() && !spent;
+        let end = match outcome {
+            Ok(result) => End::Returned(result),
+            Err(ref trap) if let Some(error) = trap.downcast_ref::<Error>() => {
+                End::Stopped(error.clone())
+            }
+            Err(trap) => {
+                let backtrace = trap
+                    .downcast_ref::<WasmBacktrace>()
+                    .map(ToString::to_string)
+                    .unwrap_or_default();
+                End::Crashed { reason: trap.root_cause().to_string(), backtrace }
+            }
+        };
+        Called { end, lines: state.output.take(), started, memory: state.allowance.used() }
     }
 }
 
 /// A trap says only "unreachable". The reason is in what the guest wrote just before it.
-fn crash(trap: &wasmtime::Error, lines: &[Line]) -> Error {
-    let mut cause = trap.root_cause().to_string();
-    for line in lines.iter().filter(|line| line.level <= tracing::Level::WARN).take(20) {
-        cause = format!("{cause}\n{:.4096}", line.text);
-    }
-    if let Some(backtrace) = trap.downcast_ref::<WasmBacktrace>() {
-        cause = format!("{cause}\n{backtrace}");
-    }
-    Error::crash(cause)
+fn crash(reason: &str, backtrace: &str, lines: &[Line]) -> Error {
+    let said = lines
+        .iter()
+        .filter(|line| line.level <= tracing::Level::WARN)
+        .take(20)
+        .map(|line| format!("\n{:.4096}", line.text));
+    Error::crash(format!("{reason}{}\n{backtrace}", said.collect::<String>()).trim_end())
 }

@@ -14,6 +14,10 @@ impl Allowance {
         Self { limit, used: 0 }
     }
 
+    pub fn used(&self) -> usize {
+        self.used
+    }
+
     pub fn is_half_used(&self) -> bool {
         self.used > self.limit / 2
     }

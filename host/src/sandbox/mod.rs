@@ -18,6 +18,7 @@ mod outbound;
 mod output;
 mod plugin;
 mod program;
+pub mod recording;
 mod state;
 mod ticker;
 

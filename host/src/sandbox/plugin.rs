@@ -24,7 +24,7 @@ pub fn linker(engine: &Engine) -> Result<Linker<State>> {
             bail!("aborted at line {line}, column {column}")
         },
     )?;
-    linker.func_wrap("env", "seed", rand::random::<f64>)?;
+    linker.func_wrap("env", "seed", |caller: Caller<State>| caller.data().seed())?;
     Ok(linker)
 }
 

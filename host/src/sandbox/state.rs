@@ -11,6 +11,7 @@ use super::imports::Wasi;
 use super::limits::Allowance;
 use super::meter::Meter;
 use super::output::Output;
+use super::recording::Tape;
 use crate::schema::ModuleSettings;
 use crate::store::{Catalog, Session};
 
@@ -32,6 +33,8 @@ pub struct State {
     /// Built when first used, which many guests never do.
     pub wasi: Option<Box<Wasi>>,
     pub plugin_wasi: Option<Box<WasiP1Ctx>>,
+    /// Present in an instance whose calls are recorded or replayed.
+    pub tape: Option<Tape>,
     /// The calls to `records`, `jobs` and `http` within this hook call.
     calls: u32,
 }
@@ -71,6 +74,7 @@ impl State {
             allowance: Allowance::new(settings.memory_bytes),
             wasi: None,
             plugin_wasi: None,
+            tape: None,
             calls: 0,
         };
         let mut store = Store::new(engine, state);

@@ -15,6 +15,7 @@ pub struct Config {
     pub modules: BTreeMap<PathBuf, (At, ModuleSettings)>,
     pub limits: Limits,
     pub queries: BTreeMap<String, QueryText>,
+    pub secrets: Secrets,
     pub style: Style,
     pub errors: Errors,
     /// Who may read the OpenAPI document and its page, if not everyone.
@@ -86,6 +87,22 @@ pub enum Isolation {
     Reuse,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct Build {
+    /// For `sh`, in the app's folder.
+    pub command: String,
+    pub watch: Vec<PathBuf>,
+}
+
+/// What must not be in a recording.
+#[derive(Clone, Debug, Default)]
+pub struct Secrets {
+    /// The names of sensitive and transient fields.
+    pub fields: Vec<String>,
+    /// What `tenter.yaml` took from the environment.
+    pub values: Vec<String>,
+}
+
 /// The names that a module is granted, each with the place that grants it.
 pub type Grant = BTreeMap<String, At>;
 
@@ -105,6 +122,9 @@ pub struct ModuleSettings {
     /// The credential headers that it may read.
     pub headers: Vec<String>,
     pub config: Value,
+    pub build: Option<Build>,
+    /// The whole app's, filled in once every file is read.
+    pub secrets: Secrets,
     pub isolation: Isolation,
     /// Of a hook's call; and of the part of a job in which its write transaction is open.
     pub timeout: Duration,
@@ -139,6 +159,8 @@ impl Default for ModuleSettings {
             sensitive: Grant::default(),
             headers: Vec::new(),
             config: json!({}),
+            build: None,
+            secrets: Secrets::default(),
             isolation: Isolation::Fresh,
             timeout: Duration::from_secs(1),
             job_timeout: Duration::from_secs(30),
@@ -150,5 +172,12 @@ impl Default for ModuleSettings {
             instances: 96,
             max_calls: 1000,
         }
+    }
+}
+
+impl Config {
+    pub fn settings(&self, module: &std::path::Path) -> ModuleSettings {
+        let own = self.modules.get(module).map(|(_, settings)| settings.clone());
+        ModuleSettings { secrets: self.secrets.clone(), ..own.unwrap_or_default() }
     }
 }

@@ -41,21 +41,21 @@ impl Env {
     }
 
     /// Fills in `${NAME}` and `${NAME:default}` in every value, after the YAML is parsed, so that a
-    /// variable cannot add keys. `$${` stands for `${`.
-    pub(super) fn fill(&self, node: &mut Node, report: &Report) {
+    /// variable cannot add keys. `$${` stands for `${`. The values that were used go into `used`.
+    pub(super) fn fill(&self, node: &mut Node, used: &mut Vec<String>, report: &Report) {
         match &mut node.shape {
-            Shape::List(items) => items.iter_mut().for_each(|item| self.fill(item, report)),
+            Shape::List(items) => items.iter_mut().for_each(|item| self.fill(item, used, report)),
             Shape::Map(entries) => {
-                entries.iter_mut().for_each(|(_, value)| self.fill(value, report))
+                entries.iter_mut().for_each(|(_, value)| self.fill(value, used, report))
             }
-            Shape::Scalar { text, .. } => match self.expand(text) {
+            Shape::Scalar { text, .. } => match self.expand(text, used) {
                 Ok(expanded) => *text = expanded,
                 Err(message) => report.error(Code::TN013, &node.at, message),
             },
         }
     }
 
-    fn expand(&self, mut text: &str) -> Result<String, String> {
+    fn expand(&self, mut text: &str, used: &mut Vec<String>) -> Result<String, String> {
         let mut expanded = String::new();
         while let Some((before, rest)) = text.split_once("${") {
             expanded += before;
@@ -73,6 +73,7 @@ impl Env {
                 .as_deref()
                 .or(default)
                 .ok_or_else(|| format!("the variable `{name}` is not set"))?;
+            used.extend(value);
             text = after;
         }
         Ok(expanded + text)

@@ -22,14 +22,14 @@ mod yaml;
 
 pub use caller::{Auth, Reach, Tenancy, User};
 pub use code::Code;
-pub use config::{Config, Isolation, Jwks, Limits, ModuleSettings, QueryText};
-pub use declared::Errors;
+pub use config::{Build, Config, Isolation, Jwks, Limits, ModuleSettings, QueryText, Secrets};
+pub use declared::{DeclaredError, Errors};
 pub use diagnostic::{At, Report};
 pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload};
 pub use env::Env;
 pub use field::{Field, Kind, Rules};
 pub use job::{Dispatch, JobRef};
-pub use parse::{check_together, parse_config, parse_resource};
+pub use parse::{check_together, module_path, parse_config, parse_resource};
 pub use resource::{Relation, Resource};
 pub use selection::{Filter, Op, Order, Search, Selection};
 pub use value::{format_timestamp, parse_timestamp, spelling};

@@ -2,6 +2,7 @@
 //! it rolls back what it wrote.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::connection::Connection;
 use super::failure::Failure;
@@ -9,6 +10,7 @@ use super::statement::{Column, Statement};
 use super::{Backend, Database, Dialect, postgres, sqlite};
 use crate::error::{Detail, Error, Result};
 use crate::schema::{Row, Tenancy, User};
+use crate::timeline;
 
 /// A request runs alone from its third attempt, so only a writer that is not Tenter can use up the rest.
 const SHARED_ATTEMPTS: u8 = 2;
@@ -139,11 +141,10 @@ impl Session {
             return self.in_transaction(statement, guarded).await;
         }
         let kept = self.reads.is_some().then(|| statement.clone());
-        let rows = self
-            .database()?
-            .read(statement)
-            .await
-            .inspect_err(|failure| self.note(failure, true))?;
+        let (sql, started) = (statement.sql.clone(), Instant::now());
+        let rows = self.database()?.read(statement).await;
+        timeline::step("query", started, || sql.as_str().into());
+        let rows = rows.inspect_err(|failure| self.note(failure, true))?;
         if let (Some(reads), Some(Statement { sql, params, columns, stable, declared })) =
             (&mut self.reads, kept)
         {
@@ -171,7 +172,7 @@ impl Session {
         if let Some(error) = &self.broken {
             return Err(error.clone().into());
         }
-        let mut recovered = false;
+        let (sql, started, mut recovered) = (statement.sql.clone(), Instant::now(), false);
         let outcome = async {
             let transaction = match self.transaction.take() {
                 Some(transaction) => transaction,
@@ -194,7 +195,9 @@ impl Session {
             };
             if dialect == Dialect::Postgres { postgres::patiently(work).await } else { work.await }
         };
-        outcome.await.inspect_err(|failure| self.note(failure, recovered))
+        let outcome = outcome.await;
+        timeline::step("query", started, || sql.as_str().into());
+        outcome.inspect_err(|failure| self.note(failure, recovered))
     }
 
     async fn begin(&mut self) -> Result<Transaction, Failure> {
@@ -218,6 +221,7 @@ impl Session {
 
     /// Returns once everything written is on disk.
     pub async fn commit(&mut self) -> Result<()> {
+        let (started, was_open) = (Instant::now(), self.in_write());
         // PostgreSQL would answer the COMMIT of a failed transaction with a quiet ROLLBACK.
         match (self.transaction.take(), &self.broken) {
             (_, Some(error)) => Err(error.clone()),
@@ -225,6 +229,9 @@ impl Session {
             (Some(Transaction::Postgres(transaction)), _) => Ok(transaction.commit().await?),
             (None, _) => Ok(()),
         }?;
+        if was_open {
+            timeline::step("query", started, || "COMMIT".into());
+        }
         if self.has_queued {
             self.database()?.queued.notify_one();
         }

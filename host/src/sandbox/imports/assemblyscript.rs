@@ -14,5 +14,5 @@ pub fn add_to(linker: &mut Linker<State>) -> Result<()> {
         },
     )?;
     // The generator is seeded with the float's bits.
-    env.func_wrap("seed", |_, ()| Ok((rand::random::<f64>(),)))
+    env.func_wrap("seed", |store, ()| Ok((store.data().seed(),)))
 }

@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, LazyLock};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use reqwest::header::{
     CONNECTION, CONTENT_LENGTH, HOST, HeaderName, TE, TRANSFER_ENCODING, UPGRADE,
 };
 use reqwest::{Client, Method, Url};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use super::Answer;
 use super::errors::{lacks, to_guest};
@@ -34,13 +37,55 @@ fn failed(error: reqwest::Error) -> Error {
 
 impl http::Host for State {
     async fn send(&mut self, request: Request) -> Answer<Response> {
-        self.count_call()?;
-        Ok(self.call_out(request).await.map_err(to_guest))
+        let arguments =
+            || json!([request.url, request.method, request.headers, Body(request.body.clone())]);
+        let answer = self
+            .import("http.send", arguments, async |state| {
+                Ok(state.call_out(&request).await.map_err(to_guest))
+            })
+            .await?;
+        Ok(answer.map(|Received { status, headers, body }| Response {
+            status,
+            headers,
+            body: body.0,
+        }))
+    }
+}
+
+/// A response as a recording holds it.
+#[derive(Serialize, Deserialize)]
+struct Received {
+    status: u16,
+    #[serde(default)]
+    headers: Vec<(String, String)>,
+    body: Body,
+}
+
+/// In a recording it is text if it can be, so that it can be read and masked.
+struct Body(Vec<u8>);
+
+impl Serialize for Body {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        str::from_utf8(&self.0)
+            .map_or_else(|_| json!({"base64": BASE64_STANDARD.encode(&self.0)}), Value::from)
+            .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Body {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Value::deserialize(deserializer)? {
+            Value::String(text) => Ok(Self(text.into())),
+            other => BASE64_STANDARD
+                .decode(other["base64"].as_str().unwrap_or("?"))
+                .map(Self)
+                .map_err(serde::de::Error::custom),
+        }
     }
 }
 
 impl State {
-    async fn call_out(&mut self, request: Request) -> Result<Response> {
+    async fn call_out(&mut self, request: &Request) -> Result<Received> {
         let url = Url::parse(&request.url)
             .map_err(|error| Error::internal(format!("the URL is invalid: {error}")))?;
         let origin = url.origin().ascii_serialization();
@@ -57,12 +102,12 @@ impl State {
             .filter(|method| method != Method::CONNECT);
         let method = method.ok_or_else(|| Error::internal("the HTTP method is invalid"))?;
         let mut call =
-            CLIENT.as_ref().map_err(Error::clone)?.request(method, url).body(request.body);
+            CLIENT.as_ref().map_err(Error::clone)?.request(method, url).body(request.body.clone());
         // Far more would overflow the header map, which panics.
         if request.headers.len() > 256 {
             return Err(Error::internal("an HTTP call may have 256 headers"));
         }
-        for (name, value) in request.headers {
+        for (name, value) in &request.headers {
             match HeaderName::try_from(name) {
                 Ok(CONTENT_LENGTH) => {}
                 Ok(HOST | CONNECTION | TE | TRANSFER_ENCODING | UPGRADE) | Err(_) => {
@@ -89,6 +134,10 @@ impl State {
         let headers = response.headers().iter().map(|(name, value)| {
             (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into())
         });
-        Ok(Response { status: response.status().as_u16(), headers: headers.collect(), body })
+        Ok(Received {
+            status: response.status().as_u16(),
+            headers: headers.collect(),
+            body: Body(body),
+        })
     }
 }

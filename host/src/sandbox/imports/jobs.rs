@@ -10,7 +10,7 @@ use crate::store::NewJob;
 impl jobs::Host for State {
     async fn enqueue(&mut self, name: String, payload: String) -> Answer<String> {
         self.check_context_size(payload.len())?;
-        self.transact(async |scope, settings| {
+        self.transact("jobs.enqueue", &[&name, &payload], async |scope, settings| {
             let job = settings.job_targets.get(&name).ok_or_else(|| lacks("jobs", &name))?;
             let origin =
                 scope.context.facts.as_ref().map(|facts| facts.origin(None)).unwrap_or_default();

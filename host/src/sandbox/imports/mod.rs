@@ -12,6 +12,9 @@ mod log;
 mod records;
 mod wasi;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use wasmtime::Engine;
 use wasmtime::component::{HasSelf, Linker};
 
@@ -22,16 +25,43 @@ use super::state::{Scope, State};
 use crate::error::Result;
 use crate::schema::ModuleSettings;
 
-type Answer<T> = wasmtime::Result<Result<T, bindings::errors::Error>>;
+pub type Answer<T> = wasmtime::Result<Result<T, bindings::errors::Error>>;
 
 impl State {
+    /// Counts a call to `records`, `jobs` or `http`, and makes it, records it or replays it.
+    async fn import<T: Serialize + DeserializeOwned>(
+        &mut self,
+        call: &str,
+        arguments: impl Fn() -> Value,
+        real: impl AsyncFnOnce(&mut Self) -> Answer<T>,
+    ) -> Answer<T> {
+        self.count_call()?;
+        match self.tape.clone() {
+            None => real(self).await,
+            Some(tape) if tape.is_playing() => tape.answer(call, arguments()),
+            Some(tape) => {
+                let answer = real(self).await;
+                tape.note(call, arguments(), &answer);
+                answer
+            }
+        }
+    }
+
     /// Runs an import that uses the database, off the guest's clock. The guest may catch its error,
     /// unless the transaction is lost: that must end the call, and the host decides what follows.
-    async fn transact<T>(
+    async fn transact<T: Serialize + DeserializeOwned>(
+        &mut self,
+        call: &str,
+        arguments: &[&str],
+        work: impl AsyncFnOnce(&mut Scope, &ModuleSettings) -> Result<T>,
+    ) -> Answer<T> {
+        self.import(call, || arguments.into(), async |state| state.use_database(work).await).await
+    }
+
+    async fn use_database<T>(
         &mut self,
         work: impl AsyncFnOnce(&mut Scope, &ModuleSettings) -> Result<T>,
     ) -> Answer<T> {
-        self.count_call()?;
         self.scope.session.forgiving = true;
         let outcome = self.meter.excuse(work(&mut self.scope, &self.settings)).await;
         self.scope.session.forgiving = false;

@@ -54,11 +54,11 @@ impl<'a> Granted<'a> {
     }
 
     /// A malformed id names no row. It may have come from the client, so it is not the guest's fault.
-    fn id(&self, text: String) -> Result<Value> {
+    fn id(&self, text: &str) -> Result<Value> {
         self.table
             .resource
-            .parse_id(&text)
-            .map_err(|_| Error::no_row(&self.table.resource.name, text))
+            .parse_id(text)
+            .map_err(|_| Error::no_row(&self.table.resource.name, text.into()))
     }
 
     fn selection(&self, query: &str) -> Result<Selection> {
@@ -87,25 +87,32 @@ impl State {
     /// As `transact`, for a result that goes to the guest as JSON text.
     async fn transact_json(
         &mut self,
+        call: &str,
+        arguments: &[&str],
         work: impl AsyncFnOnce(&mut Scope, &ModuleSettings) -> Result<Value>,
     ) -> Answer<String> {
-        let answer = self.transact(work).await?;
-        self.check_context_size(answer.as_ref().map_or(0, json::weight))?;
-        Ok(answer.map(|value| value.to_string()))
+        let answer = self
+            .transact(call, arguments, async |scope, settings| {
+                Ok(work(scope, settings).await?.to_string())
+            })
+            .await?;
+        self.check_context_size(answer.as_ref().map_or(0, String::len))?;
+        Ok(answer)
     }
 }
 
 impl records::Host for State {
     async fn get(&mut self, name: String, id: String) -> Answer<String> {
-        self.transact_json(async |scope, settings| {
+        self.transact_json("records.get", &[&name, &id], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, false)?;
-            Ok(granted.shown(granted.table.get(&mut scope.session, &granted.id(id)?, false).await?))
+            Ok(granted
+                .shown(granted.table.get(&mut scope.session, &granted.id(&id)?, false).await?))
         })
         .await
     }
 
     async fn find(&mut self, name: String, query: String) -> Answer<String> {
-        self.transact_json(async |scope, settings| {
+        self.transact_json("records.find", &[&name, &query], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, false)?;
             let page =
                 granted.table.select(&mut scope.session, &granted.selection(&query)?).await?;
@@ -115,7 +122,7 @@ impl records::Host for State {
     }
 
     async fn count(&mut self, name: String, query: String) -> Answer<u64> {
-        self.transact(async |scope, settings| {
+        self.transact("records.count", &[&name, &query], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, false)?;
             granted.table.count(&mut scope.session, &granted.selection(&query)?).await
         })
@@ -123,7 +130,7 @@ impl records::Host for State {
     }
 
     async fn create(&mut self, name: String, body: String) -> Answer<String> {
-        self.transact_json(async |scope, settings| {
+        self.transact_json("records.create", &[&name, &body], async |scope, settings| {
             let (granted, mut row) = (Granted::new(scope, settings, &name, true)?, object(&body)?);
             let resource = &granted.table.resource;
             let mut errors = resource.check_fields(&mut row, |_| true);
@@ -142,11 +149,11 @@ impl records::Host for State {
     }
 
     async fn update(&mut self, name: String, id: String, body: String) -> Answer<String> {
-        self.transact_json(async |scope, settings| {
+        self.transact_json("records.update", &[&name, &id, &body], async |scope, settings| {
             let (granted, mut change) =
                 (Granted::new(scope, settings, &name, true)?, object(&body)?);
             Error::unless_empty(granted.table.resource.check_fields(&mut change, |_| true))?;
-            let existing = granted.table.get(&mut scope.session, &granted.id(id)?, true).await?;
+            let existing = granted.table.get(&mut scope.session, &granted.id(&id)?, true).await?;
             Ok(granted.shown(
                 granted.table.update(&mut scope.session, &existing, change, granted.now).await?,
             ))
@@ -155,12 +162,12 @@ impl records::Host for State {
     }
 
     async fn delete(&mut self, name: String, id: String) -> Answer<()> {
-        self.transact(async |scope, settings| {
+        self.transact("records.delete", &[&name, &id], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, true)?;
             let softly = granted.table.resource.soft_delete;
             granted
                 .table
-                .delete(&mut scope.session, &granted.id(id)?, softly, granted.now)
+                .delete(&mut scope.session, &granted.id(&id)?, softly, granted.now)
                 .await
                 .map(drop)
         })
@@ -168,7 +175,7 @@ impl records::Host for State {
     }
 
     async fn query(&mut self, name: String, params: String) -> Answer<String> {
-        self.transact_json(async |scope, settings| {
+        self.transact_json("records.query", &[&name, &params], async |scope, settings| {
             let catalog = scope.catalog.as_ref().filter(|_| settings.queries.contains_key(&name));
             let query = catalog
                 .and_then(|catalog| catalog.queries.get(&name))

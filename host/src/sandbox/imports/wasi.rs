@@ -5,6 +5,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use bytes::Bytes;
+use rand::RngExt;
 use tokio::io::AsyncWrite;
 use wasmtime_wasi::cli::{IsTerminal, StdoutStream};
 use wasmtime_wasi::p2::{OutputStream, Pollable, StreamResult};
@@ -24,6 +25,10 @@ pub struct Wasi {
 }
 
 impl State {
+    /// What AssemblyScript seeds its generator with.
+    pub fn seed(&self) -> f64 {
+        self.tape.clone().map_or_else(rand::random, |mut tape| tape.random())
+    }
     pub fn wasi_builder(&self) -> WasiCtxBuilder {
         let mut builder = WasiCtx::builder();
         builder
@@ -34,6 +39,13 @@ impl State {
             .allow_udp(false)
             .allow_ip_name_lookup(false)
             .max_random_size(MAX_RANDOM_BYTES);
+        if let Some(tape) = &self.tape {
+            builder
+                .secure_random(tape.clone())
+                .insecure_random(tape.clone())
+                .insecure_random_seed(tape.clone().random());
+            builder.wall_clock(tape.clone()).monotonic_clock(tape.clone());
+        }
         builder
     }
 }

@@ -15,7 +15,7 @@ const KEYS: &str = "modules queries errors docs jobs events auth rate_limit trus
 pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Config {
     let mut config = Config::default();
     let Some(mut root) = yaml::parse(file, bytes, report) else { return config };
-    env.fill(&mut root, report);
+    env.fill(&mut root, &mut config.secrets.values, report);
     let keys = root.keys(KEYS, report);
     parse_queue(&keys, &mut config);
     config.rate_limit = parse_rate_limit(&keys);

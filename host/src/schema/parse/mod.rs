@@ -16,6 +16,7 @@ mod together;
 mod upload;
 
 pub use config::parse_config;
+pub use hook::module_path;
 pub use resource::parse_resource;
 pub use together::check_together;
 

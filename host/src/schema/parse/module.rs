@@ -3,14 +3,20 @@
 use std::time::Duration;
 
 use crate::schema::node::Node;
-use crate::schema::{Isolation, ModuleSettings, Report};
+use crate::schema::{Build, Isolation, ModuleSettings, Report};
 
 const KEYS: &str = "read write queries jobs http headers sensitive config build isolation \
                     timeout_ms job_timeout_ms memory_mb http_response_mb log_kb context_mb file_mb instances max_calls";
 
 pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
     let (keys, usual) = (node.keys(KEYS, report), ModuleSettings::default());
-    keys.idle("build", "`tenter build` is not supported yet");
+    let build = keys.get("build").and_then(|node| {
+        let keys = node.keys("command watch", report);
+        Some(Build {
+            command: keys.need("command")?.text(report)?.into(),
+            watch: keys.texts("watch").into_iter().map(Into::into).collect(),
+        })
+    });
     let grant = |key| {
         keys.list(key)
             .iter()
@@ -37,6 +43,8 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
             .iter()
             .map(|(key, value)| (key.name(), value.json()))
             .collect(),
+        build,
+        secrets: usual.secrets,
         isolation: keys
             .get("isolation")
             .and_then(|node| node.choice(&isolations, report))

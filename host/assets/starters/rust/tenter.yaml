@@ -1,0 +1,1 @@
+../../../../guests/rust/tenter.yaml

@@ -1,0 +1,86 @@
+//! Structs for `encoding/json`, a constant for each field's name, and a function for each error.
+
+use super::{Model, NOTICE, Names, items, pascal, quoted};
+use crate::schema::{Field, Kind};
+
+fn kind(field: &Field, optional: bool) -> String {
+    let one = match items(&field.rules).kind {
+        Kind::Integer => "int64",
+        Kind::Number => "float64",
+        Kind::Boolean => "bool",
+        Kind::Json | Kind::Array => "any",
+        _ => "string",
+    };
+    match field.kind() {
+        Kind::Array => format!("[]{one}"),
+        Kind::Json => one.into(),
+        _ => format!("{}{one}", if optional || field.admits_null { "*" } else { "" }),
+    }
+}
+
+fn exported(name: &str) -> String {
+    let name = pascal(name);
+    name.strip_suffix("Id").map_or(name.clone(), |stem| format!("{stem}ID"))
+}
+
+/// Lines of cells, aligned as gofmt has them.
+fn aligned(rows: &[[String; 3]]) -> String {
+    let [first, second] =
+        [0, 1].map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
+    rows.iter().map(|[a, b, c]| format!("\t{a:first$} {b:second$} {c}\n")).collect()
+}
+
+pub fn write(model: &Model) -> String {
+    let mut text = format!(
+        "// {NOTICE}\n\npackage main\n{}",
+        if model.errors.is_empty() { "" } else { "\nimport \"tenter\"\n" }
+    );
+    let mut taken = Names(
+        model
+            .shapes
+            .iter()
+            .map(|shape| shape.name.clone())
+            .chain(model.errors.iter().map(|(_, name, _)| name.clone()))
+            .collect(),
+    );
+    for shape in &model.shapes {
+        let mut names = Names::without("");
+        let member = |&(field, optional): &(&Field, bool)| {
+            [
+                names.take(exported(&field.name)),
+                kind(field, optional),
+                format!("`json:\"{}{}\"`", field.name, if optional { ",omitzero" } else { "" }),
+            ]
+        };
+        let members = aligned(&shape.members.iter().map(member).collect::<Vec<_>>());
+        text += &format!(
+            "\n// {name}: {}\ntype {name} struct {{\n{members}}}\n",
+            shape.about,
+            name = shape.name
+        );
+    }
+    // Each record is followed by its input, which has every field.
+    for ((resource, name), shapes) in model.resources.iter().zip(model.shapes.chunks(2)) {
+        let constant = |(field, _): &(&Field, bool)| {
+            [
+                taken.take(format!("{name}{}", exported(&field.name))),
+                "=".into(),
+                quoted(&field.name),
+            ]
+        };
+        let constants = aligned(&shapes[1].members.iter().map(constant).collect::<Vec<_>>());
+        text += &format!(
+            "\n// The fields of `{resource}`, for Input, SetInput and filters.\nconst (\n{constants})\n"
+        );
+    }
+    for (error, name, details) in &model.errors {
+        let (parameter, value) = details
+            .as_ref()
+            .map_or((String::new(), "nil"), |details| (format!("details {details}"), "details"));
+        let (code, status) = (quoted(&error.class.code), error.class.status);
+        text += &format!(
+            "\n// {name} is a {status}.\nfunc {name}({parameter}) *tenter.Error {{\n\treturn tenter.Declared({code}, {value})\n}}\n"
+        );
+    }
+    text
+}

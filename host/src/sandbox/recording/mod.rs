@@ -1,0 +1,163 @@
+//! A hook call, kept whole: its context, the answers to its imports, its clock and its randomness.
+//! That is all that a guest can see, so it is enough to run the call again with nothing else.
+
+mod mask;
+mod recorder;
+mod tape;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+pub use recorder::{Keep, Recorder};
+pub use tape::{Import, Tape};
+
+use self::mask::Mask;
+use self::tape::Readings;
+use super::bindings::errors::Error as Tag;
+use super::context::CREDENTIALS;
+use super::instance::{Called, End, Instance};
+use super::{Context, Module, Scope};
+use crate::schema::{ModuleSettings, Secrets};
+
+/// Recordings are kept as tests, so every later version reads this one.
+pub const FORMAT: u32 = 1;
+const WRITABLE: [&str; 6] =
+    ["input", "data", "session", "response_headers", "response_extras", "status"];
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Recording {
+    pub format: u32,
+    /// From the app's root.
+    pub module: String,
+    pub hook: String,
+    /// Whether the instance had served other calls, whose traces a replay lacks.
+    #[serde(default)]
+    pub reused: bool,
+    /// The fields that were masked, which a replay masks too before it compares.
+    #[serde(default)]
+    pub masked: Vec<String>,
+    pub context: Value,
+    pub seed: String,
+    #[serde(default)]
+    pub clock: Readings,
+    pub imports: Vec<Import>,
+    pub result: Outcome,
+}
+
+/// What a call did.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Outcome {
+    /// Null, the WIT error that it returned, or `{"Crash": reason}`.
+    pub error: Value,
+    /// Each is `{path, from, to}`, without `from` if it was added, and without `to` if it was removed.
+    pub changes: Vec<Value>,
+    pub log: Vec<String>,
+    pub ms: f64,
+    pub memory_bytes: usize,
+}
+
+impl Outcome {
+    fn of(called: &Called, before: &Value, after: &Value) -> Self {
+        let mut changes = Vec::new();
+        WRITABLE.iter().for_each(|name| {
+            compare(format!("/{name}"), before.get(name), after.get(name), &mut changes)
+        });
+        Self {
+            error: match &called.end {
+                End::Returned(result) => json!(result.as_ref().err()),
+                End::Crashed { reason, .. } => json!({"Crash": reason}),
+                End::Stopped(error) => json!({"Stopped": error.to_string()}),
+            },
+            changes,
+            log: called.lines.iter().map(|line| format!("{} {}", line.level, line.text)).collect(),
+            ms: called.started.elapsed().as_micros() as f64 / 1000.0,
+            memory_bytes: called.memory,
+        }
+    }
+
+    /// Whether the hook itself went wrong, as against refusing a request on purpose.
+    pub fn is_failure(&self) -> bool {
+        self.error.get("Crash").is_some()
+            || matches!(Tag::deserialize(&self.error), Ok(Tag::Internal(_)))
+    }
+}
+
+fn compare(path: String, from: Option<&Value>, to: Option<&Value>, changes: &mut Vec<Value>) {
+    match (from, to) {
+        _ if from == to => {}
+        (Some(Value::Object(old)), Some(Value::Object(new))) => {
+            for name in old.keys().chain(new.keys().filter(|name| !old.contains_key(*name))) {
+                compare(
+                    format!("{path}/{}", name.replace('~', "~0").replace('/', "~1")),
+                    old.get(name),
+                    new.get(name),
+                    changes,
+                );
+            }
+        }
+        _ => {
+            let sides = [("path", Some(&path.into())), ("from", from), ("to", to)]
+                .map(|(name, value)| Some((name, value?.clone())));
+            changes.push(sides.into_iter().flatten().collect());
+        }
+    }
+}
+
+impl Recording {
+    /// Fills in what came of the call, and masks the whole. `after` is the context as the call left it.
+    fn finish(mut self, called: &Called, mut after: Value, tape: &Tape, secrets: &Secrets) -> Self {
+        (self.imports, self.clock) = tape.take();
+        let mut mask = Mask::new(secrets);
+        let imports =
+            self.imports.iter_mut().flat_map(|import| [&mut import.arguments, &mut import.answer]);
+        let mut parts: Vec<_> =
+            [&mut self.context, &mut after].into_iter().chain(imports).collect();
+        parts.iter_mut().for_each(|part| mask.by_name(part));
+        parts.iter_mut().for_each(|part| mask.by_value(part));
+        self.result = Outcome::of(called, &self.context, &after);
+        mask.by_name(&mut self.result.error);
+        mask.by_value(&mut self.result.error);
+        self.result.log.iter_mut().for_each(|line| mask.text(line));
+        Self { format: FORMAT, masked: secrets.fields.clone(), ..self }
+    }
+
+    /// The settings that `settings` becomes for a replay: the recording's `config`, and all its headers.
+    pub fn settings(&self, settings: ModuleSettings) -> ModuleSettings {
+        let config = self.context.get("config").cloned().unwrap_or(settings.config);
+        ModuleSettings { config, headers: CREDENTIALS.map(String::from).into(), ..settings }
+    }
+
+    /// Runs the call again on `module`, with no database or network, and gives the recording of that.
+    /// With `masked`, it is masked as this one was, so that the two can be compared.
+    pub async fn replay(&self, module: &Arc<Module>, masked: bool) -> Result<Self, String> {
+        let mut scope = Scope { context: Context::from_json(&self.context)?, ..Scope::default() };
+        let (mut instance, context) =
+            (Instance::new(module), scope.context.to_json(&module.settings));
+        let (tape, _) = instance.tape();
+        tape.play(&self.seed, self.imports.clone(), self.clock.clone());
+        let called = instance.run(module, &self.hook, &mut scope).await;
+        let after = scope.context.to_json(&module.settings);
+        let again = Self {
+            module: self.module.clone(),
+            hook: self.hook.clone(),
+            seed: self.seed.clone(),
+            context,
+            ..Self::default()
+        };
+        if masked {
+            return Ok(again.finish(
+                &called,
+                after,
+                &tape,
+                &Secrets { fields: self.masked.clone(), values: Vec::new() },
+            ));
+        }
+        Ok(Self {
+            result: Outcome::of(&called, &again.context, &after),
+            imports: tape.take().0,
+            ..again
+        })
+    }
+}

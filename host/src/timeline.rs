@@ -1,0 +1,62 @@
+//! What recent requests and jobs did, step by step, for the inspector. Unless `tenter dev` has
+//! switched it on, nothing is kept and a step costs one check.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use parking_lot::Mutex;
+use serde_json::{Value, json};
+
+const KEPT: usize = 200;
+/// A bulk request can have thousands.
+const MAX_STEPS: usize = 500;
+
+static RECENT: OnceLock<Mutex<VecDeque<Arc<Value>>>> = OnceLock::new();
+
+tokio::task_local! {
+    static CURRENT: (Instant, RefCell<Vec<Value>>);
+}
+
+pub fn switch_on() {
+    RECENT.get_or_init(Mutex::default);
+}
+
+fn milliseconds(from: Instant, to: Instant) -> f64 {
+    to.saturating_duration_since(from).as_micros() as f64 / 1000.0
+}
+
+/// Runs `work`, and keeps its steps under what `describe` makes of its outcome, if anything.
+pub async fn observe<T>(
+    work: impl Future<Output = T>,
+    describe: impl FnOnce(&T) -> Option<Value>,
+) -> T {
+    let Some(recent) = RECENT.get() else { return work.await };
+    let started = Instant::now();
+    let watched = Box::pin(async { (work.await, CURRENT.with(|(_, steps)| steps.take())) });
+    let (outcome, steps) = CURRENT.scope((started, RefCell::default()), watched).await;
+    if let Some(summary) = describe(&outcome) {
+        let mut recent = recent.lock();
+        let number = recent.front().and_then(|last| last["number"].as_u64()).unwrap_or(0) + 1;
+        recent.push_front(Arc::new(json!({"number": number, "summary": summary, "ms": milliseconds(started, Instant::now()), "steps": steps})));
+        recent.truncate(KEPT);
+    }
+    outcome
+}
+
+/// Notes a step that began at `started` and has just ended.
+pub fn step(kind: &str, started: Instant, about: impl FnOnce() -> Value) {
+    let note = |(origin, steps): &(Instant, RefCell<Vec<Value>>)| {
+        if steps.borrow().len() < MAX_STEPS {
+            let step = json!({"kind": kind, "at": milliseconds(*origin, started), "ms": milliseconds(started, Instant::now()), "about": about()});
+            steps.borrow_mut().push(step);
+        }
+    };
+    CURRENT.try_with(note).ok();
+}
+
+/// Newest first.
+pub fn recent() -> Vec<Arc<Value>> {
+    RECENT.get().map(|recent| recent.lock().iter().cloned().collect()).unwrap_or_default()
+}

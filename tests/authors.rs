@@ -1,0 +1,237 @@
+//! `init`, `build`, `dev` and `types`, outside the checkout and with the real toolchains.
+
+mod once {
+    use crate::support::*;
+
+    /// A new app, whose commands find the toolchain that `tests/run` installed, and share its caches.
+    fn init(language: &str) -> App {
+        let (app, cache) = (App::new(), setting("TENTER_TEST_CACHE"));
+        let mut ask =
+            app.program(checkout(&format!("tests/languages/{language}")).to_str().unwrap());
+        ask.arg("path");
+        let app = app
+            .env("PATH", format!("{}:{}", output(ask), setting("PATH")).trim_start_matches(':'))
+            .env("CARGO_TARGET_DIR", format!("{cache}/guest-target"))
+            .env("GOCACHE", format!("{cache}/go-build"))
+            .env("ZIG_GLOBAL_CACHE_DIR", format!("{cache}/zig"));
+        app.stdout(&["init", ".", "--lang", language]);
+        // Crates of one name would write the same file in the target folder that the tests share.
+        if language == "rust" {
+            let name = format!(
+                "name = \"hooks_{}\"",
+                std::thread::current().name().unwrap().rsplit(':').next().unwrap()
+            );
+            app.write(
+                "hooks/Cargo.toml",
+                app.read("hooks/Cargo.toml").replace("name = \"hooks\"", &name),
+            );
+        }
+        app
+    }
+
+    fn shell(app: &App, script: &str) -> std::process::Command {
+        let mut command = app.program("bash");
+        command.args(["-ec", script]);
+        command
+    }
+
+    fn assert_serves_a_note(server: &Server) {
+        let note = server.post("/v1/notes", json!({"title": " Buy  Tea"})).data(201);
+        assert_eq!(
+            (&note["slug"], &server.get(&at("notes", &note)).data(200)["words"]),
+            (&json!("buy-tea"), &json!(2))
+        );
+        assert_eq!(server.post("/v1/notes", json!({"title": " "})).invalid(), ["title:blank"]);
+    }
+
+    /// Names that are keywords or no identifiers, and every type.
+    fn add_awkward_resource(app: &App) {
+        let fields = format!(
+            "{}\ntype: {{ type: string, required: true }}\nfrom-é: {{ type: integer, sensitive: true }}",
+            crate::fields::FIELDS
+        );
+        let errors = "errors:\n  TAKEN: { status: 409, details: { by: { type: string, required: true } } }\n  ERROR: { status: 400 }";
+        app.write("resources/things.yaml", things(&fields) + errors);
+    }
+
+    /// `types` is the file to generate, a file that uses it, that file's text, and the command that checks both.
+    fn from_init_to_a_request(language: &str, types: Option<[&str; 4]>) {
+        let app = init(language);
+        assert_has(&app.stdout(&["build"]), "built plugins/hooks.wasm");
+        output(shell(&app, "hooks/test"));
+        assert_serves_a_note(&app.serve());
+        let Some([generated, user, text, check]) = types else { return };
+        add_awkward_resource(&app);
+        app.stdout(&["types", "--out", generated]);
+        app.write(user, text);
+        output(shell(&app, check));
+        app.write(user, text.replace("itle", "itel"));
+        let refused = shell(&app, &format!("{check} 2>&1")).output().unwrap();
+        assert!(!refused.status.success());
+        assert_has(&String::from_utf8_lossy(&refused.stdout), "itel");
+    }
+
+    #[test]
+    fn rust() {
+        let text = "mod types;\npub fn f(note: types::Notes) -> tenter_sdk::Error { types::taken(types::TakenDetails { by: note.title }) }";
+        from_init_to_a_request(
+            "rust",
+            Some([
+                "hooks/src/types.rs",
+                "hooks/src/lib.rs",
+                text,
+                "cd hooks; cargo clippy -q -- -D warnings",
+            ]),
+        );
+    }
+
+    #[test]
+    fn typescript() {
+        let text = "import type { Context } from 'tenter-sdk';\nimport { Taken } from './types.js';\n\
+                    export const f = (ctx: Context) => new Taken({ by: ctx.records('notes').get('1').title });";
+        from_init_to_a_request(
+            "typescript",
+            Some([
+                "hooks/src/types.ts",
+                "hooks/src/user.ts",
+                text,
+                "cd hooks; node_modules/.bin/tsc",
+            ]),
+        );
+    }
+
+    #[test]
+    fn python() {
+        let text = "from records import Notes, Taken\nfrom tenter_sdk import Context\n\n\
+                    def f(ctx: Context[Notes]) -> None:\n    raise Taken({'by': ctx.data['title']})\n";
+        let check = "cd hooks; export MYPYPATH=../sdk/src PYTHONPATH=../sdk/src; python3 user.py; mypy --strict --follow-imports=silent user.py records.py";
+        from_init_to_a_request("python", Some(["hooks/records.py", "hooks/user.py", text, check]));
+    }
+
+    #[test]
+    fn go() {
+        let text = "package main\n\nfunc f(note Notes) error { return Taken(TakenDetails{By: note.Title + NotesSlug}) }\n";
+        let check = "cd hooks; test -z \"$(\"$(go env GOROOT)/bin/gofmt\" -l types.go)\"; go vet";
+        from_init_to_a_request("go", Some(["hooks/types.go", "hooks/user.go", text, check]));
+    }
+
+    #[test]
+    fn c() {
+        from_init_to_a_request("c", None);
+    }
+
+    #[test]
+    fn assemblyscript() {
+        from_init_to_a_request("assemblyscript", None);
+    }
+
+    #[test]
+    fn the_default_app_serves_at_once_and_init_overwrites_nothing() {
+        let app = App::new();
+        app.stdout(&["init", "."]);
+        assert_serves_a_note(&app.serve());
+        app.write("README.md", "mine");
+        assert_eq!((app.run(&["init", "."]).code, app.read("README.md")), (1, "mine".into()));
+    }
+
+    #[test]
+    fn build_names_a_missing_toolchain_and_serve_builds_nothing() {
+        let app = App::notes()
+            .settings("build: { command: 'touch ran; PATH=/nowhere componentize-py app' }");
+        assert!(
+            app.serve().reload(|app| app.write("resources/notes.yaml", NOTES))
+                && !app.path("ran").exists()
+        );
+        let failed = app.run(&["build"]);
+        assert!(failed.code == 1 && app.path("ran").exists());
+        assert_has(
+            &failed.stderr,
+            "`componentize-py` is not installed. To install it: pip install componentize-py",
+        );
+    }
+
+    #[test]
+    fn dev_rebuilds_on_save_and_serves_the_last_good_build() {
+        let server = init("rust").dev();
+        let source = server.app.read("hooks/src/lib.rs");
+        server
+            .app
+            .write("hooks/src/lib.rs", source.replace("words.join(\"-\")", "wrods.join(\"-\")"));
+        server.logged(&["cannot find value `wrods`"]);
+        let build = || server.get("/_tenter/state").expect(200).body["modules"][0]["build"].take();
+        eventually("the failure in the inspector", || {
+            build().as_str().filter(|text| text.contains("wrods")).map(drop)
+        });
+        assert_serves_a_note(&server);
+        assert!(server.reload(|app| app.write(
+            "hooks/src/lib.rs",
+            source.replace(
+                "ctx.set_input(\"title\"",
+                "assert!(title.is_empty(), \"on purpose\");\nctx.set_input(\"title\""
+            )
+        )));
+        assert_has(
+            server.post("/v1/notes", json!({"title": "t"})).error(500)["message"].as_str().unwrap(),
+            "on purpose",
+        );
+    }
+
+    #[test]
+    fn the_inspector_is_only_for_dev_on_loopback() {
+        let app = App::notes();
+        app.serve().get("/_tenter").error(404);
+        assert_has(&app.run(&["dev", "--listen", "0.0.0.0:0"]).stderr, "loopback only");
+        let server = app.dev();
+        server.get("/_tenter").expect(200);
+        for (name, value) in [
+            ("host", "rebound.example"),
+            ("x-forwarded-for", "192.0.2.1"),
+            ("origin", "https://elsewhere.example"),
+        ] {
+            server.get("/_tenter/state").header(name, value).error(404);
+        }
+    }
+
+    #[test]
+    fn the_inspector_shows_requests_live_in_a_browser() {
+        let server = App::copy_of(&checkout("guests/shop"));
+        server
+            .write("tenter.yaml", server.read("tenter.yaml").replace("    build:", "    # build:"));
+        let server = server.dev();
+        let (_, member, product) = crate::shop::open(&server, 5);
+        let order = member.post(
+            "/v1/orders",
+            json!({"product_id": product["id"], "quantity": 1, "coupon": "WELCOME10"}),
+        );
+        order.clone().data(201);
+        server.logged(&["the job is done"]);
+        server.get("/v1/products").data(200);
+        order.error(422);
+        tools::browse(&server.app, "inspector", &server.url);
+    }
+
+    #[test]
+    fn every_command_has_examples_and_completes() {
+        let app = App::new();
+        let (help, script) = (app.stdout(&["--help"]), app.stdout(&["completions", "bash"]));
+        let listed =
+            help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap().lines();
+        for command in
+            listed.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help")
+        {
+            assert_has(
+                &app.stdout(&[command, "--help"]),
+                &format!("Examples:\n  tenter {command}"),
+            );
+            assert_has(&script, command);
+        }
+        app.write("completion", script);
+        assert_eq!(
+            output(shell(
+                &app,
+                ". ./completion; COMP_WORDS=(tenter repl); COMP_CWORD=1; _tenter tenter repl tenter; echo $COMPREPLY"
+            )),
+            "replay"
+        );
+    }
+}
