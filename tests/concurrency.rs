@@ -104,7 +104,7 @@ fn clients_that_vanish_at_any_moment_leave_no_transaction_open() {
     );
     in_parallel(8, |thread| {
         for n in 0..30 {
-            let mut stream = std::net::TcpStream::connect(&server.url["http://".len()..]).unwrap();
+            let mut stream = server.connect();
             stream.write_all(&request.as_bytes()[..request.len() - n % 3 / 2]).unwrap();
             std::thread::sleep(std::time::Duration::from_micros(
                 (thread * 30 + n) as u64 * 37 % 5000,

@@ -108,7 +108,7 @@ mod once {
         ("TN006", "", "  a: { type: integer, default: »many }"),
         ("TN007", "", "  a: »{ required: true }"),
         ("TN008", "", "  »'a\"b': { type: string }"),
-        ("TN009", "", "  »a: { type: json, unique: true }"),
+        ("TN009", "", "  »a: { type: string, transient: true, unique: true }"),
         ("TN010", "", "endpoints: { »get: {} }"),
         (
             "TN011",

@@ -121,3 +121,18 @@ fn all_bad_fields_are_reported_at_once() {
         ]
     );
 }
+
+#[test]
+fn a_generated_field_that_the_host_cannot_make_starts_empty() {
+    let fields = ["string", "integer", "boolean"]
+        .map(|kind| format!("{kind}: {{ type: {kind}, generated: true }}\n"))
+        .concat();
+    let yaml = things(&format!("{fields}key: {{ type: string, generated: true, unique: true }}"))
+        .replace("get: {", "get: { path: '/things/{id}',");
+    let server = App::new().resource(yaml).serve();
+    let row = server.get(&at("things", &server.post("/v1/things", json!({})).data(201))).data(200);
+    assert_eq!(
+        json!([row["string"], row["integer"], row["boolean"], row["key"].as_str().unwrap().len()]),
+        json!(["", 0, false, 36])
+    );
+}

@@ -163,10 +163,14 @@ fn the_context_describes_the_request_and_hides_credentials() {
         ("/query", json!({"q": "a b"})),
         ("/headers/x-trace", json!("t")),
         ("/user", json!(null)),
-        ("/now", seen["data"]["updated_at"].clone()),
     ] {
         assert_eq!(seen.pointer(pointer), Some(&value), "{pointer}");
     }
+    let created = server
+        .post("/v1/notes", json!({"title": "t"}))
+        .after(json!([["copy", "/now", "/data/now"]]))
+        .data(201);
+    assert_eq!(created["now"], created["created_at"]);
     assert!(
         ["cookie", "authorization", "x-api-key"]
             .iter()

@@ -238,3 +238,39 @@ fn hosts_that_start_together_and_are_killed_do_each_of_five_thousand_jobs_once()
         "no kill met a running job"
     );
 }
+
+#[test]
+fn a_subscriber_gets_a_sensitive_field_only_with_a_grant() {
+    for (grant, pin) in [("", json!(null)), ("notes.pin", json!("1234"))] {
+        let app = app("", "events: [{ event: notes.updated, handler: mail }]");
+        let app = app.clone().resource(
+            app.read("resources/notes.yaml")
+                .replace("  slug:", "  pin: { type: string, sensitive: true }\n  slug:"),
+        );
+        let server = app
+            .clone()
+            .config(
+                app.read("tenter.yaml").replace("write:", &format!("sensitive: [{grant}], write:")),
+            )
+            .serve();
+        let path = at("notes", &queue(&server, json!([])).data(201));
+        server
+            .patch(&path, json!({"pin": "1234", "script": json!([record("/input")]).to_string()}))
+            .data(200);
+        assert_eq!(
+            eventually("the subscriber's row", || server.all("/v1/things").pop())["seen"]["pin"],
+            pin
+        );
+    }
+}
+
+#[test]
+fn a_job_completes_though_a_vacuum_moves_its_row() {
+    let server = app("retries: 0", "").serve();
+    queue(&server, json!([])).data(201);
+    reach(&server.app, "done", 1);
+    queue(&server, json!([["busy", 1500], record("/job/attempt")])).data(201);
+    eventually("the job starting", || (status(&server.app, None)["queued"] == 0).then_some(()));
+    server.app.sql(if on_postgres() { "VACUUM FULL _tenter_jobs" } else { "VACUUM" });
+    reach(&server.app, "done", 2);
+}

@@ -10,7 +10,7 @@ fn server() -> Server {
     for row in [
         json!({"name": "apple", "n": 2, "kind": "a", "tags": ["x", "y"], "at": "2030-01-01T00:00:00Z", "body": "ÉCLAIR, write to kim@example.com"}),
         json!({"name": "Zebra", "n": 1, "kind": "b", "tags": ["y"], "at": "2030-01-01T00:00:00.5Z", "body": "a well-known apple"}),
-        json!({"name": "100%", "body": "running"}),
+        json!({"name": "100%", "body": "running love🥰 50₽ cafe\u{301}"}),
     ] {
         server.post("/v1/things", row).data(201);
     }
@@ -54,6 +54,7 @@ fn each_operator_sort_and_search_picks_the_right_rows() {
         ("search=example", "apple"),
         ("search=known-well", "Zebra"),
         ("search=run", ""),
+        ("search=love+50+cafe%CC%81", "100%"),
         ("search=%22apple%22+OR+*", ""),
         ("search=&unknown=1", "apple Zebra 100%"),
     ] {

@@ -86,6 +86,13 @@ fn any_other_change_is_refused_with_its_plan_until_it_is_allowed() {
             json!(["a", null]),
         ),
         (
+            "v: { type: string }",
+            json!([{}, {"v": "1"}]),
+            "v: { type: integer, default: 0 }",
+            "forbid null",
+            json!([0, 1]),
+        ),
+        (
             "v: { type: integer }",
             json!([{}]),
             "v: { type: integer, default: 3 }",

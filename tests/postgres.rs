@@ -80,6 +80,29 @@ mod once {
     }
 
     #[test]
+    fn a_select_that_writes_through_a_function_is_inside_the_transaction() {
+        let app = App::on(true).resource(NOTES).file("guest.wasm", guest("rust"));
+        app.sql("CREATE TABLE bumps (n int); CREATE FUNCTION bump() RETURNS int LANGUAGE sql AS 'INSERT INTO bumps VALUES (1) RETURNING n'");
+        let server = app.config("modules: { guest.wasm: { queries: [bump], write: [notes] } }\nqueries: { bump: SELECT bump() }").serve();
+        let bumping = |then: Value| {
+            server.get("/v1/notes").before(json!([["query", "bump", [], "/session/a"], then]))
+        };
+        bumping(json!(["fail", "conflict", "no"])).error(409);
+        bumping(json!(["create", "notes", {"title": "t"}, "/session/b"])).data(200);
+        assert_eq!(server.app.sql("SELECT count(*) FROM bumps"), "1");
+    }
+
+    #[test]
+    fn a_commit_that_is_slow_is_waited_for() {
+        let server = App::on(true).resource(things("")).serve();
+        server.app.sql(
+            "CREATE FUNCTION nap() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(12); RETURN NULL; END';
+             CREATE CONSTRAINT TRIGGER nap AFTER INSERT ON things INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION nap()",
+        );
+        server.post("/v1/things", json!({})).data(201);
+    }
+
+    #[test]
     fn a_bad_url_is_explained_without_its_password() {
         for url in ["postgres://kim:hunter2@localhost:x/db", "mysql://kim:hunter2@localhost/db"] {
             let refusal = App::on(false).resource(things("")).env("DATABASE_URL", url).refusal();

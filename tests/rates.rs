@@ -35,7 +35,10 @@ mod once {
         let server = app("trusted_proxies: [127.0.0.0/8, 192.0.2.9]").serve();
         let from = |hops: String| server.get("/v1/things").header("x-forwarded-for", &hops);
         assert_eq!(passed((1..=6).map(|n| from(format!("198.51.100.{n}, 192.0.2.9")))), 6);
-        assert_eq!(passed((1..=6).map(|n| from(format!("198.51.100.{n}, 203.0.113.1")))), 4);
+        assert_eq!(
+            passed((1..=6).map(|n| from(format!("{}, 203.0.113.1", ["198.51.100.1", "é"][n % 2])))),
+            4
+        );
     }
 
     #[test]

@@ -82,3 +82,30 @@ fn a_row_can_be_read_on_another_connection_as_soon_as_it_is_created() {
     });
     assert_eq!(server.restart().all("/v1/things?limit=100").len(), 2000);
 }
+
+#[test]
+fn a_counter_is_the_databases_alone() {
+    let yaml = things("")
+        .replace("type: uuid", "type: integer")
+        .replace("create: {", "create: { input: [id],")
+        .replace("update: {", "update: { input: [id],");
+    let server = App::new().resource(yaml).serve();
+    assert_eq!(server.post("/v1/things", json!({"id": i64::MAX})).invalid(), ["id:unknown_field"]);
+    assert_eq!(server.post("/v1/things", json!({})).data(201)["id"], 1);
+    assert_eq!(server.patch("/v1/things/1", json!({"id": 2})).invalid(), ["id:unknown_field"]);
+}
+
+#[test]
+fn updated_at_follows_the_order_of_writes_however_early_a_request_began() {
+    use std::io::{Read, Write};
+    let server = App::notes().serve();
+    let path = at("notes", &server.post("/v1/notes", json!({"title": "t"})).data(201));
+    let mut early = server.connect();
+    write!(early, "PATCH {path} HTTP/1.1\r\nhost: t\r\ncontent-type: application/json\r\ncontent-length: 2\r\n\r\n").unwrap();
+    let time = |row: Value| {
+        chrono::DateTime::parse_from_rfc3339(row["updated_at"].as_str().unwrap()).unwrap()
+    };
+    let between = time(server.patch(&path, json!({})).data(200));
+    early.write_all(b"{}").and_then(|()| early.read_exact(&mut [0; 12])).unwrap();
+    assert!(time(server.get(&path).data(200)) > between);
+}

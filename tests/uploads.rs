@@ -105,7 +105,7 @@ fn a_request_that_fails_leaves_no_file() {
     }
     // Nor does a client that leaves, or a host that is killed, in the middle of the file.
     let begin = |server: &Server| {
-        let mut stream = std::net::TcpStream::connect(&server.url["http://".len()..]).unwrap();
+        let mut stream = server.connect();
         write!(stream, "POST /v1/notes HTTP/1.1\r\nhost: t\r\ncontent-type: {FORM}\r\ncontent-length: {}\r\n\r\n", whole.len()).unwrap();
         stream.write_all(&whole[..800_000]).unwrap();
         eventually("part of the file", || {

@@ -6,6 +6,12 @@
 
 pub mod cli;
 
+#[doc(hidden)]
+pub mod bench;
+
+#[cfg(test)]
+mod fuzz;
+
 mod author;
 
 mod http;

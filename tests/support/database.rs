@@ -30,6 +30,33 @@ impl Drop for Postgres {
     }
 }
 
+/// A PostgreSQL server for one test alone, which may crash it. It syncs its commits.
+pub struct Cluster {
+    folder: std::path::PathBuf,
+    pub url: String,
+}
+
+impl Cluster {
+    pub fn start(folder: &std::path::Path) -> Self {
+        let mut cluster = Self { folder: folder.into(), url: String::new() };
+        cluster.url = format!("{}/postgres?sslmode=disable", output(cluster.command("start")));
+        cluster
+    }
+
+    /// `start`, or `stop`, which is as sudden as a crash.
+    pub fn command(&self, verb: &str) -> Command {
+        let mut command = Command::new(super::checkout("tests/scripts/postgres"));
+        command.arg(verb).arg(&self.folder).env("POSTGRES_FSYNC", "on");
+        command
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        self.command("stop").output().ok();
+    }
+}
+
 fn url(database: &str) -> String {
     format!("{}/{database}?sslmode=disable", setting("TENTER_TEST_POSTGRES"))
 }

@@ -73,6 +73,10 @@ impl Server {
         );
     }
 
+    pub fn connect(&self) -> std::net::TcpStream {
+        std::net::TcpStream::connect(&self.url["http://".len()..]).unwrap()
+    }
+
     pub fn exit_code(&mut self) -> Option<i32> {
         eventually("the server's exit", || self.child.try_wait().unwrap()).code()
     }

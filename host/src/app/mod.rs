@@ -1,5 +1,6 @@
 //! One loaded, immutable version of an app, and the watcher that swaps it.
 
+mod capacity;
 mod definition;
 mod files;
 mod live;
@@ -12,6 +13,7 @@ mod writers;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use capacity::{Capacity, Share};
 pub use definition::Definition;
 pub use files::{Files, Stamp, data_folder};
 pub use live::Live;
@@ -31,6 +33,7 @@ pub struct App {
     /// By the key that the queue stores.
     pub jobs: BTreeMap<String, Job>,
     pub storages: Storages,
+    pub capacity: Capacity,
     pub modules: Vec<modules::Loaded>,
 }
 
@@ -67,6 +70,7 @@ impl App {
                 || data_folder(&files.root),
                 report,
             ),
+            capacity: Capacity::new(&config.limits),
             modules: modules.into_list(),
             definition,
         }

@@ -45,7 +45,10 @@ impl Common {
             ensure!(file.exists(), "there is no database at {}", file.display());
         }
         let database = project.database(&self.database).await?;
-        database.ping().await.context("the database has no job queue that this Tenter can read")?;
+        database
+            .check_format()
+            .await
+            .context("the database has no job queue that this Tenter can read")?;
         Ok(database)
     }
 }

@@ -26,13 +26,16 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
         .check(&route, facts.user.as_deref(), request, &app.definition.config.trusted_proxies)
         .await?;
     let Some(upload) = &route.endpoint.upload else {
-        let bytes = if route.endpoint.takes_body() {
-            body::read(&mut payload, route.limits.body_bytes).await?
-        } else {
-            Vec::new()
-        };
+        let mut received = (Vec::new(), None);
+        if route.endpoint.takes_body() {
+            received = body::read(&mut payload, route.limits.body_bytes, &app.capacity).await?;
+        }
+        let (bytes, _buffered) = received;
         return run(exchange, route, facts, Body::Bytes(bytes)).await;
     };
+    // An upload holds its text fields, and a few parts of its file.
+    let mut buffered = None;
+    app.capacity.buffer(&mut buffered, crate::storage::bytes_held(upload))?;
     let mut form = Form::default();
     let outcome = match form.read(exchange, &route, upload, payload).await {
         Ok(()) => {
@@ -45,7 +48,7 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
     if let Some(key) = &form.key
         && host.live.database.abandon_file(key).await.unwrap_or(false)
     {
-        app.storages.sweep(&host.live.database).await;
+        app.storages.remove(&host.live.database, upload.storage, key).await;
     }
     outcome
 }
@@ -56,6 +59,10 @@ async fn run(
     mut facts: Facts,
     body: Body,
 ) -> Result<HttpResponse> {
+    let capacity = &exchange.app.capacity;
+    let _admitted = capacity.admit()?;
+    let _room = if let Body::Bytes(bytes) = &body { capacity.work_on(bytes).await? } else { None };
+
     // Only now is the version fixed, so that a slow client cannot hold up a migration.
     let live = &exchange.host.live;
     let (app, in_flight) = live.enter().await;
@@ -63,6 +70,7 @@ async fn run(
         (route, facts) = admit(exchange, &app).await?;
     }
     let endpoint = &route.endpoint;
+    facts.now = chrono::Utc::now();
     let (body, file) = match body {
         Body::Form { fields, file } => (Some(fields.into()), file),
         Body::Bytes(bytes)
@@ -78,12 +86,12 @@ async fn run(
         pipeline::run(&live.database, &route, Request { facts: Arc::new(facts), body, file })
             .await?;
     drop(in_flight);
-    if reply.has_dropped_files {
-        app.storages.sweep(&live.database).await;
+    for (storage, key) in &reply.dropped_files {
+        app.storages.remove(&live.database, *storage, key).await;
     }
     match &endpoint.download {
         Some(upload) => download::send(&app.storages, upload, reply).await,
-        None => Ok(render::reply(reply)),
+        None => render::reply(reply, capacity),
     }
 }
 
@@ -100,7 +108,6 @@ async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
     let facts = Facts {
         user,
         request_id: id.into(),
-        now: chrono::Utc::now(),
         resource: route.table.resource.name.clone(),
         action: route.endpoint.name.clone(),
         method: route.endpoint.method.name(),
@@ -108,7 +115,7 @@ async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
         path_params,
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
         headers: headers(request),
-        job: serde_json::Value::Null,
+        ..Facts::default()
     };
     Ok((route.clone(), facts))
 }

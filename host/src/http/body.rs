@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 use futures_util::StreamExt;
 use serde_json::Value;
 
+use crate::app::{Capacity, Share};
 use crate::error::{Error, Kind, Result};
 use crate::schema::{json, text};
 
@@ -18,18 +19,23 @@ fn unreadable(message: impl Into<String>) -> Error {
     Error::unreadable("body", "json", message)
 }
 
-pub async fn read(payload: &mut web::Payload, limit: usize) -> Result<Vec<u8>> {
+pub async fn read(
+    payload: &mut web::Payload,
+    limit: usize,
+    capacity: &Capacity,
+) -> Result<(Vec<u8>, Share)> {
     let read = async {
-        let mut bytes = Vec::new();
+        let (mut bytes, mut share) = (Vec::new(), None);
         while let Some(chunk) = payload.next().await {
             let chunk =
                 chunk.map_err(|error| unreadable("the body could not be read").because(error))?;
             if bytes.len() + chunk.len() > limit {
                 return Err(Error::too_large("body", limit as u64));
             }
+            capacity.buffer(&mut share, bytes.len() + chunk.len())?;
             bytes.extend_from_slice(&chunk);
         }
-        Ok(bytes)
+        Ok((bytes, share))
     };
     tokio::time::timeout(READ_TIME, read)
         .await

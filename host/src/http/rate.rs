@@ -137,11 +137,12 @@ impl Windows {
 
 /// Only a trusted proxy is believed about who called it. An IPv6 caller has a whole /64 to choose from.
 fn client_network(request: &HttpRequest, proxies: &[IpNet]) -> Option<IpNet> {
-    let lists = request
+    let lists: Vec<_> = request
         .headers()
         .get_all("x-forwarded-for")
-        .map(|value| value.to_str().unwrap_or_default());
-    let mut hops: Vec<_> = lists.flat_map(|list| list.split(',')).map(str::trim).collect();
+        .map(|value| String::from_utf8_lossy(value.as_bytes()))
+        .collect();
+    let mut hops: Vec<_> = lists.iter().flat_map(|list| list.split(',')).map(str::trim).collect();
     let mut client = request.peer_addr()?.ip().to_canonical();
     let parse = |hop: &str| {
         hop.parse::<IpAddr>().ok().or_else(|| Some(hop.parse::<std::net::SocketAddr>().ok()?.ip()))

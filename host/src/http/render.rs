@@ -1,13 +1,17 @@
 //! Replies and errors as HTTP responses.
 
+use std::convert::Infallible;
+
+use actix_web::body::SizedStream;
 use actix_web::http::StatusCode;
 use actix_web::http::header::{
-    ACCEPT, ALLOW, HeaderName, HeaderValue, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
+    ACCEPT, ALLOW, ContentType, HeaderName, HeaderValue, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
 };
-use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder};
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, web};
 
 use super::entry::Exchange;
-use crate::error::{Detail, Error, Format};
+use crate::app::Capacity;
+use crate::error::{Detail, Error, Format, Result};
 use crate::pipeline::Reply;
 
 fn with_status(status: u16) -> HttpResponseBuilder {
@@ -28,12 +32,30 @@ pub fn head(reply: &Reply) -> HttpResponseBuilder {
     response
 }
 
-pub fn reply(reply: Reply) -> HttpResponse {
+pub fn reply(reply: Reply, capacity: &Capacity) -> Result<HttpResponse> {
     let mut response = head(&reply);
-    match reply.body {
-        Some(body) => response.json(body),
-        None => response.finish(),
+    let Some(body) = reply.body else { return Ok(response.finish()) };
+    let (bytes, mut share) = (serde_json::to_vec(&body).map_err(Error::internal)?, None);
+    capacity
+        .buffer(&mut share, bytes.len())
+        .or_else(|error| if reply.has_committed { Ok(()) } else { Err(error) })?;
+    if !reply
+        .headers
+        .as_object()
+        .is_some_and(|headers| headers.keys().any(|name| name.eq_ignore_ascii_case("content-type")))
+    {
+        response.insert_header(ContentType::json());
     }
+    let Some(share) = share else { return Ok(response.body(bytes)) };
+    // In pieces, or actix would copy the whole to a buffer of its own, which nothing counts.
+    let (size, mut rest) = (bytes.len() as u64, web::Bytes::from(bytes));
+    let pieces = std::iter::from_fn(move || {
+        let _held = &share;
+        Some(rest.split_to(rest.len().min(32 << 10)))
+            .filter(|piece| !piece.is_empty())
+            .map(Ok::<_, Infallible>)
+    });
+    Ok(response.body(SizedStream::new(size, futures_util::stream::iter(pieces))))
 }
 
 pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {

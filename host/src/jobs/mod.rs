@@ -31,7 +31,7 @@ struct Worker {
 
 /// Works until `stop`, and then lets the running jobs finish.
 pub async fn work(live: Arc<Live>, stop: impl Future<Output = ()>) {
-    let chores = tokio::spawn(chores(live.clone()));
+    let chores = [tokio::spawn(tidy_queue(live.clone())), tokio::spawn(sweep_files(live.clone()))];
     let mut worker = Worker {
         live,
         id: uuid::Uuid::new_v4().to_string(),
@@ -61,7 +61,7 @@ pub async fn work(live: Arc<Live>, stop: impl Future<Output = ()>) {
         }
         troubled = outcome.is_err();
     }
-    chores.abort();
+    chores.iter().for_each(tokio::task::JoinHandle::abort);
     worker.running.shutdown().await;
     if worker.beaten.is_some() {
         worker.live.database.resign(&worker.id).await.ok();
@@ -137,8 +137,16 @@ async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
     live.database.fail(&claimed, &cause, wait).await
 }
 
-/// Every host does these, and it does no harm when two do at once.
-async fn chores(live: Arc<Live>) {
+/// Apart from the queue's chores, which a storage that is down must not hold up.
+async fn sweep_files(live: Arc<Live>) {
+    loop {
+        live.app().storages.sweep(&live.database).await;
+        tokio::time::sleep(BEAT).await;
+    }
+}
+
+/// Every host does this, and it does no harm when two do at once.
+async fn tidy_queue(live: Arc<Live>) {
     loop {
         let (app, database) = (live.app(), &live.database);
         if let Err(error) =
@@ -154,7 +162,6 @@ async fn chores(live: Arc<Live>) {
                 .get_or_create(&[label("state", &state)])
                 .set(depth.as_i64().unwrap_or(0));
         }
-        app.storages.sweep(database).await;
         drop(app);
         tokio::time::sleep(BEAT).await;
     }

@@ -10,7 +10,7 @@ use super::reply::{Outcome, rows};
 use super::{Include, Route};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Context, Facts, Guests, Phase, Scope};
-use crate::schema::{Action, Filter, Op, Row, Selection, spelling};
+use crate::schema::{Action, Filter, Op, Row, Selection, json, spelling};
 
 /// A `has_many` has no pages. Past this it is refused, since a cut list would look whole.
 const MAX_ROWS: usize = 10_000;
@@ -57,9 +57,18 @@ pub async fn attach(
     for (key, row) in shown? {
         related.entry(key).or_default().push(row);
     }
+    // Many rows may share one large parent, and each gets a copy.
+    let mut bytes = 0;
     for row in rows(data) {
         let found =
             key(row).and_then(|key| related.get(&key)).map(Vec::as_slice).unwrap_or_default();
+        bytes += found.iter().map(json::footprint).sum::<usize>();
+        if bytes > json::MAX_FOOTPRINT {
+            return Err(Error::bad_request(format!(
+                "`{}` is too large to include in a page this long",
+                include.name
+            )));
+        }
         row.insert(
             include.name.clone(),
             if include.many { found.into() } else { found.first().cloned().into() },
@@ -131,7 +140,7 @@ async fn pass(
         guests.run(&route.after, scope).await
     };
     match hooks.await {
-        Ok(()) => Ok(Some(Outcome::take(route, &mut scope.context, None).data)),
+        Ok(()) => Ok(Some(Outcome::take(route, &mut scope.context, None)?.data)),
         // A refusal can hide one row only while there is nothing of the hook's to undo.
         Err(error) if !error.is_failure() && !scope.session.in_write() => Ok(None),
         Err(error) => Err(error),

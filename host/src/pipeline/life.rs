@@ -6,11 +6,11 @@ use serde_json::{Value, json};
 
 use super::Route;
 use super::intake::{Intake, Item};
-use super::reply::{Outcome, Reply};
+use super::reply::{Outcome, Reply, rows};
 use super::{Request, include};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::{Context, Guests, Module, Phase, Scope};
-use crate::schema::{Action, Dispatch, Row, User};
+use crate::schema::{Action, Dispatch, Row, User, json};
 use crate::store::{Database, Intent, NewJob, Session};
 
 pub async fn run(database: &Database, route: &Route, request: Request) -> Result<Reply> {
@@ -48,12 +48,19 @@ async fn attempt(
     let (route, mut outcomes) = (intake.route, Vec::with_capacity(intake.items.len()));
     let compartment = User::compartment(intake.facts.user.as_deref());
     let mut guests = Guests::reserve(modules, &compartment).await?;
+    scope.session.allowance = route.hooks().map(|hook| hook.module.settings.timeout).sum();
+    scope.session.is_bulk = route.endpoint.bulk;
+    let mut bytes = 0;
     for (index, item) in intake.items.iter().enumerate() {
         let outcome = live(intake, item, &mut guests, scope).await;
-        outcomes.push(
-            outcome
-                .map_err(|error| if route.endpoint.bulk { error.in_item(index) } else { error })?,
-        );
+        let outcome = outcome
+            .map_err(|error| if route.endpoint.bulk { error.in_item(index) } else { error })?;
+        bytes += if route.endpoint.bulk { json::footprint(&outcome.data) } else { 0 };
+        if bytes > json::MAX_FOOTPRINT {
+            return Err(Error::new(Kind::PayloadTooLarge)
+                .saying("The records are too large to return together; send fewer"));
+        }
+        outcomes.push(outcome);
     }
     // Only once this returns is there a response.
     scope.session.commit().await?;
@@ -99,12 +106,7 @@ async fn live(
             .await?
             .into(),
         Action::Update => table
-            .update(
-                &mut scope.session,
-                &existing,
-                written(route, item, &existing, &scope.context)?,
-                now,
-            )
+            .update(&mut scope.session, &existing, written(route, item, &existing, &scope.context)?)
             .await?
             .into(),
         Action::Delete => table
@@ -112,7 +114,6 @@ async fn live(
                 &mut scope.session,
                 &existing[&route.resource().primary().name],
                 endpoint.soft_delete,
-                now,
             )
             .await?
             .into(),
@@ -146,13 +147,15 @@ async fn live(
     guests.run(&route.after, scope).await?;
 
     // 7. Queue jobs and events with the row as it is stored, and keep what the client may see.
-    for Dispatch { job, event } in &route.dispatches {
+    for Dispatch { job, event, withheld } in &route.dispatches {
+        let mut payload = stored.clone();
+        rows(&mut payload).for_each(|row| row.retain(|name, _| !withheld.contains(name)));
         scope
             .session
-            .enqueue(NewJob { job, payload: &stored, origin: intake.facts.origin(event.clone()) })
+            .enqueue(NewJob { job, payload: &payload, origin: intake.facts.origin(event.clone()) })
             .await?;
     }
-    let mut outcome = Outcome::take(route, &mut scope.context, meta);
+    let mut outcome = Outcome::take(route, &mut scope.context, meta)?;
     // A hook may withhold a file, but not point at another.
     if endpoint.download.as_ref().is_some_and(|file| {
         !stored[&file.field].is_string() || outcome.data[&file.field] != stored[&file.field]

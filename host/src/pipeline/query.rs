@@ -58,6 +58,7 @@ pub fn parse<'a>(route: &'a Route, pairs: &[(String, String)]) -> Result<Query<'
                 query.by_offset = offset || route.endpoint.listing.by_offset && !after
             }
         }
+        query.selection.may_stop = !query.by_offset;
     }
     errors.truncate(MAX_TERMS);
     Error::unless_empty(errors).map(|()| query).map_err(Error::in_query)
@@ -126,8 +127,10 @@ impl<'a> Query<'a> {
                 errors.push(FieldError::new(name, "unknown_field", "this list has no search"))
             }
             "search" => {
-                for word in
-                    value.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty())
+                // A combining accent is part of its word.
+                for word in value
+                    .split(|c: char| !c.is_alphanumeric() && !('\u{300}'..='\u{36f}').contains(&c))
+                    .filter(|word| !word.is_empty())
                 {
                     let search = selection.search.get_or_insert_with(|| Search {
                         fields: listing.search.clone(),

@@ -4,15 +4,18 @@ use serde_json::{Value, json};
 
 use super::Route;
 use super::intake::Intake;
+use crate::error::{Error, Result};
 use crate::sandbox::{Context, Scope};
-use crate::schema::{Action, Row};
+use crate::schema::{Action, Row, Storage, json};
 
 pub struct Reply {
     pub status: u16,
     pub body: Option<Value>,
     /// From hooks, and already checked: names to a text or a list of texts.
     pub headers: Value,
-    pub has_dropped_files: bool,
+    /// Whether anything was stored, so that the request can no longer be said to have failed.
+    pub has_committed: bool,
+    pub dropped_files: Vec<(Storage, String)>,
 }
 
 /// What came of the request, or of one item of a bulk one.
@@ -32,16 +35,21 @@ pub fn rows(data: &mut Value) -> impl Iterator<Item = &mut Row> {
 
 impl Outcome {
     /// The context's data with its extras, and without what is sensitive.
-    pub fn take(route: &Route, context: &mut Context, meta: Option<Value>) -> Self {
+    pub fn take(route: &Route, context: &mut Context, meta: Option<Value>) -> Result<Self> {
         let mut data = context.data.take();
         let extras =
             context.response_extras.as_object_mut().map(std::mem::take).unwrap_or_default();
         if data.is_null() && !extras.is_empty() {
             data = json!({});
         }
+        if rows(&mut data).count() * json::row_footprint(&extras)
+            > json::MAX_FOOTPRINT / 8 + json::row_footprint(&extras)
+        {
+            return Err(Error::internal("`/response_extras` is too large to add to every row"));
+        }
         rows(&mut data).for_each(|row| row.extend(extras.clone()));
         route.resource().conceal(&mut data);
-        Self { data, meta, extras: extras.into_iter().map(|(name, _)| name).collect() }
+        Ok(Self { data, meta, extras: extras.into_iter().map(|(name, _)| name).collect() })
     }
 }
 
@@ -79,7 +87,8 @@ impl Reply {
             status,
             body: (!matches!(status, 204 | 205)).then(|| members.collect()),
             headers: context.response_headers,
-            has_dropped_files: session.has_dropped_files,
+            has_committed: session.has_committed || endpoint.writes(),
+            dropped_files: session.dropped_files,
         }
     }
 }

@@ -132,7 +132,6 @@ impl Instance {
         };
         let meter = State::start_call(&mut self.store, limit);
         self.sound = false;
-        scope.context.weight = None;
         let run = async {
             let exports = Exports::ready(&mut self.exports, module, &mut self.store).await?;
             std::mem::swap(&mut self.store.data_mut().scope, scope);

@@ -26,5 +26,7 @@ pub use context::{Context, Facts, Phase};
 pub use engine::Sandbox;
 pub use guests::Guests;
 pub use module::{Hook, Module};
+#[cfg(test)]
+pub use plugin::verdict as plugin_verdict;
 pub use program::LoadError;
 pub use state::Scope;

@@ -115,7 +115,7 @@ fn request(state: &State) -> String {
 }
 
 /// A plugin's answer: the new input and data, each null for no change, or its error.
-pub(super) fn verdict(bytes: &[u8]) -> Result<Result<(Value, Value), Tag>> {
+pub fn verdict(bytes: &[u8]) -> Result<Result<(Value, Value), Tag>> {
     let text = str::from_utf8(bytes).map_err(|_| format_err!("its answer is not valid UTF-8"))?;
     let mut answer = json::parse(text, json::MAX_DEPTH)
         .map_err(|error| format_err!("its answer is not JSON: {error}"))?;
@@ -158,7 +158,7 @@ fn refusal(answer: &Value) -> Result<Tag> {
         None | Some("validation") => Tag::Validation(vec![FieldError {
             field: "wasm_plugin".into(),
             code: "wasm_error".into(),
-            message: message.unwrap_or_else(|| "The plugin refused the request".into()),
+            message: message.unwrap_or_else(|| "WASM plugin returned error".into()),
         }]),
         Some("not-found") => Tag::NotFound(message),
         Some("unauthorized") => Tag::Unauthorized(message),

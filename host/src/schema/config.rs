@@ -63,6 +63,8 @@ pub struct Limits {
     pub body_depth: usize,
     pub bulk_items: usize,
     pub ignore_unknown_fields: bool,
+    pub in_flight: usize,
+    pub buffers_mb: u32,
     /// The jobs that one host runs at once.
     pub job_workers: usize,
     pub finished_jobs_secs: u32,
@@ -75,6 +77,8 @@ impl Default for Limits {
             body_depth: 64,
             bulk_items: 1000,
             ignore_unknown_fields: false,
+            in_flight: 512,
+            buffers_mb: 256,
             job_workers: 8,
             finished_jobs_secs: 3600,
         }

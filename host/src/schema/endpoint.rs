@@ -142,7 +142,12 @@ impl Upload {
         let fits = |wanted: &String| match wanted.strip_suffix('*') {
             Some(family) => family == "*/" || media_type.starts_with(family),
             None if wanted.contains('/') => wanted == media_type,
-            None => filename.to_lowercase().ends_with(&format!(".{wanted}")),
+            // A browser names a file that a script has made `blob`, so its media type counts too.
+            None => {
+                let subtype = if wanted == "jpg" { "jpeg" } else { wanted };
+                filename.to_lowercase().ends_with(&format!(".{wanted}"))
+                    || !filename.contains('.') && media_type.ends_with(&format!("/{subtype}"))
+            }
         };
         self.types.is_empty() || self.types.iter().any(fits)
     }

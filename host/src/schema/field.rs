@@ -134,6 +134,15 @@ impl Field {
         self.primary && self.generated && self.kind() == Kind::Integer
     }
 
+    /// Whether a new value is made for each row. Text gets one only where it must differ from row to row.
+    pub fn has_generator(&self) -> bool {
+        match self.kind() {
+            Kind::Uuid | Kind::Timestamp | Kind::Date => self.generated,
+            Kind::String => self.generated && (self.primary || self.unique),
+            _ => self.is_serial(),
+        }
+    }
+
     /// Whether a new row is incomplete until someone gives this field.
     pub fn must_be_given(&self) -> bool {
         self.required && !self.generated && self.default.is_none()
@@ -142,7 +151,7 @@ impl Field {
     /// The value of a new row that was given none.
     pub fn initial(&self, now: DateTime<Utc>) -> Option<Value> {
         let generated = match self.kind() {
-            _ if !self.generated => None,
+            _ if !self.has_generator() => None,
             // Keys rise with time: an index then grows at its end, and a list is oldest first.
             Kind::Uuid | Kind::String if self.primary => Some(Uuid::now_v7().to_string()),
             Kind::Uuid | Kind::String => Some(Uuid::new_v4().to_string()),

@@ -19,6 +19,8 @@ pub struct JobRef {
 pub struct Dispatch {
     pub job: JobRef,
     pub event: Option<String>,
+    /// The sensitive fields that a subscriber is not granted. Any module may subscribe to anything.
+    pub withheld: Vec<String>,
 }
 
 impl Subscriber {
@@ -95,7 +97,7 @@ impl Config {
         let mut dispatches: Vec<_> = endpoint
             .jobs
             .iter()
-            .map(|named| Dispatch { job: self.job(named), event: None })
+            .map(|named| Dispatch { job: self.job(named), event: None, withheld: Vec::new() })
             .collect();
         for event in own.iter().chain(&endpoint.events) {
             for job in subscribers
@@ -107,7 +109,16 @@ impl Config {
                     .iter()
                     .any(|known| known.job.key == job.key && known.event.as_ref() == Some(event))
                 {
-                    dispatches.push(Dispatch { job, event: Some(event.clone()) });
+                    let granted = self.settings(&job.hook.module).sensitive;
+                    let secrets = resource.columns().filter(|field| {
+                        field.sensitive
+                            && !granted.contains_key(&format!("{}.{}", resource.name, field.name))
+                    });
+                    dispatches.push(Dispatch {
+                        job,
+                        event: Some(event.clone()),
+                        withheld: secrets.map(|field| field.name.clone()).collect(),
+                    });
                 }
             }
         }

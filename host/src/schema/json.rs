@@ -9,6 +9,10 @@ use serde_json::{Map, Value};
 /// No value in the host is deeper than this, so that recursion over one is safe.
 pub const MAX_DEPTH: usize = 100;
 
+/// The most memory that the rows of one statement, or of one response, may take: a full page of the
+/// largest default bodies of text, and some.
+pub const MAX_FOOTPRINT: usize = 128 << 20;
+
 pub fn parse(text: &str, depth: usize) -> serde_json::Result<Value> {
     let mut reader = serde_json::Deserializer::from_str(text);
     let value = Bounded { limit: depth, level: 0 }.deserialize(&mut reader)?;
@@ -26,6 +30,21 @@ pub fn weight(value: &Value) -> usize {
         }
         _ => 1,
     }
+}
+
+/// About the memory that `value` takes, which for `[0,0,…]` is 36 times its text.
+pub fn footprint(value: &Value) -> usize {
+    size_of::<Value>()
+        + match value {
+            Value::String(text) => text.len(),
+            Value::Array(items) => items.iter().map(footprint).sum(),
+            Value::Object(map) => row_footprint(map),
+            _ => 0,
+        }
+}
+
+pub fn row_footprint(row: &Map<String, Value>) -> usize {
+    row.iter().map(|(key, value)| key.len() + 64 + footprint(value)).sum()
 }
 
 /// Makes the changes that PostgreSQL's `jsonb` would, so that SQLite returns the same: keys lose

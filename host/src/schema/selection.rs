@@ -73,6 +73,8 @@ pub struct Selection {
     pub after: Option<String>,
     pub offset: u64,
     pub limit: usize,
+    /// Whether a page whose rows are huge may end early, as one with a cursor can, and not fail.
+    pub may_stop: bool,
 }
 
 impl Field {

@@ -14,7 +14,7 @@ use object_store::{ObjectStore, ObjectStoreExt};
 use tokio::io::AsyncWriteExt;
 
 use crate::error::{Error, Kind, Result};
-use crate::schema::Storage;
+use crate::schema::{Storage, Upload};
 use crate::store::Database;
 
 /// The storages that one version of an app uses.
@@ -42,6 +42,16 @@ pub fn new_key(resource: &str, filename: &str) -> String {
     )
 }
 
+/// S3 takes no part under 5 MiB, and no more than 10,000 of them.
+fn part_bytes(storage: Storage) -> usize {
+    if storage == Storage::Local { 256 << 10 } else { 5 << 20 }
+}
+
+/// The most of a file that is in memory at once: two parts on their way, and one filling.
+pub fn bytes_held(upload: &Upload) -> usize {
+    upload.max_bytes.min(3 * part_bytes(upload.storage) as u64) as usize
+}
+
 impl Storages {
     fn get(&self, storage: Storage) -> Result<&Arc<dyn ObjectStore>> {
         self.stores.get(&storage).ok_or_else(|| {
@@ -56,11 +66,12 @@ impl Storages {
         key: &str,
         chunks: impl Stream<Item = Result<Bytes>>,
     ) -> Result<u64> {
-        // S3 takes no part under 5 MiB, and no more than 10,000 of them.
-        let part = if storage == Storage::Local { 512 << 10 } else { 5 << 20 };
-        let mut writer =
-            BufWriter::with_capacity(self.get(storage)?.clone(), Path::from(key), part)
-                .with_max_concurrency(2);
+        let mut writer = BufWriter::with_capacity(
+            self.get(storage)?.clone(),
+            Path::from(key),
+            part_bytes(storage),
+        )
+        .with_max_concurrency(2);
         let (mut chunks, mut size) = (pin!(chunks), 0);
         while let Some(chunk) = chunks.next().await {
             let written = match chunk {
@@ -105,25 +116,30 @@ impl Storages {
         }
     }
 
-    /// Removes the files that no row holds. One that cannot be removed now stays listed for next time.
+    /// Removes a file that no row holds. If that fails, it stays listed for a later sweep.
+    pub async fn remove(&self, database: &Database, storage: Storage, key: &str) {
+        let remove = async {
+            match self.get(storage)?.delete(&Path::from(key)).await {
+                Ok(()) | Err(object_store::Error::NotFound { .. }) => {}
+                Err(error) => return Err(failure(error)),
+            }
+            self.remove_partial(storage, key).await;
+            database.forget_file(key).await
+        };
+        if let Err(error) = remove.await {
+            tracing::warn!(
+                storage = storage.name(),
+                key,
+                "cannot yet remove a file that no row holds: {error}"
+            );
+        }
+    }
+
+    /// Removes what jobs, dead hosts and earlier failures have left.
     pub async fn sweep(&self, database: &Database) {
-        for (storage, store) in &self.stores {
-            let sweep = async {
-                for key in database.files_to_remove(*storage).await? {
-                    match store.delete(&Path::from(key.as_str())).await {
-                        Ok(()) | Err(object_store::Error::NotFound { .. }) => {}
-                        Err(error) => return Err(failure(error)),
-                    }
-                    self.remove_partial(*storage, &key).await;
-                    database.forget_file(&key).await?;
-                }
-                Ok(())
-            };
-            if let Err(error) = sweep.await {
-                tracing::warn!(
-                    storage = storage.name(),
-                    "cannot yet remove files that no row holds: {error}"
-                );
+        for storage in self.stores.keys() {
+            for key in database.files_to_remove(*storage).await.unwrap_or_default() {
+                self.remove(database, *storage, &key).await;
             }
         }
     }

@@ -10,6 +10,8 @@ pub enum Failure {
     Linked,
     /// A value does not fit its column, by a rule that the resource file does not have.
     Unfit(String),
+    /// A write, in a transaction or on a server that takes none.
+    ReadOnly(String),
     Other(Error),
 }
 
@@ -31,13 +33,15 @@ impl Failure {
                 Error::field("body", "invalid_format", "has a value that cannot be stored")
                     .because(cause)
             }
+            Failure::ReadOnly(cause) => Error::unavailable(cause),
             Failure::Other(error) => error,
         }
     }
 
     /// Whether nothing more can be done in the transaction, savepoint or not.
     pub fn is_fatal(&self) -> bool {
-        matches!(self, Failure::Other(error) if error.is(Kind::Unavailable))
+        matches!(self, Failure::ReadOnly(_))
+            || matches!(self, Failure::Other(error) if error.is(Kind::Unavailable))
     }
 
     /// A failure that did not come from the database itself.

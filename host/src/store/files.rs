@@ -91,7 +91,7 @@ impl Table {
                 let mut binder = Binder::new(self.dialect);
                 let sql = list(&mut binder, storage, key, 0);
                 session.write(binder.finish(sql, &[])).await?;
-                session.has_dropped_files = true;
+                session.dropped_files.push((storage, key.into()));
             }
         }
         Ok(())

@@ -10,6 +10,7 @@ mod migrate;
 mod postgres;
 mod query;
 mod queue;
+mod reads;
 mod references;
 mod search;
 mod select;
@@ -116,7 +117,7 @@ impl Database {
     /// Runs and commits one statement on the host's own tables, apart from any request.
     async fn administer(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
         let Backend::Sqlite(sqlite) = &self.backend else { return Ok(self.read(statement).await?) };
-        let mut transaction = sqlite.writer.begin().await?;
+        let mut transaction = sqlite.writer.begin(false).await?;
         let rows = sqlite::fetch(transaction.connection()?, statement).await?;
         transaction.commit().await.map(|()| rows)
     }

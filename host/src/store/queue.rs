@@ -93,25 +93,28 @@ impl Session {
 
     /// Commits the job's writes together with the fact that it is done.
     pub async fn complete(&mut self, job: &Claimed) -> Result<()> {
-        let mut binder = Binder::new(self.database()?.dialect());
-        // Found through an index, the row would make serializable jobs that end together abort each other.
-        let place = (binder.dialect == super::Dialect::Postgres)
-            .then(|| format!("ctid = {}::tid AND ", binder.text(&job.place)));
-        let (now, place, fence) =
-            (binder.dialect.now(), place.unwrap_or_default(), job.fence(&mut binder));
-        let sql = format!(
-            "UPDATE _tenter_jobs SET state = 'done', due = {now}, payload = 'null' WHERE {place}{fence} RETURNING id"
-        );
-        let statement = binder.finish(sql, &[]);
-        let done = if self.in_write() {
-            self.write(statement).await?
-        } else {
-            self.database()?.administer(statement).await?
-        };
-        if done.is_empty() {
-            return Err(Error::unavailable("another worker has taken the job over"));
+        // Found through an index, the row would make serializable jobs that end together abort each
+        // other. So PostgreSQL first looks where the row was, which only a VACUUM FULL changes.
+        for place in [Some(&job.place).filter(|place| !place.is_empty()), None] {
+            let mut binder = Binder::new(self.database()?.dialect());
+            let place = place
+                .map(|place| format!("ctid = {}::tid AND ", binder.text(place)))
+                .unwrap_or_default();
+            let (now, fence) = (binder.dialect.now(), job.fence(&mut binder));
+            let sql = format!(
+                "UPDATE _tenter_jobs SET state = 'done', due = {now}, payload = 'null' WHERE {place}{fence} RETURNING id"
+            );
+            let statement = binder.finish(sql, &[]);
+            let done = if self.in_write() {
+                self.write(statement).await?
+            } else {
+                self.database()?.administer(statement).await?
+            };
+            if !done.is_empty() {
+                return self.commit().await;
+            }
         }
-        self.commit().await
+        Err(Error::unavailable("another worker has taken the job over"))
     }
 }
 

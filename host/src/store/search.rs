@@ -63,6 +63,14 @@ pub fn create(dialect: Dialect, table: &str, key: &str, fields: &[String], icu: 
     // FTS5 goes by integers. A table's own rowids may change in a VACUUM or a rebuild, so `keys` has ours.
     let parts = commas((0..fields.len()).map(|n| format!("c{n}")));
     let of = |row: &str| commas(fields.iter().map(|field| format!("{row}.{}", quote(field))));
+    // Its tokenizer knows Unicode 6.1, and takes any later symbol, such as most emoji, for a letter.
+    let symbols = [
+        '\u{20ba}'..='\u{20c0}',
+        '\u{23f4}'..='\u{23ff}',
+        '\u{2b5a}'..='\u{2bff}',
+        '\u{1f321}'..='\u{1faff}',
+    ];
+    let symbols: String = symbols.into_iter().flatten().collect();
     let id = |row: &str| format!("(SELECT id FROM {keys} WHERE key = {row}.{key})");
     let add = format!(
         "INSERT INTO {keys} (key) VALUES (new.{key}); INSERT INTO {index} (rowid, {parts}) VALUES ({}, {});",
@@ -77,7 +85,7 @@ pub fn create(dialect: Dialect, table: &str, key: &str, fields: &[String], icu: 
     format!(
         "{};
          CREATE TABLE {keys} (id INTEGER PRIMARY KEY, key UNIQUE);
-         CREATE VIRTUAL TABLE {index} USING fts5({parts}, content='', tokenize='unicode61 remove_diacritics 0');
+         CREATE VIRTUAL TABLE {index} USING fts5({parts}, content='', tokenize='unicode61 remove_diacritics 0 separators {symbols}');
          INSERT INTO {keys} (key) SELECT {key} FROM {table};
          INSERT INTO {index} (rowid, {parts}) SELECT k.id, {} FROM {keys} AS k JOIN {table} AS t ON t.{key} = k.key;
          CREATE TRIGGER {} AFTER INSERT ON {table} BEGIN {add} END;

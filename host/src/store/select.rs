@@ -3,11 +3,11 @@
 use serde_json::Value;
 
 use super::dialect::column;
-use super::statement::{Binder, commas};
+use super::statement::{Binder, Statement, commas};
 use super::table::visible;
 use super::{Session, Table, cursor, search};
 use crate::error::Result;
-use crate::schema::{Field, Filter, Op, Row, Selection};
+use crate::schema::{Field, Filter, Op, Row, Selection, json};
 
 /// A field of an order, and whether it descends.
 pub type Key<'a> = (&'a Field, bool);
@@ -45,7 +45,9 @@ impl Table {
                 None => None,
             };
         let mut rows = self.fetch(session, selection, &keys, after.as_deref()).await?;
-        let more = rows.len() > selection.limit;
+        let more = rows.len() > selection.limit
+            || selection.may_stop
+                && rows.iter().map(json::row_footprint).sum::<usize>() > json::MAX_FOOTPRINT;
         rows.truncate(selection.limit);
         Ok(Page {
             next: rows.last().filter(|_| more).map(|last| cursor::encode(last, &keys)),
@@ -117,12 +119,11 @@ impl Table {
             selection.limit + 1
         );
         if selection.offset > 0 {
-            sql = format!(
-                "{sql} OFFSET {}",
-                binder.bind(crate::schema::Kind::Integer, &selection.offset.min(1 << 62).into())
-            );
+            sql = format!("{sql} OFFSET {}", binder.integer(selection.offset.min(1 << 62)));
         }
-        Ok(session.read(binder.finish(sql, &self.columns)).await?)
+        Ok(session
+            .read(Statement { may_stop: selection.may_stop, ..binder.finish(sql, &self.columns) })
+            .await?)
     }
 
     fn ordered(&self, field: &Field) -> String {

@@ -2,19 +2,22 @@
 //! it rolls back what it wrote.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::connection::Connection;
 use super::failure::Failure;
-use super::statement::{Column, Statement};
+use super::reads::Reads;
+use super::statement::Statement;
 use super::{Backend, Database, Dialect, postgres, sqlite};
 use crate::error::{Detail, Error, Result};
-use crate::schema::{Row, Tenancy, User};
+use crate::schema::{Row, Storage, Tenancy, User};
 use crate::timeline;
 
 /// A request runs alone from its third attempt, so only a writer that is not Tenter can use up the rest.
 const SHARED_ATTEMPTS: u8 = 2;
 const ATTEMPTS: u8 = 6;
+/// Each hook call and each statement has a limit, but a bulk request has thousands of both.
+const OPEN_TIME: Duration = Duration::from_secs(20);
 
 /// The default session has no database: it is what a guest has outside a request.
 #[derive(Default)]
@@ -26,10 +29,16 @@ pub struct Session {
     eager: bool,
     attempt: u8,
     /// What was read before the transaction began, in a session that may yet write.
-    reads: Option<Vec<Read>>,
+    reads: Option<Reads>,
+    /// When the transaction began.
+    opened: Option<Instant>,
+    /// What it may take beyond `OPEN_TIME`: the time limits of its hooks.
+    pub allowance: Duration,
+    pub is_bulk: bool,
     pub(super) has_queued: bool,
-    /// Whether a file has lost its row, and can be removed once this has committed.
-    pub has_dropped_files: bool,
+    pub has_committed: bool,
+    /// The files that have lost their rows, and can be removed once this has committed.
+    pub dropped_files: Vec<(Storage, String)>,
     /// Whether the request has done what cannot be done twice.
     pinned: bool,
     /// Whether a failed statement must leave the transaction usable, as a guest's must.
@@ -37,19 +46,6 @@ pub struct Session {
     has_savepoint: bool,
     broken: Option<Error>,
     transaction: Option<Transaction>,
-}
-
-/// A statement and a digest of its answer.
-struct Read {
-    statement: Statement<'static>,
-    columns: Vec<Column>,
-    digest: blake3::Hash,
-}
-
-fn digest(rows: &[Row]) -> blake3::Hash {
-    let mut hasher = blake3::Hasher::new();
-    serde_json::to_writer(&mut hasher, rows).ok();
-    hasher.finalize()
 }
 
 /// How a session expects to be used.
@@ -80,7 +76,7 @@ impl Transaction {
 impl Session {
     pub fn new(database: &Database, user: Option<Arc<User>>, intent: Intent) -> Self {
         let (tenancy, reads) =
-            (Tenancy::of(user.as_deref()), (intent == Intent::MayWrite).then(Vec::new));
+            (Tenancy::of(user.as_deref()), (intent == Intent::MayWrite).then(Reads::default));
         Self {
             database: Some(database.clone()),
             user,
@@ -140,18 +136,18 @@ impl Session {
             let guarded = self.forgiving && statement.declared;
             return self.in_transaction(statement, guarded).await;
         }
-        let kept = self.reads.is_some().then(|| statement.clone());
+        let kept = (self.reads.is_some() || statement.declared).then(|| statement.clone());
         let (sql, started) = (statement.sql.clone(), Instant::now());
         let rows = self.database()?.read(statement).await;
         timeline::step("query", started, || sql.as_str().into());
-        let rows = rows.inspect_err(|failure| self.note(failure, true))?;
-        if let (Some(reads), Some(Statement { sql, params, columns, stable, declared })) =
-            (&mut self.reads, kept)
-        {
-            let statement = Statement { sql, params, columns: &[], stable, declared };
-            reads.push(Read { statement, columns: columns.into(), digest: digest(&rows) });
+        match (rows, kept, &mut self.reads) {
+            (Err(Failure::ReadOnly(_)), Some(statement), _) => self.write(statement).await,
+            (Ok(rows), Some(statement), Some(reads)) => {
+                reads.keep(statement, &rows);
+                Ok(rows)
+            }
+            (rows, ..) => rows.inspect_err(|failure| self.note(failure, true)),
         }
-        Ok(rows)
     }
 
     pub(super) async fn write(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
@@ -169,6 +165,15 @@ impl Session {
         statement: Statement<'_>,
         guarded: bool,
     ) -> Result<Vec<Row>, Failure> {
+        let limit = OPEN_TIME + self.allowance;
+        if self.opened.is_some_and(|opened| opened.elapsed() > limit) {
+            self.broken.get_or_insert_with(|| {
+                Error::internal(format!(
+                    "the transaction passed its time limit of {} s",
+                    limit.as_secs()
+                ))
+            });
+        }
         if let Some(error) = &self.broken {
             return Err(error.clone().into());
         }
@@ -202,20 +207,15 @@ impl Session {
 
     async fn begin(&mut self) -> Result<Transaction, Failure> {
         let mut transaction = match &self.database()?.backend {
-            Backend::Sqlite(sqlite) => Transaction::Sqlite(sqlite.writer.begin().await?),
+            Backend::Sqlite(sqlite) => {
+                Transaction::Sqlite(sqlite.writer.begin(self.is_bulk).await?)
+            }
             Backend::Postgres(postgres) => Transaction::Postgres(
                 postgres.begin(self.pinned || self.attempt >= SHARED_ATTEMPTS).await?,
             ),
         };
-        for read in self.reads.take().unwrap_or_default() {
-            let rows = transaction
-                .connection()?
-                .fetch(Statement { columns: &read.columns, ..read.statement })
-                .await?;
-            if digest(&rows) != read.digest {
-                return Err(Error::rerun("what it read changed before it wrote").into());
-            }
-        }
+        self.opened = Some(Instant::now());
+        self.reads.take().unwrap_or_default().confirm(transaction.connection()?).await?;
         Ok(transaction)
     }
 
@@ -229,6 +229,7 @@ impl Session {
             (Some(Transaction::Postgres(transaction)), _) => Ok(transaction.commit().await?),
             (None, _) => Ok(()),
         }?;
+        self.has_committed = was_open;
         if was_open {
             timeline::step("query", started, || "COMMIT".into());
         }

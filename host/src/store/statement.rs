@@ -13,9 +13,6 @@ use super::failure::Failure;
 use crate::error::Error;
 use crate::schema::{Field, Kind, Row, json};
 
-/// What one statement may bring into memory: a full page of the largest default bodies, and some.
-const MAX_RESULT_BYTES: usize = 128 << 20;
-
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
 pub enum Param {
@@ -66,6 +63,8 @@ pub struct Statement<'a> {
     pub stable: bool,
     /// Whether an app's author wrote it, so that it may fail in any way, or never end.
     pub declared: bool,
+    /// Whether a result that is too large is cut short, and not refused.
+    pub may_stop: bool,
 }
 
 impl<'a> Statement<'a> {
@@ -76,6 +75,7 @@ impl<'a> Statement<'a> {
             columns,
             stable: true,
             declared: false,
+            may_stop: false,
         }
     }
 }
@@ -116,19 +116,24 @@ pub async fn collect<R>(
     mut stream: impl Stream<Item = sqlx::Result<R>> + Unpin,
     decode: impl Fn(&R) -> sqlx::Result<Row>,
     failure: fn(sqlx::Error) -> Failure,
+    may_stop: bool,
 ) -> Result<Vec<Row>, Failure> {
     let (mut rows, mut bytes) = (Vec::new(), 0);
     while let Some(row) = stream.next().await {
         let row = row.and_then(|row| decode(&row)).map_err(failure)?;
-        bytes += row.values().map(|value| json::weight(value) + 128).sum::<usize>();
-        if bytes > MAX_RESULT_BYTES {
-            return Err(Error::internal(format!(
-                "a statement gave more than {} MiB",
-                MAX_RESULT_BYTES >> 20
-            ))
-            .into());
-        }
+        bytes += json::row_footprint(&row);
         rows.push(row);
+        match bytes > json::MAX_FOOTPRINT {
+            true if may_stop => break,
+            true => {
+                return Err(Error::internal(format!(
+                    "a statement gave more than {} MiB",
+                    json::MAX_FOOTPRINT >> 20
+                ))
+                .into());
+            }
+            false => {}
+        }
     }
     Ok(rows)
 }

@@ -25,8 +25,7 @@ pub struct Table {
     /// Every column, for SELECT and RETURNING.
     pub(super) list: String,
     pub(super) links: Vec<Link>,
-    /// Without and with a value for a key that the database could number.
-    inserts: [Arc<str>; 2],
+    insert: Arc<str>,
 }
 
 /// The conditions that keep a statement on `resource` to the rows that `tenancy` sees.
@@ -46,31 +45,23 @@ impl Table {
         let columns: Vec<_> = resource.columns().map(Column::from).collect();
         let list =
             commas(columns.iter().map(|column| dialect.cast(quote(&column.name), column.of)));
-        let insert = |keyed: bool| {
-            let values = resource.columns().enumerate().map(|(index, field)| {
-                match field.is_serial() && !keyed {
-                    true => dialect.pick("NULL", "DEFAULT").into(),
-                    false => dialect.placeholder(index + 1, field.into()),
-                }
-            });
-            let names = commas(columns.iter().map(|column| quote(&column.name)));
-            format!(
-                "INSERT INTO {} ({names}) VALUES ({}) RETURNING {list}",
-                quote(&resource.name),
-                commas(values)
-            )
-            .into()
-        };
-        let (inserts, from) =
-            ([insert(false), insert(true)], format!("{} AS t", quote(&resource.name)));
+        let values = resource.columns().enumerate().map(|(index, field)| match field.is_serial() {
+            true => dialect.pick("NULL", "DEFAULT").into(),
+            false => dialect.placeholder(index + 1, field.into()),
+        });
+        let (name, names) =
+            (quote(&resource.name), commas(columns.iter().map(|column| quote(&column.name))));
+        let insert =
+            format!("INSERT INTO {name} ({names}) VALUES ({}) RETURNING {list}", commas(values))
+                .into();
         Self {
             resource: resource.clone(),
             links: Link::all_of(resource, all),
             dialect,
             columns,
-            from,
+            from: format!("{name} AS t"),
             list,
-            inserts,
+            insert,
         }
     }
 
@@ -113,6 +104,7 @@ impl Table {
         now: DateTime<Utc>,
     ) -> Result<Row> {
         session.mean_to_write();
+        self.check_serial(&row, None)?;
         self.resource.complete(&mut row, now);
         self.resource.check_tenant(&row, session.tenancy())?;
         self.check_references(session, &row, &row).await?;
@@ -120,28 +112,37 @@ impl Table {
         let params = self.columns.iter().map(|column| {
             self.dialect.encode(column.of, row.get(&column.name).unwrap_or(&Value::Null))
         });
-        let statement = Statement::new(
-            self.inserts[usize::from(!id.is_null())].clone(),
-            params.collect(),
-            &self.columns,
-        );
+        let statement = Statement::new(self.insert.clone(), params.collect(), &self.columns);
         let created = self.one(session.write(statement).await, id)?;
         self.track_files(session, None, Some(&created)).await.map(|()| created)
     }
 
-    /// Applies a checked `change` to `existing`, a row that this session has just read.
+    /// A number that the database did not give out would later clash with one that it does.
+    fn check_serial(&self, row: &Row, existing: Option<&Row>) -> Result<()> {
+        let key = self.resource.primary();
+        match row
+            .get(&key.name)
+            .filter(|given| key.is_serial() && existing.is_none_or(|row| row[&key.name] != **given))
+        {
+            Some(_) => Err(Error::field(&key.name, "unknown_field", "is numbered by the database")),
+            None => Ok(()),
+        }
+    }
+
+    /// Applies a checked `change` to `existing`, a row that this session has just read and locked.
     pub async fn update(
         &self,
         session: &mut Session,
         existing: &Row,
         mut change: Row,
-        now: DateTime<Utc>,
     ) -> Result<Row> {
+        self.check_serial(&change, Some(existing))?;
         if self.resource.moves_tenant(existing, &change) {
             return Err(Error::forbidden("A record cannot move to another tenant"));
         }
         self.check_references(session, existing, &change).await?;
-        self.resource.touch(&mut change, now);
+        // The time of the lock, not of the request, so that a row's `updated_at` never goes back.
+        self.resource.touch(&mut change, Utc::now());
         let updated = self.set(session, &existing[&self.resource.primary().name], &change).await?;
         self.track_files(session, Some(existing), Some(&updated)).await.map(|()| updated)
     }
@@ -165,14 +166,9 @@ impl Table {
         self.one(session.write(binder.finish(sql, &self.columns)).await, id)
     }
 
-    pub async fn delete(
-        &self,
-        session: &mut Session,
-        id: &Value,
-        softly: bool,
-        now: DateTime<Utc>,
-    ) -> Result<Row> {
+    pub async fn delete(&self, session: &mut Session, id: &Value, softly: bool) -> Result<Row> {
         if softly {
+            let now = Utc::now();
             let mut change = Row::from_iter([("deleted_at".into(), format_timestamp(now).into())]);
             self.resource.touch(&mut change, now);
             return self.set(session, id, &change).await;

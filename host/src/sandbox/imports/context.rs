@@ -16,7 +16,12 @@ impl context::Host for State {
     fn set(&mut self, pointer: String, json: Option<String>) -> Answer<()> {
         self.check_context_size(pointer.len() + json.as_ref().map_or(0, String::len))?;
         match self.scope.context.set(&pointer, json.as_deref()) {
-            Ok(weight) => self.check_context_size(weight).map(Ok),
+            Ok(()) => self
+                .scope
+                .context
+                .weigh()
+                .map_or(Ok(()), |weight| self.check_context_size(weight))
+                .map(Ok),
             Err(reason) => {
                 Ok(Err(errors::Error::Internal(format!("cannot write `{pointer}`: {reason}"))))
             }

@@ -133,16 +133,12 @@ impl records::Host for State {
         self.transact_json("records.create", &[&name, &body], async |scope, settings| {
             let (granted, mut row) = (Granted::new(scope, settings, &name, true)?, object(&body)?);
             let resource = &granted.table.resource;
-            let mut errors = resource.check_fields(&mut row, |_| true);
+            Error::unless_empty(resource.check_fields(&mut row, |_| true))?;
             resource.claim(&mut row, scope.session.user.as_deref())?;
-            errors
-                .extend(resource.missing(|field| field.transient || row.contains_key(&field.name)));
-            if errors.is_empty()
-                || !row.contains_key(resource.tenant_key.as_deref().unwrap_or_default())
-            {
-                resource.check_tenant(&row, scope.session.tenancy())?;
-            }
-            Error::unless_empty(errors)?;
+            resource.check_tenant(&row, scope.session.tenancy())?;
+            Error::unless_empty(
+                resource.missing(|field| field.transient || row.contains_key(&field.name)),
+            )?;
             Ok(granted.shown(granted.table.create(&mut scope.session, row, granted.now).await?))
         })
         .await
@@ -154,9 +150,7 @@ impl records::Host for State {
                 (Granted::new(scope, settings, &name, true)?, object(&body)?);
             Error::unless_empty(granted.table.resource.check_fields(&mut change, |_| true))?;
             let existing = granted.table.get(&mut scope.session, &granted.id(&id)?, true).await?;
-            Ok(granted.shown(
-                granted.table.update(&mut scope.session, &existing, change, granted.now).await?,
-            ))
+            Ok(granted.shown(granted.table.update(&mut scope.session, &existing, change).await?))
         })
         .await
     }
@@ -165,11 +159,7 @@ impl records::Host for State {
         self.transact("records.delete", &[&name, &id], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, true)?;
             let softly = granted.table.resource.soft_delete;
-            granted
-                .table
-                .delete(&mut scope.session, &granted.id(&id)?, softly, granted.now)
-                .await
-                .map(drop)
+            granted.table.delete(&mut scope.session, &granted.id(&id)?, softly).await.map(drop)
         })
         .await
     }

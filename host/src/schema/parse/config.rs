@@ -52,8 +52,10 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
         report.warn(&node.at, "`owner` matches nobody, since the docs have no owner");
     }
 
-    let limits =
-        keys.section("limits", "body_bytes body_depth bulk_items job_workers finished_jobs_secs");
+    let limits = keys.section(
+        "limits",
+        "body_bytes body_depth bulk_items in_flight buffers_mb job_workers finished_jobs_secs",
+    );
     let unknown_fields = [("reject", false), ("ignore", true)];
     config.limits = Limits {
         body_bytes: limits.within("body_bytes", 1..=1 << 30).unwrap_or(config.limits.body_bytes),
@@ -61,6 +63,8 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
             .within("body_depth", 1..=json::MAX_DEPTH - 4)
             .unwrap_or(config.limits.body_depth),
         bulk_items: limits.within("bulk_items", 1..=1_000_000).unwrap_or(config.limits.bulk_items),
+        in_flight: limits.within("in_flight", 1..=1_000_000).unwrap_or(config.limits.in_flight),
+        buffers_mb: limits.within("buffers_mb", 2..=1 << 20).unwrap_or(config.limits.buffers_mb),
         job_workers: limits.within("job_workers", 0..=64).unwrap_or(config.limits.job_workers),
         finished_jobs_secs: limits
             .within("finished_jobs_secs", 0..=u32::MAX)

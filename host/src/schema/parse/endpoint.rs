@@ -39,8 +39,11 @@ pub fn parse_endpoint(
         .map_or((Action::Custom, Method::Post, ""), |&(_, action, method, suffix)| {
             (action, method, suffix)
         });
-    let path =
-        keys.text("path").map_or_else(|| format!("/{}{suffix}", resource.name), String::from);
+    // A parameter is `:id`, or `{id}` as OpenAPI has it.
+    let path = keys.text("path").map_or_else(
+        || format!("/{}{suffix}", resource.name),
+        |path| path.replace("/{", "/:").replace('}', ""),
+    );
     let controller = keys.section("controller", "before after");
     let chain = |name, if_empty| {
         parse_chain(&controller, Slot { resource: &resource.name, name, if_empty })

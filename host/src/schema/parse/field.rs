@@ -1,6 +1,6 @@
 //! One entry under `schema`.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::error::FieldError;
 use crate::schema::field::{Format, Reference, Rules};
@@ -42,9 +42,28 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     if let Some(rules) = parse_rules(&keys, false) {
         field.rules = rules;
         field.default = keys.get("default").and_then(|node| parse_default(&field, node, report));
+        if field.generated
+            && field.default.is_none()
+            && !field.admits_null
+            && !field.has_generator()
+        {
+            field.default = Some(empty(&field.rules));
+        }
         check_flags(&field, report);
     }
     field
+}
+
+/// What a field that is left to the server holds until a hook sets it.
+fn empty(rules: &Rules) -> Value {
+    match rules.kind {
+        Kind::Integer => json!(0),
+        Kind::Number => json!(0.0),
+        Kind::Boolean => json!(false),
+        Kind::Json => json!({}),
+        Kind::Array => json!([]),
+        _ => json!(rules.values.first().map_or("", String::as_str)),
+    }
 }
 
 fn check_flags(field: &Field, report: &Report) {
@@ -59,9 +78,7 @@ fn check_flags(field: &Field, report: &Report) {
     } else if field.primary && field.admits_null {
         refuse("is the primary key, so it cannot be nullable");
     }
-    if field.primary && (!kind.is_scalar() || kind == Kind::File)
-        || field.unique && !kind.is_scalar()
-    {
+    if field.primary && (!kind.is_scalar() || kind == Kind::File) {
         refuse(&format!("is of type {}, which cannot be a key", kind.name()));
     }
     if field.primary && field.sensitive {
@@ -76,13 +93,8 @@ fn check_flags(field: &Field, report: &Report) {
     {
         refuse("is transient, so it cannot be primary, generated, unique, searched or a `ref`");
     }
-    let has_generator = matches!(kind, Kind::Uuid | Kind::String | Kind::Timestamp | Kind::Date)
-        || field.is_serial();
-    if field.generated && !has_generator && field.default.is_none() && !field.admits_null {
-        refuse(&format!(
-            "is a generated {}, so it needs a `default` or `nullable: true`",
-            kind.name()
-        ));
+    if field.generated && kind == Kind::File && !field.admits_null {
+        refuse("is a file, which cannot be generated");
     }
 }
 
@@ -101,7 +113,10 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
         }
     };
     let measured = matches!(kind, Kind::String | Kind::Integer | Kind::Number | Kind::Array);
-    let bound = |key| match only_for(key, measured, Code::TN009)? {
+    if !measured {
+        keys.idle("min max", &format!("a {} has no size to bound", kind.name()));
+    }
+    let bound = |key| match keys.get(key).filter(|_| measured)? {
         node if matches!(kind, Kind::Integer | Kind::Number) => node.number(report),
         node => node.within(0..=u32::MAX, report).map(Into::into),
     };

@@ -70,6 +70,12 @@ pub async fn convert(
         last = Some(row["id"].clone());
     }
 
+    if let Some(default) = new.default.as_ref().filter(|_| new.required) {
+        connection
+            .run(&format!("UPDATE {table} SET {spare} = {default} WHERE {spare} IS NULL"))
+            .await?;
+    }
+
     // SQLite's rebuild takes the spare column instead, which does not tell a search index of the change.
     let swap = match dialect {
         Dialect::Sqlite if new.values.is_empty() || new.of.kind != Kind::Enum => return Ok(()),

@@ -35,7 +35,7 @@ fn literal(param: Param, dialect: Dialect) -> String {
 
 pub fn default(field: &Field, dialect: Dialect) -> Option<String> {
     let generator = match field.kind() {
-        _ if !field.generated => None,
+        _ if !field.has_generator() => None,
         Kind::Uuid | Kind::String => Some(dialect.pick(SQLITE_UUID, "gen_random_uuid()")),
         Kind::Timestamp => Some(dialect.pick("strftime('%Y-%m-%dT%H:%M:%f000Z', 'now')", "now()")),
         Kind::Date => Some(dialect.pick("date('now')", "CURRENT_DATE")),

@@ -3,6 +3,7 @@
 mod apply;
 mod convert;
 mod ddl;
+mod diff;
 mod inspect;
 mod plan;
 mod rebuild;
@@ -12,11 +13,14 @@ pub use plan::Plan;
 pub use shape::Shape;
 
 use super::connection::Connection;
+use super::statement::Statement;
 use super::{Backend, Catalog, Database};
 use crate::error::{Error, Result};
+use crate::schema::Row;
 
 /// The version of the host's own tables. A change to them adds one, with the statements that upgrade.
 const FORMAT: u64 = 1;
+const READ_FORMAT: &str = "SELECT format FROM _tenter_meta";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Consent {
@@ -28,6 +32,11 @@ pub enum Consent {
 }
 
 impl Database {
+    /// For a command that uses the host's own tables without migrating first.
+    pub async fn check_format(&self) -> Result<()> {
+        check_format(&self.read(Statement::new(READ_FORMAT, Vec::new(), &[])).await?)
+    }
+
     /// Gives the plan, which says whether it was applied.
     pub async fn migrate(&self, catalog: &Catalog, consent: Consent) -> Result<Plan> {
         // The connection is the migration's own, so closing it is all that a failure needs to do.
@@ -89,17 +98,11 @@ async fn open_own_tables(connection: &mut Connection<'_>) -> Result<()> {
             .run(&format!("{}; INSERT INTO _tenter_meta VALUES ({FORMAT})", ddl::OWN_TABLES))
             .await?;
     }
-    check_format(
-        connection
-            .ask("SELECT format FROM _tenter_meta", &[])
-            .await?
-            .first()
-            .and_then(|row| row["format"].as_u64()),
-    )
+    check_format(&connection.ask(READ_FORMAT, &[]).await?)
 }
 
-fn check_format(format: Option<u64>) -> Result<()> {
-    match format {
+fn check_format(rows: &[Row]) -> Result<()> {
+    match rows.first().and_then(|row| row["format"].as_u64()) {
         Some(FORMAT) => Ok(()),
         Some(newer) if newer > FORMAT => Err(Error::internal(format!(
             "the database is in format {newer}, from a newer Tenter; this one knows format {FORMAT}, and has left it untouched"

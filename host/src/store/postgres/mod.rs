@@ -69,6 +69,14 @@ impl Postgres {
     }
 
     pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        // A declared SELECT may call a function that writes, which must not commit by itself.
+        if statement.declared {
+            return patiently(fetch(
+                self.open_with("BEGIN READ ONLY").await?.connection()?,
+                statement,
+            ))
+            .await;
+        }
         let mut connection = self.acquire().await?;
         let rows = patiently(fetch(&mut connection, statement)).await;
         if rows.as_ref().is_err_and(Failure::is_fatal) {
@@ -116,7 +124,7 @@ pub async fn fetch(
             })
         },
     );
-    collect(query.fetch(connection), codec::decode, failure).await
+    collect(query.fetch(connection), codec::decode, failure, statement.may_stop).await
 }
 
 /// By SQLSTATE. The error's detail, and what its message quotes after a colon, may be a row's
@@ -147,9 +155,10 @@ pub fn failure(error: sqlx::Error) -> Failure {
         "22001" | "22003" | "22007" | "22008" | "22P02" | "22021" | "23514" | "54000" => {
             Failure::Unfit(cause)
         }
+        "25006" => Failure::ReadOnly(cause),
         "40001" | "40P01" => Error::rerun(cause).into(),
-        // Connection faults, scarce resources, locks, the operator, I/O; a standby; our own idle limit.
-        code if ["08", "53", "55P03", "57", "58", "25006", "25P03"]
+        // Connection faults, scarce resources, locks, the operator, I/O, and our own idle limit.
+        code if ["08", "53", "55P03", "57", "58", "25P03"]
             .iter()
             .any(|class| code.starts_with(class)) =>
         {

@@ -15,26 +15,32 @@ use crate::store::failure::Failure;
 
 pub const GATE: &str = "LOCK TABLE _tenter_gate IN EXCLUSIVE MODE";
 
+/// Far longer than for any other statement: giving up on a commit leaves its outcome unknown.
+const COMMIT_TIME: std::time::Duration = std::time::Duration::from_secs(120);
+
 /// Dropping it rolls back.
 pub struct Transaction(Option<PoolConnection<sqlx::Postgres>>);
 
 impl Postgres {
     pub async fn begin(&self, alone: bool) -> Result<Transaction, Failure> {
-        // Made before BEGIN is sent, so that a request dropped at that moment still rolls back.
-        let mut transaction = Transaction(Some(self.acquire().await?));
         let sql = match alone {
             true => "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE _tenter_gate IN EXCLUSIVE MODE",
             false => {
                 "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE _tenter_gate IN ROW SHARE MODE"
             }
         };
-        run(transaction.connection()?, sql).await.map(|()| transaction)
+        self.open_with(sql).await
+    }
+
+    pub(super) async fn open_with(&self, sql: &'static str) -> Result<Transaction, Failure> {
+        // Made before BEGIN is sent, so that a request dropped at that moment still rolls back.
+        let mut transaction = Transaction(Some(self.acquire().await?));
+        patiently(run(transaction.connection()?, sql)).await.map(|()| transaction)
     }
 }
 
 async fn run(connection: &mut PgConnection, sql: &'static str) -> Result<(), Failure> {
-    patiently(async { sqlx::raw_sql(sql).execute(connection).await.map(drop).map_err(failure) })
-        .await
+    sqlx::raw_sql(sql).execute(connection).await.map(drop).map_err(failure)
 }
 
 impl Transaction {
@@ -43,7 +49,10 @@ impl Transaction {
     }
 
     pub async fn commit(mut self) -> Result<(), Failure> {
-        run(self.connection()?, "COMMIT").await?;
+        let outcome = tokio::time::timeout(COMMIT_TIME, run(self.connection()?, "COMMIT")).await;
+        outcome.map_err(|_| {
+            Error::unavailable("PostgreSQL did not answer the commit, which may yet take effect")
+        })??;
         self.0 = None;
         Ok(())
     }
@@ -56,7 +65,7 @@ impl Drop for Transaction {
             return drop(connection.detach());
         };
         runtime.spawn(async move {
-            if run(&mut connection, "ROLLBACK").await.is_err() {
+            if patiently(run(&mut connection, "ROLLBACK")).await.is_err() {
                 drop(connection.detach());
             }
         });

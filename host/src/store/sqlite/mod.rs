@@ -104,6 +104,7 @@ pub async fn fetch(
         query.fetch(&mut *connection),
         |row| codec::decode(row, statement.columns),
         failure,
+        statement.may_stop,
     )
     .await;
     if statement.declared {

@@ -18,7 +18,7 @@ use super::failure;
 use crate::error::{Error, Result};
 use crate::store::PATIENCE;
 
-/// A batch older than this takes no more members, which bounds what the first one waits.
+/// A batch older than this takes no more members, so the first waits for one slow request at most.
 const BATCH_AGE: Duration = Duration::from_millis(5);
 
 #[derive(Clone)]
@@ -50,9 +50,10 @@ impl Writer {
         turn.map_err(|_| Error::unavailable("waited 10 s for SQLite's write lock"))
     }
 
-    pub async fn begin(&self) -> Result<Transaction> {
+    /// A request that is known to be `lengthy` lets those before it commit first.
+    pub async fn begin(&self, lengthy: bool) -> Result<Transaction> {
         let mut transaction = Transaction(self.turn().await?);
-        transaction.0.enter().await?;
+        transaction.0.enter(lengthy).await?;
         Ok(transaction)
     }
 
@@ -85,8 +86,8 @@ impl State {
             .map_err(|error| failure(error).into())
     }
 
-    async fn enter(&mut self) -> Result<()> {
-        if self.batch.as_ref().is_some_and(|batch| batch.opened.elapsed() > BATCH_AGE) {
+    async fn enter(&mut self, lengthy: bool) -> Result<()> {
+        if self.batch.as_ref().is_some_and(|batch| lengthy || batch.opened.elapsed() > BATCH_AGE) {
             self.commit_batch().await;
         }
         let sql = match self.batch.as_mut().map(|batch| std::mem::replace(&mut batch.spoiled, true))

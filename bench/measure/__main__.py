@@ -1,0 +1,13 @@
+"""Runs the parts of the benchmark that are named, or all of them. `bench/run` builds what they need."""
+
+import sys
+
+from . import calls, http, loading, postgres, scale
+
+PARTS = {"calls": calls.run, "http": http.run, "scale": scale.run, "postgres": postgres.run, "loading": loading.run}
+
+for name in sys.argv[1:] or PARTS:
+    if name not in PARTS:
+        sys.exit(f"there is no part {name}; the parts are {', '.join(PARTS)}")
+    print(f"\n## {name}\n\n| Work | Measured | Against | Ratio (lowest to highest) |\n| --- | --- | --- | --- |")
+    PARTS[name]()

@@ -1,0 +1,108 @@
+//! The baseline: wasmtime's pooling allocator and pre-instantiation, with no limit, timer or log.
+
+use std::path::Path;
+
+use serde_json::Value;
+use wasi_preview1_component_adapter_provider::{
+    WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER,
+};
+use wasmtime::component::{Component, HasSelf, Linker};
+use wasmtime::{Config, Enabled, Engine, PoolingAllocationConfig, Result, Store, format_err};
+use wasmtime_wasi::{ResourceTable, WasiCtx, WasiCtxView, WasiView};
+
+use self::tenter::controller::{context, errors};
+
+wasmtime::component::bindgen!({ path: "assets/wit", world: "controller" });
+
+struct State {
+    document: Value,
+    wasi: WasiCtx,
+    table: ResourceTable,
+}
+
+impl WasiView for State {
+    fn ctx(&mut self) -> WasiCtxView<'_> {
+        WasiCtxView { ctx: &mut self.wasi, table: &mut self.table }
+    }
+}
+
+impl context::Host for State {
+    fn get(&mut self, pointer: String) -> Option<String> {
+        self.document.pointer(&pointer).map(Value::to_string)
+    }
+
+    fn set(&mut self, pointer: String, json: Option<String>) -> Result<(), errors::Error> {
+        let found =
+            self.document.pointer_mut(&pointer).zip(json.and_then(|json| json.parse().ok()));
+        found.map(|(place, value)| *place = value).ok_or(errors::Error::Internal(pointer))
+    }
+}
+
+pub struct Plain(ControllerPre<State>);
+
+impl Plain {
+    pub fn load(module: &Path, scan: bool, cache: &Path) -> Result<Self> {
+        let mut pool = PoolingAllocationConfig::new();
+        pool.table_elements(100_000)
+            .max_core_instance_size(8 << 20)
+            .max_component_instance_size(16 << 20);
+        if scan {
+            pool.pagemap_scan(Enabled::Yes)
+                .linear_memory_keep_resident(8 << 20)
+                .table_keep_resident(256 << 10);
+        }
+        let engine =
+            Engine::new(Config::new().allocation_strategy(pool).concurrency_support(false))?;
+        let bytes = std::fs::read(module)?;
+        let compiled = cache.join(format!("plain-{}", blake3::hash(&bytes)));
+        if !compiled.exists() {
+            std::fs::create_dir_all(cache)?;
+            std::fs::write(
+                &compiled,
+                engine.precompile_component(
+                    &component(bytes).map_err(|error| format_err!("{error:#}"))?,
+                )?,
+            )?;
+        }
+        // SAFETY: only the lines above write that file.
+        #[allow(unsafe_code)]
+        let component = unsafe { Component::deserialize_file(&engine, compiled) }?;
+        let mut linker = Linker::new(&engine);
+        linker.allow_shadowing(true).define_unknown_imports_as_traps(&component)?;
+        wasmtime_wasi::p2::add_to_linker_sync(&mut linker)?;
+        context::add_to_linker::<_, HasSelf<_>>(&mut linker, |state| state)?;
+        Ok(Self(ControllerPre::new(linker.instantiate_pre(&component)?)?))
+    }
+
+    pub fn call(&self, input: Value) -> Result<Value> {
+        let document = Value::from_iter([("input", input), ("phase", "before".into())]);
+        let mut store = Store::new(
+            self.0.engine(),
+            State { document, wasi: WasiCtx::builder().build(), table: ResourceTable::new() },
+        );
+        self.0
+            .instantiate(&mut store)?
+            .call_run(&mut store, "normalize")?
+            .map_err(|error| format_err!("{error:?}"))?;
+        Ok(store.into_data().document["input"].take())
+    }
+}
+
+fn component(mut bytes: Vec<u8>) -> anyhow::Result<Vec<u8>> {
+    if wasmparser::Parser::is_component(&bytes) {
+        return Ok(bytes);
+    }
+    let mut resolve = wit_parser::Resolve::new();
+    let package =
+        resolve.push_str("controller.wit", include_str!("../../assets/wit/controller.wit"))?;
+    wit_component::embed_component_metadata(
+        &mut bytes,
+        &resolve,
+        resolve.select_world(&[package], None)?,
+        wit_component::StringEncoding::UTF8,
+    )?;
+    let encoder = wit_component::ComponentEncoder::default().module(&bytes)?;
+    encoder
+        .adapter(WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER)?
+        .encode()
+}

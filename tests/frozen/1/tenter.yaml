@@ -1,0 +1,10 @@
+modules:
+  guest.wasm: { read: [posts], write: [replies], queries: [bump], jobs: [notify] }
+queries:
+  bump: UPDATE posts SET views = views + $1 WHERE org_id = :tenant_id RETURNING views
+jobs:
+  notify: { handler: "wasm:./guest.wasm#job", retries: 0 }
+storage:
+  local: { path: uploads }
+limits:
+  job_workers: ${WORKERS:0}
