@@ -12,7 +12,8 @@ mod once {
         let of_page = |page: std::path::PathBuf| {
             let text = std::fs::read_to_string(&page).unwrap();
             let opening = format!("```{kind}\n");
-            let found = text.split(&opening)
+            let found = text
+                .split(&opening)
                 .skip(1)
                 .map(|rest| (page.display().to_string(), rest.split("```").next().unwrap().into()));
             found.collect::<Vec<_>>()

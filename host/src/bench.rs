@@ -1,4 +1,4 @@
-//! One hook call as a request makes it, for `benches/calls.rs`. This is no part of the contract.
+//! One hook call as a request makes it, for `benches/calls`. This is no part of the contract.
 
 use std::path::Path;
 use std::sync::Arc;

@@ -28,14 +28,32 @@ pub struct Instance<'a>(&'a Compiled, Handle);
 impl Compiled {
     /// With the time and memory limits that Tenter has by default.
     pub fn load(library: &str, module: &str) -> Result<Self> {
-        type Compile = unsafe extern "C" fn(*const u8, u64, *const c_void, u64, bool, *mut *mut c_char) -> Handle;
-        let manifest = json!({"wasm": [{"path": module}], "timeout_ms": 1000, "memory": {"max_pages": 2048}}).to_string();
+        type Compile = unsafe extern "C" fn(
+            *const u8,
+            u64,
+            *const c_void,
+            u64,
+            bool,
+            *mut *mut c_char,
+        ) -> Handle;
+        let manifest =
+            json!({"wasm": [{"path": module}], "timeout_ms": 1000, "memory": {"max_pages": 2048}})
+                .to_string();
         unsafe {
             let library = Library::new(library)?;
             let compile: Compile = *library.get(b"extism_compiled_plugin_new")?;
-            let handle = compile(manifest.as_ptr(), manifest.len() as u64, null_mut(), 0, false, &mut null_mut());
+            let handle = compile(
+                manifest.as_ptr(),
+                manifest.len() as u64,
+                null_mut(),
+                0,
+                false,
+                &mut null_mut(),
+            );
             Ok(Self {
-                handle: (!handle.is_null()).then_some(handle).ok_or("Extism could not compile the module")?,
+                handle: (!handle.is_null())
+                    .then_some(handle)
+                    .ok_or("Extism could not compile the module")?,
                 new: *library.get(b"extism_plugin_new_from_compiled")?,
                 free: *library.get(b"extism_plugin_free")?,
                 call: *library.get(b"extism_plugin_call")?,
@@ -48,7 +66,9 @@ impl Compiled {
 
     pub fn instance(&self) -> Result<Instance<'_>> {
         let handle = unsafe { (self.new)(self.handle, &mut null_mut()) };
-        Ok((!handle.is_null()).then(|| Instance(self, handle)).ok_or("Extism could not make an instance")?)
+        Ok((!handle.is_null())
+            .then(|| Instance(self, handle))
+            .ok_or("Extism could not make an instance")?)
     }
 }
 
@@ -59,7 +79,10 @@ impl Instance<'_> {
             if (api.call)(*handle, c"normalize".as_ptr(), input.as_ptr(), input.len() as u64) != 0 {
                 return Err("Extism's call failed".into());
             }
-            Ok(serde_json::from_slice(std::slice::from_raw_parts((api.output)(*handle), (api.length)(*handle) as usize))?)
+            Ok(serde_json::from_slice(std::slice::from_raw_parts(
+                (api.output)(*handle),
+                (api.length)(*handle) as usize,
+            ))?)
         }
     }
 }

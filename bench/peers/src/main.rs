@@ -7,7 +7,6 @@ mod extism;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-use shaperail_runtime::plugins::{PluginContext, WasmRuntime};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -27,14 +26,27 @@ async fn time(expected: &str, mut call: impl AsyncFnMut() -> Result<Value>) -> R
 
 async fn run() -> Result<f64> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
-    let [peer, module, input, library] = &arguments[..] else { return Err("run this through bench/run".into()) };
+    let [peer, module, input, library] = &arguments[..] else {
+        return Err("run this through bench/run".into());
+    };
     let input: Value = serde_json::from_slice(&std::fs::read(input)?)?;
     let expected = input["email"].as_str().unwrap_or_default().to_lowercase();
+    #[cfg(feature = "shaperail-runtime")]
     if peer == "shaperail" {
+        use shaperail_runtime::plugins::{PluginContext, WasmRuntime};
         let runtime = WasmRuntime::new()?;
         runtime.load_plugin_bytes(module, &std::fs::read(module)?).await?;
-        let context: PluginContext = serde_json::from_value(json!({"input": input, "headers": {}}))?;
-        let call = async || Ok(runtime.call_hook(module, "before_hook", &context).await?.ctx.ok_or("no context")?.input["email"].take());
+        let context: PluginContext =
+            serde_json::from_value(json!({"input": input, "headers": {}}))?;
+        let call = async || {
+            Ok(runtime
+                .call_hook(module, "before_hook", &context)
+                .await?
+                .ctx
+                .ok_or("no context")?
+                .input["email"]
+                .take())
+        };
         return time(&expected, call).await;
     }
     let compiled = extism::Compiled::load(library, module)?;

@@ -16,6 +16,8 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+#[cfg(all(feature = "arena", target_arch = "wasm32", not(target_feature = "atomics")))]
+mod arena;
 mod context;
 mod error;
 #[cfg(not(target_arch = "wasm32"))]

@@ -68,9 +68,20 @@ impl Plain {
         #[allow(unsafe_code)]
         let component = unsafe { Component::deserialize_file(&engine, compiled) }?;
         let mut linker = Linker::new(&engine);
-        linker.allow_shadowing(true).define_unknown_imports_as_traps(&component)?;
         wasmtime_wasi::p2::add_to_linker_sync(&mut linker)?;
         context::add_to_linker::<_, HasSelf<_>>(&mut linker, |state| state)?;
+        for (interface, calls) in [
+            ("records", "get find count create update delete query"),
+            ("jobs", "enqueue"),
+            ("http", "send"),
+            ("log", "write"),
+        ] {
+            let mut instance = linker.instance(&format!("tenter:controller/{interface}@1.0.0"))?;
+            calls.split(' ').try_for_each(|name| {
+                instance
+                    .func_new(name, |_, _, _, _| Err(format_err!("the hook uses only its context")))
+            })?;
+        }
         Ok(Self(ControllerPre::new(linker.instantiate_pre(&component)?)?))
     }
 

@@ -37,10 +37,15 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
     let mut buffered = None;
     app.capacity.buffer(&mut buffered, crate::storage::bytes_held(upload))?;
     let mut form = Form::default();
-    let outcome = match form.read(exchange, &route, upload, payload).await {
+    let outcome = match Box::pin(form.read(exchange, &route, upload, payload)).await {
         Ok(()) => {
-            run(exchange, route.clone(), facts, Body::Form { fields: form.fields, file: form.file })
-                .await
+            Box::pin(run(
+                exchange,
+                route.clone(),
+                facts,
+                Body::Form { fields: form.fields, file: form.file },
+            ))
+            .await
         }
         Err(error) => Err(error),
     };
@@ -114,7 +119,12 @@ async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
         path: request.path().into(),
         path_params,
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
-        headers: headers(request),
+        // Only a hook reads them, its own or a relation's.
+        headers: if route.hooks().next().is_some() || !route.includes.is_empty() {
+            headers(request)
+        } else {
+            Vec::new()
+        },
         ..Facts::default()
     };
     Ok((route.clone(), facts))

@@ -163,7 +163,7 @@ async fn live(
         return Err(Error::new(Kind::NotFound).saying("The record has no such file"));
     }
     for relation in &intake.query.includes {
-        include::attach(relation, &mut outcome.data, intake, guests, scope).await?;
+        Box::pin(include::attach(relation, &mut outcome.data, intake, guests, scope)).await?;
     }
     Ok(outcome)
 }

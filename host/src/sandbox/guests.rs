@@ -6,7 +6,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::OwnedSemaphorePermit;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::Instant;
 
 use super::instance::Instance;
 use super::{Hook, Module, Scope};
@@ -28,17 +29,31 @@ impl Guests {
     /// Waits for a slot for each of `modules`, which are distinct and in the order of their names.
     pub async fn reserve(modules: &[Arc<Module>], tenant: &str) -> Result<Self> {
         let Some(first) = modules.first() else { return Ok(Self::default()) };
+        // Nearly always there is room, and then no timer is made.
+        let mut deadline = None;
+        let mut take = async |from: &Arc<Semaphore>, count| match from
+            .clone()
+            .try_acquire_many_owned(count)
+        {
+            Ok(permit) => Some(permit),
+            Err(_) => {
+                let deadline = *deadline.get_or_insert_with(|| Instant::now() + PATIENCE);
+                Box::pin(tokio::time::timeout_at(deadline, from.clone().acquire_many_owned(count)))
+                    .await
+                    .ok()?
+                    .ok()
+            }
+        };
         let wait = async {
             let mut slots = Vec::with_capacity(modules.len() + 1);
             for module in modules {
-                slots.push(module.share.clone().acquire_owned().await.ok()?);
+                slots.push(take(&module.share, 1).await?);
             }
             let total = modules.iter().map(|module| module.program.size).sum();
-            slots.push(first.sandbox.slots.clone().acquire_many_owned(total).await.ok()?);
+            slots.push(take(&first.sandbox.slots, total).await?);
             Some(slots)
         };
-        let slots = tokio::time::timeout(PATIENCE, wait).await.ok().flatten();
-        let slots = slots.ok_or_else(|| {
+        let slots = wait.await.ok_or_else(|| {
             Error::unavailable(format!("waited 10 s for a slot to run {}", first.name))
         })?;
         METRICS.instances.inc_by(held(&slots));

@@ -59,9 +59,11 @@ impl Exports {
         let exports = match (made.take(), &module.program.code) {
             (Some(exports), _) => exports,
             (None, Code::Controller(code)) => {
-                Self::Controller(code.instantiate_async(store).await?)
+                Self::Controller(Box::pin(code.instantiate_async(store)).await?)
             }
-            (None, Code::Plugin(code)) => Self::Plugin(plugin::instantiate(code, store).await?),
+            (None, Code::Plugin(code)) => {
+                Self::Plugin(Box::pin(plugin::instantiate(code, store)).await?)
+            }
         };
         Ok(made.insert(exports))
     }
@@ -138,7 +140,9 @@ impl Instance {
             lent = true;
             match exports {
                 Exports::Controller(exports) => exports.call_run(&mut self.store, hook).await,
-                Exports::Plugin(exports) => plugin::run(exports, &mut self.store, hook).await,
+                Exports::Plugin(exports) => {
+                    Box::pin(plugin::run(exports, &mut self.store, hook)).await
+                }
             }
         };
         let outcome = meter.run(&module.sandbox.ticker, run).await;

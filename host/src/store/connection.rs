@@ -1,6 +1,6 @@
 //! A connection to either database.
 
-use sqlx::{AssertSqlSafe, PgConnection, SqliteConnection};
+use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::failure::Failure;
 use super::statement::{Param, Statement};
@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::schema::Row;
 
 pub enum Connection<'a> {
-    Sqlite(&'a mut SqliteConnection),
+    Sqlite(&'a mut sqlite::Handle),
     Postgres(&'a mut PgConnection),
 }
 
@@ -20,8 +20,8 @@ impl Connection<'_> {
 
     pub async fn fetch(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         match self {
-            Self::Sqlite(connection) => sqlite::fetch(connection, statement).await,
-            Self::Postgres(connection) => postgres::fetch(connection, statement).await,
+            Self::Sqlite(connection) => connection.fetch(statement).await,
+            Self::Postgres(connection) => Box::pin(postgres::fetch(connection, statement)).await,
         }
     }
 
@@ -31,12 +31,20 @@ impl Connection<'_> {
         Ok(self.fetch(Statement { stable: false, ..Statement::new(sql, params, &[]) }).await?)
     }
 
+    /// Statements about savepoints.
+    pub async fn mark(&mut self, statements: &[&'static str]) -> Result<(), Failure> {
+        match self {
+            Self::Sqlite(connection) => connection.mark(statements).await,
+            Self::Postgres(_) => self.run(&statements.join("; ")).await,
+        }
+    }
+
     /// Any number of statements that have no parameters.
     pub async fn run(&mut self, sql: &str) -> Result<(), Failure> {
         let script = sqlx::raw_sql(AssertSqlSafe(sql));
         match self {
             Self::Sqlite(connection) => {
-                script.execute(&mut **connection).await.map(drop).map_err(sqlite::failure)
+                script.execute(connection.driver()).await.map(drop).map_err(sqlite::failure)
             }
             Self::Postgres(connection) => {
                 script.execute(&mut **connection).await.map(drop).map_err(postgres::failure)

@@ -110,7 +110,7 @@ impl Database {
     async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         match &self.backend {
             Backend::Sqlite(sqlite) => sqlite.read(statement).await,
-            Backend::Postgres(postgres) => postgres.read(statement).await,
+            Backend::Postgres(postgres) => Box::pin(postgres.read(statement)).await,
         }
     }
 
@@ -118,16 +118,13 @@ impl Database {
     async fn administer(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
         let Backend::Sqlite(sqlite) = &self.backend else { return Ok(self.read(statement).await?) };
         let mut transaction = sqlite.writer.begin(false).await?;
-        let rows = sqlite::fetch(transaction.connection()?, statement).await?;
+        let rows = transaction.connection()?.fetch(statement).await?;
         transaction.commit().await.map(|()| rows)
     }
 
     /// Whether the database answers.
     pub async fn ping(&self) -> Result<()> {
-        Ok(self
-            .read(Statement::new("SELECT format FROM _tenter_meta", Vec::new(), &[]))
-            .await
-            .map(drop)?)
+        Ok(self.read(Statement::fixed("SELECT format FROM _tenter_meta")).await.map(drop)?)
     }
 
     pub async fn close(&self) {

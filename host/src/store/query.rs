@@ -162,7 +162,7 @@ impl Query {
         let sql = AssertSqlSafe(self.sql(&[])).into_sql_str();
         let oids = match connection {
             Connection::Sqlite(connection) => {
-                connection.prepare(sql).await.map(|_| Vec::new()).map_err(sqlite::failure)
+                connection.driver().prepare(sql).await.map(|_| Vec::new()).map_err(sqlite::failure)
             }
             Connection::Postgres(connection) => {
                 connection.prepare(sql).await.map_err(postgres::failure).map(|statement| {
@@ -202,6 +202,22 @@ impl Query {
                 arguments.len()
             )));
         }
+        let params = self.params(session, arguments, &prepared.types);
+        // `*` means other columns after a migration, which a prepared statement cannot follow.
+        let stable = !prepared.sql.replace("(*)", "").contains('*');
+        let statement = Statement {
+            stable,
+            declared: true,
+            ..Statement::new(prepared.sql.clone(), params, &self.columns)
+        };
+        Ok(if self.writes {
+            session.write(statement).await
+        } else {
+            session.read(statement).await
+        }?)
+    }
+
+    fn params(&self, session: &Session, arguments: &[Value], types: &[String]) -> Vec<Param> {
         let user = session.user.as_deref();
         let value = |slot| match (slot, session.tenancy()) {
             (Slot::Argument(index), _) => arguments[index].clone(),
@@ -213,23 +229,8 @@ impl Query {
                 .map(|user| Kind::Uuid.parse(&user.id).unwrap_or_else(|| user.id.as_str().into()))
                 .into(),
         };
-        let params = self
-            .slots
-            .iter()
-            .enumerate()
-            .map(|(index, slot)| self.encode(&value(*slot), prepared.types.get(index)));
-        // `*` means other columns after a migration, which a prepared statement cannot follow.
-        let stable = !prepared.sql.replace("(*)", "").contains('*');
-        let statement = Statement {
-            stable,
-            declared: true,
-            ..Statement::new(prepared.sql.clone(), params.collect(), &self.columns)
-        };
-        Ok(if self.writes {
-            session.write(statement).await
-        } else {
-            session.read(statement).await
-        }?)
+        let slots = self.slots.iter().enumerate();
+        slots.map(|(index, slot)| self.encode(&value(*slot), types.get(index))).collect()
     }
 
     fn encode(&self, value: &Value, postgres_type: Option<&String>) -> Param {

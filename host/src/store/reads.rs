@@ -25,14 +25,14 @@ fn digest(rows: &[Row]) -> blake3::Hash {
 impl Reads {
     pub fn keep(
         &mut self,
-        Statement { sql, params, columns, stable, declared, may_stop }: Statement,
+        Statement { sql, params, columns, stable, declared, brief, may_stop }: Statement,
         rows: &[Row],
     ) {
         let size = |param: &Param| if let Param::Text(text) = param { text.len() + 32 } else { 32 };
         self.bytes += sql.as_str().len() + params.iter().map(size).sum::<usize>();
         if self.bytes <= MAX_BYTES {
             self.kept.push((
-                Statement { sql, params, columns: &[], stable, declared, may_stop },
+                Statement { sql, params, columns: &[], stable, declared, brief, may_stop },
                 columns.into(),
                 digest(rows),
             ));

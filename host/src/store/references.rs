@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::dialect::column;
-use super::statement::{Binder, quote};
+use super::statement::{Binder, Statement, quote};
 use super::table::visible;
 use super::{Session, Table};
 use crate::error::{Error, FieldError, Result};
@@ -64,7 +64,12 @@ impl Table {
                 "SELECT DISTINCT {key} AS id FROM {table} AS t WHERE {}",
                 conditions.join(" AND ")
             );
-            let found = session.read(binder.finish(sql, &[])).await?;
+            let found = session
+                .read(Statement {
+                    brief: link.key.primary && ids.len() == 1,
+                    ..binder.finish(sql, &[])
+                })
+                .await?;
             let found: HashSet<&Value> = found.iter().map(|row| &row["id"]).collect();
 
             for (index, _) in ids.iter().enumerate().filter(|(_, id)| !found.contains(id)).take(100)

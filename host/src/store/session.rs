@@ -181,7 +181,7 @@ impl Session {
         let outcome = async {
             let transaction = match self.transaction.take() {
                 Some(transaction) => transaction,
-                None => self.begin().await?,
+                None => Box::pin(self.begin()).await?,
             };
             let mut connection = self.transaction.insert(transaction).connection()?;
             let dialect = connection.dialect();
@@ -189,16 +189,24 @@ impl Session {
                 if guarded {
                     let again = std::mem::replace(&mut self.has_savepoint, true);
                     connection
-                        .run(if again { "RELEASE call; SAVEPOINT call" } else { "SAVEPOINT call" })
+                        .mark(if again {
+                            &["RELEASE call", "SAVEPOINT call"]
+                        } else {
+                            &["SAVEPOINT call"]
+                        })
                         .await?;
                 }
                 let rows = connection.fetch(statement).await;
                 if guarded && rows.as_ref().is_err_and(|failure| !failure.is_fatal()) {
-                    recovered = connection.run("ROLLBACK TO call").await.is_ok();
+                    recovered = connection.mark(&["ROLLBACK TO call"]).await.is_ok();
                 }
                 rows
             };
-            if dialect == Dialect::Postgres { postgres::patiently(work).await } else { work.await }
+            if dialect == Dialect::Postgres {
+                postgres::patiently(Box::pin(work)).await
+            } else {
+                work.await
+            }
         };
         let outcome = outcome.await;
         timeline::step("query", started, || sql.as_str().into());

@@ -63,20 +63,31 @@ pub struct Statement<'a> {
     pub stable: bool,
     /// Whether an app's author wrote it, so that it may fail in any way, or never end.
     pub declared: bool,
+    /// Whether it goes straight to a row or a few by their keys.
+    pub brief: bool,
     /// Whether a result that is too large is cut short, and not refused.
     pub may_stop: bool,
 }
 
 impl<'a> Statement<'a> {
     pub fn new(sql: impl Into<Arc<str>>, params: Vec<Param>, columns: &'a [Column]) -> Self {
+        Self { sql: AssertSqlSafe(sql.into()).into_sql_str(), params, columns, ..Self::fixed("") }
+    }
+
+    pub fn fixed(sql: &'static str) -> Self {
         Self {
-            sql: AssertSqlSafe(sql.into()).into_sql_str(),
-            params,
-            columns,
+            sql: sql.into_sql_str(),
+            params: Vec::new(),
+            columns: &[],
             stable: true,
             declared: false,
+            brief: false,
             may_stop: false,
         }
+    }
+
+    pub fn brief(self) -> Self {
+        Self { brief: true, ..self }
     }
 }
 

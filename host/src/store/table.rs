@@ -93,7 +93,7 @@ impl Table {
             self.from,
             self.only(id, session, &mut binder)
         );
-        self.one(session.read(binder.finish(sql, &self.columns)).await, id)
+        self.one(session.read(binder.finish(sql, &self.columns).brief()).await, id)
     }
 
     /// `row` has been checked against the schema, and has what is required.
@@ -113,7 +113,7 @@ impl Table {
             self.dialect.encode(column.of, row.get(&column.name).unwrap_or(&Value::Null))
         });
         let statement = Statement::new(self.insert.clone(), params.collect(), &self.columns);
-        let created = self.one(session.write(statement).await, id)?;
+        let created = self.one(session.write(statement.brief()).await, id)?;
         self.track_files(session, None, Some(&created)).await.map(|()| created)
     }
 
@@ -163,7 +163,7 @@ impl Table {
             self.only(id, session, &mut binder),
             self.list
         );
-        self.one(session.write(binder.finish(sql, &self.columns)).await, id)
+        self.one(session.write(binder.finish(sql, &self.columns).brief()).await, id)
     }
 
     pub async fn delete(&self, session: &mut Session, id: &Value, softly: bool) -> Result<Row> {

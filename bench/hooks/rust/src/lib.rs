@@ -20,7 +20,8 @@ mod tenter {
 #[cfg(any(feature = "shaperail", feature = "extism"))]
 fn normalized(context: &[u8]) -> serde_json::Value {
     let mut context: serde_json::Value = serde_json::from_slice(context).unwrap_or_default();
-    context["input"]["email"] = context["input"]["email"].as_str().unwrap_or_default().to_lowercase().into();
+    context["input"]["email"] =
+        context["input"]["email"].as_str().unwrap_or_default().to_lowercase().into();
     context
 }
 

@@ -144,7 +144,12 @@ impl Context {
             return Some(self.to_json(settings).to_string());
         }
         let (name, rest) = split(pointer)?;
-        serde_json::to_string(self.member(name, settings)?.pointer(rest)?).ok()
+        let member = self.member(name, settings)?;
+        let found = rest.split('/').skip(1).try_fold(&*member, |parent, token| match parent {
+            Value::Array(items) => items.get(index(token)?),
+            parent => parent.get(&*unescape(token)),
+        });
+        serde_json::to_string(found?).ok()
     }
 }
 
@@ -152,4 +157,17 @@ impl Context {
 fn split(pointer: &str) -> Option<(&str, &str)> {
     let pointer = pointer.strip_prefix('/')?;
     Some(pointer.split_at(pointer.find('/').unwrap_or(pointer.len())))
+}
+
+fn unescape(token: &str) -> Cow<'_, str> {
+    if token.contains('~') {
+        token.replace("~1", "/").replace("~0", "~").into()
+    } else {
+        token.into()
+    }
+}
+
+/// As RFC 6901 spells one: no sign, and no leading zero.
+fn index(token: &str) -> Option<usize> {
+    token.parse().ok().filter(|index: &usize| index.to_string() == token)
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Context, Phase, split};
+use super::{Context, Phase, index, split, unescape};
 use crate::schema::json;
 
 /// The host's own headers, and those that say where a message ends.
@@ -71,15 +71,6 @@ impl Context {
     }
 }
 
-fn unescape(token: &str) -> String {
-    token.replace("~1", "/").replace("~0", "~")
-}
-
-/// As RFC 6901 spells one: no sign, and no leading zero.
-fn index(token: &str) -> Option<usize> {
-    token.parse().ok().filter(|index: &usize| index.to_string() == token)
-}
-
 /// Where `pointer` leads. What is missing on the way is made, and nothing can fail after that.
 fn place<'a>(parent: &'a mut Value, pointer: &str) -> Result<&'a mut Value, &'static str> {
     let Some((token, rest)) = split(pointer) else { return Ok(parent) };
@@ -106,7 +97,7 @@ fn place<'a>(parent: &'a mut Value, pointer: &str) -> Result<&'a mut Value, &'st
 fn remove(member: &mut Value, pointer: &str) {
     let Some((parent, token)) = pointer.rsplit_once('/') else { return };
     match (member.pointer_mut(parent), index(token)) {
-        (Some(Value::Object(map)), _) => drop(map.shift_remove(&unescape(token))),
+        (Some(Value::Object(map)), _) => drop(map.shift_remove(&*unescape(token))),
         (Some(Value::Array(items)), Some(at)) if at < items.len() => drop(items.remove(at)),
         _ => {}
     }

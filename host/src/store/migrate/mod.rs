@@ -34,7 +34,7 @@ pub enum Consent {
 impl Database {
     /// For a command that uses the host's own tables without migrating first.
     pub async fn check_format(&self) -> Result<()> {
-        check_format(&self.read(Statement::new(READ_FORMAT, Vec::new(), &[])).await?)
+        check_format(&self.read(Statement::fixed(READ_FORMAT)).await?)
     }
 
     /// Gives the plan, which says whether it was applied.
@@ -46,7 +46,7 @@ impl Database {
                 let mut connection = sqlite.unchecked().await?;
                 let plan =
                     migrate(Connection::Sqlite(&mut connection), catalog, consent, false).await;
-                sqlx::Connection::close(connection).await.ok();
+                connection.close().await;
                 plan
             }
             Backend::Postgres(postgres) => {

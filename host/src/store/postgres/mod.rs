@@ -42,7 +42,7 @@ impl Postgres {
         // The pool would retry until it timed out, and never say why.
         let mut first = connect(&options).await?;
         let has_icu = "SELECT 1 FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8'";
-        let icu = !fetch(&mut first, Statement::new(has_icu, Vec::new(), &[])).await?.is_empty();
+        let icu = !fetch(&mut first, Statement::fixed(has_icu)).await?.is_empty();
         first.close().await.ok();
         let pool = PgPoolOptions::new()
             .max_connections(connections)

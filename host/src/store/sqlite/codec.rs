@@ -1,4 +1,4 @@
-//! Values to and from SQLite's five storage classes.
+//! Values to and from SQLite's storage classes.
 
 use chrono::{NaiveDateTime, SecondsFormat};
 use serde_json::Value;
@@ -25,34 +25,32 @@ pub fn encode(kind: Kind, value: &Value) -> Param {
     }
 }
 
-pub fn decode(row: &SqliteRow, known: &[Column]) -> sqlx::Result<Row> {
-    let mut decoded = Row::with_capacity(row.len());
-    for (index, name) in row.columns().iter().map(|column| column.name()).enumerate() {
-        let column = known.get(index).into_iter().chain(known).find(|column| column.name == name);
-        decoded.insert(
-            name.into(),
-            cell(row, index, column.map_or(Kind::String, |column| column.of.kind))?,
-        );
-    }
-    Ok(decoded)
+/// What a cell holds, which need not be what its column declares: another program may have put it there.
+pub enum Cell<'a> {
+    Null,
+    Integer(i64),
+    Real(f64),
+    Bytes(&'a [u8]),
 }
 
-/// Goes by what the cell holds, since SQLite lets any other program put anything in it.
-fn cell(row: &SqliteRow, index: usize, kind: Kind) -> sqlx::Result<Value> {
-    let raw = row.try_get_raw(index)?;
-    if raw.is_null() {
-        return Ok(Value::Null);
-    }
-    Ok(match (raw.type_info().name(), kind) {
-        ("INTEGER", Kind::Boolean) => (row.try_get_unchecked::<i64, _>(index)? != 0).into(),
-        ("REAL", _) | ("INTEGER", Kind::Number) => row.try_get_unchecked::<f64, _>(index)?.into(),
-        ("INTEGER", _) => row.try_get_unchecked::<i64, _>(index)?.into(),
-        (_, kind) => {
-            let text: &str = row.try_get_unchecked(index)?;
+pub fn kind_of(known: &[Column], index: usize, name: &str) -> Kind {
+    let column = known.get(index).into_iter().chain(known).find(|column| column.name == name);
+    column.map_or(Kind::String, |column| column.of.kind)
+}
+
+pub fn value(cell: Cell, kind: Kind) -> Value {
+    match (cell, kind) {
+        (Cell::Null, _) => Value::Null,
+        (Cell::Integer(integer), Kind::Boolean) => (integer != 0).into(),
+        (Cell::Integer(integer), Kind::Number) => (integer as f64).into(),
+        (Cell::Integer(integer), _) => integer.into(),
+        (Cell::Real(real), _) => real.into(),
+        (Cell::Bytes(bytes), kind) => {
+            let text = String::from_utf8_lossy(bytes);
             let parsed = match kind {
-                Kind::Json | Kind::Array => json::parse(text, json::MAX_DEPTH).ok(),
+                Kind::Json | Kind::Array => json::parse(&text, json::MAX_DEPTH).ok(),
                 // The second form is what SQLite's own CURRENT_TIMESTAMP writes.
-                Kind::Timestamp => parse_timestamp(text)
+                Kind::Timestamp => parse_timestamp(&text)
                     .or_else(|| {
                         Some(text.replace(' ', "T").parse::<NaiveDateTime>().ok()?.and_utc())
                     })
@@ -61,5 +59,19 @@ fn cell(row: &SqliteRow, index: usize, kind: Kind) -> sqlx::Result<Value> {
             };
             parsed.unwrap_or_else(|| text.into())
         }
-    })
+    }
+}
+
+pub fn decode(row: &SqliteRow, known: &[Column]) -> sqlx::Result<Row> {
+    let column = |(index, column): (usize, &sqlx::sqlite::SqliteColumn)| {
+        let raw = row.try_get_raw(index)?;
+        let cell = match raw.type_info().name() {
+            _ if raw.is_null() => Cell::Null,
+            "INTEGER" => Cell::Integer(row.try_get_unchecked(index)?),
+            "REAL" => Cell::Real(row.try_get_unchecked(index)?),
+            _ => Cell::Bytes(row.try_get_unchecked(index)?),
+        };
+        Ok((column.name().to_owned(), value(cell, kind_of(known, index, column.name()))))
+    };
+    row.columns().iter().enumerate().map(column).collect()
 }

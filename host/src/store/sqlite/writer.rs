@@ -10,13 +10,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use sqlx::Connection;
 use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{Connection, SqliteConnection};
 use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
-use super::failure;
+use super::Handle;
 use crate::error::{Error, Result};
 use crate::store::PATIENCE;
+use crate::store::statement::Statement;
 
 /// A batch older than this takes no more members, so the first waits for one slow request at most.
 const BATCH_AGE: Duration = Duration::from_millis(5);
@@ -26,7 +27,7 @@ pub struct Writer(Arc<Mutex<State>>);
 
 pub struct State {
     /// None once closed.
-    connection: Option<SqliteConnection>,
+    connection: Option<Handle>,
     options: SqliteConnectOptions,
     batch: Option<Batch>,
 }
@@ -41,7 +42,7 @@ struct Batch {
 }
 
 impl Writer {
-    pub fn new(connection: SqliteConnection, options: SqliteConnectOptions) -> Self {
+    pub fn new(connection: Handle, options: SqliteConnectOptions) -> Self {
         Self(Arc::new(Mutex::new(State { connection: Some(connection), options, batch: None })))
     }
 
@@ -68,37 +69,33 @@ impl Writer {
         if let Some(connection) =
             self.alone().await.ok().and_then(|mut state| state.connection.take())
         {
-            connection.close().await.ok();
+            connection.close().await;
         }
     }
 }
 
 impl State {
-    pub fn connection(&mut self) -> Result<&mut SqliteConnection> {
+    fn connection(&mut self) -> Result<&mut Handle> {
         self.connection.as_mut().ok_or_else(|| Error::unavailable("the database is closed"))
     }
 
-    pub async fn run(&mut self, sql: &'static str) -> Result<()> {
-        sqlx::query(sql)
-            .execute(self.connection()?)
-            .await
-            .map(drop)
-            .map_err(|error| failure(error).into())
+    async fn run(&mut self, sql: &'static str) -> Result<()> {
+        Ok(self.connection()?.fetch(Statement::fixed(sql)).await.map(drop)?)
     }
 
     async fn enter(&mut self, lengthy: bool) -> Result<()> {
         if self.batch.as_ref().is_some_and(|batch| lengthy || batch.opened.elapsed() > BATCH_AGE) {
             self.commit_batch().await;
         }
-        let sql = match self.batch.as_mut().map(|batch| std::mem::replace(&mut batch.spoiled, true))
-        {
-            Some(true) => "ROLLBACK TO request",
-            Some(false) => "RELEASE request; SAVEPOINT request",
-            None => return self.open_batch().await,
-        };
+        let statements: &[_] =
+            match self.batch.as_mut().map(|batch| std::mem::replace(&mut batch.spoiled, true)) {
+                Some(true) => &["ROLLBACK TO request"],
+                Some(false) => &["RELEASE request", "SAVEPOINT request"],
+                None => return self.open_batch().await,
+            };
         // A full disk makes SQLite roll back the whole transaction, and the savepoint is then gone.
-        if let Err(error) = self.run(sql).await {
-            self.end_batch(Err(error)).await;
+        if let Err(failure) = self.connection()?.mark(statements).await {
+            self.end_batch(Err(failure.into())).await;
             return self.open_batch().await;
         }
         Ok(())
@@ -131,8 +128,8 @@ impl State {
             // This fails if SQLite has already rolled back, or if the connection's thread has died.
             self.run("ROLLBACK").await.ok();
             if let Some(connection) = &mut self.connection
-                && connection.ping().await.is_err()
-                && let Ok(new) = SqliteConnection::connect_with(&self.options).await
+                && connection.driver().ping().await.is_err()
+                && let Ok(new) = Handle::open(&self.options).await
             {
                 *connection = new;
             }
@@ -151,7 +148,7 @@ impl State {
 pub struct Transaction(OwnedMutexGuard<State>);
 
 impl Transaction {
-    pub fn connection(&mut self) -> Result<&mut SqliteConnection> {
+    pub fn connection(&mut self) -> Result<&mut Handle> {
         self.0.connection()
     }
 

@@ -1,0 +1,63 @@
+//! A connection that writes, which both sqlx's thread and the caller's can use, one at a time.
+
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{ConnectOptions, Connection, SqliteConnection};
+
+use super::{STATEMENT_CACHE, direct, failure, fetch};
+use crate::schema::Row;
+use crate::store::failure::Failure;
+use crate::store::statement::Statement;
+
+pub struct Handle {
+    // First, so that its statements are gone before `driver` closes the connection.
+    direct: rusqlite::Connection,
+    driver: SqliteConnection,
+    /// Whether sqlx's thread may still be at work, on something whose caller failed or was dropped.
+    unsettled: bool,
+}
+
+impl Handle {
+    #[allow(unsafe_code)]
+    pub async fn open(options: &SqliteConnectOptions) -> Result<Self, Failure> {
+        let mut driver = options.clone().serialized(true).connect().await.map_err(failure)?;
+        // SAFETY: `direct` does not own the connection, and is dropped first. `serialized` has SQLite
+        // lock each call, so it may be used from another thread than sqlx's.
+        let raw = driver.lock_handle().await.map_err(failure)?.as_raw_handle();
+        let direct =
+            unsafe { rusqlite::Connection::from_handle(raw.as_ptr()) }.map_err(direct::failure)?;
+        direct.set_prepared_statement_cache_capacity(STATEMENT_CACHE);
+        Ok(Self { direct, driver, unsettled: false })
+    }
+
+    pub fn driver(&mut self) -> &mut SqliteConnection {
+        self.unsettled = true;
+        &mut self.driver
+    }
+
+    pub async fn fetch(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        if !statement.brief {
+            let may_stop = statement.may_stop;
+            return Box::pin(fetch(self.driver(), statement))
+                .await
+                .inspect(|_| self.unsettled = may_stop);
+        }
+        if self.unsettled {
+            self.driver.ping().await.map_err(failure)?;
+            self.unsettled = false;
+        }
+        direct::fetch(&self.direct, &statement).map_err(direct::failure)
+    }
+
+    /// Statements about savepoints, which never wait.
+    pub async fn mark(&mut self, statements: &[&'static str]) -> Result<(), Failure> {
+        for sql in statements {
+            self.fetch(Statement::fixed(sql).brief()).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn close(self) {
+        drop(self.direct);
+        self.driver.close().await.ok();
+    }
+}
