@@ -25,7 +25,7 @@ fn every_frozen_app_opens_its_database_and_runs_its_guest_jobs_and_recordings() 
             );
         }
         eventually("the waiting job's row", || {
-            (client.all("/v1/replies").len() == 2).then_some(())
+            (client.all("/v1/replies").len() == 3).then_some(())
         });
         assert_has(&app.stdout(&["jobs:status"]), "it was meant to fail");
         let create = client.post("/v1/replies", json!({})).before(json!([[
