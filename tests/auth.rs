@@ -165,6 +165,6 @@ fn cors_lets_in_only_the_listed_origins() {
     let refusal = server.get("/v1/notes").header("origin", "https://app.example").expect(401);
     assert_eq!(
         (refusal.header("access-control-allow-origin"), refusal.header("vary")),
-        (Some("https://app.example"), Some("Origin"))
+        (Some("https://app.example"), Some("Accept, Origin"))
     );
 }

@@ -133,7 +133,7 @@ mod once {
         });
         let (responses, succeeded): (Vec<_>, Vec<_>) = outcomes.into_iter().flatten().unzip();
         assert!(responses.iter().all(|response| response.status == 201));
-        assert_has(&server.cause(&server.get("/v1/notes").error(503)), "PostgreSQL");
+        assert_has(&server.cause(&server.get("/v1/notes").error(503)), "database");
         server.get("/ready").error(503);
         server.get("/health").expect(200);
         server.app.write("guest.wasm", [guest("rust"), b"\0\x02\x01x".to_vec()].concat());

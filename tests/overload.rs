@@ -84,16 +84,9 @@ fn input_past_each_limit_is_refused_under_a_cap_on_memory() {
     post("/v1/things/bulk", format!("[{}{{}}]", "{},".repeat(300_000))).error(413);
     let unknown: Value = (0..80_000).map(|n| (format!("k{n}"), 0)).collect();
     assert_eq!(server.post("/v1/things", unknown).invalid().len(), 1000);
-    assert_eq!(
-        server
-            .post(
-                "/v1/things/bulk",
-                json!(vec![(0..90).map(|n| (format!("k{n}"), 0)).collect::<Value>(); 1000])
-            )
-            .invalid()
-            .len(),
-        1000
-    );
+    let item: Value = (0..90).map(|n| (format!("k{n}"), 0)).collect();
+    // The first twelve items fill the limit, and the rest have one error each.
+    assert_eq!(server.post("/v1/things/bulk", json!(vec![item; 1000])).invalid().len(), 1000 + 988);
     in_parallel(12, |_| {
         post("/v1/things", format!("{{\"v\":[{}0]}}", "0,".repeat(100_000))).expect(201)
     });

@@ -74,6 +74,12 @@ endpoints:\n  create: { auth: public, controller: { after: 'wasm:my plugins/é.w
                 "a tab indents this line",
             ),
             ("resources/a b.yaml", latin1(RESOURCE), "legacy code page"),
+            (
+                "resources/a b.yaml",
+                RESOURCE.replace(": cafés", ":\u{a0}cafés").into(),
+                "a no-break space",
+            ),
+            ("tenter.yaml", CONFIG.replace("  ", "\u{a0} ").into(), "a no-break space"),
             ("resources/a b.yaml", unmarked, "UTF-16 without a byte-order mark"),
             (
                 "resources/a b.yaml",

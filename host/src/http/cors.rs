@@ -28,7 +28,12 @@ pub fn preflight(request: &HttpRequest, origins: &[String]) -> Option<HttpRespon
 pub fn mark(response: &mut HttpResponse, request: &HttpRequest, origins: &[String]) {
     let headers = response.headers_mut();
     if !origins.is_empty() {
-        headers.append(header::VARY, HeaderValue::from_static("Origin"));
+        // As one line, since some caches read only the first.
+        let mut names: Vec<_> = headers.get_all(header::VARY).map(HeaderValue::as_bytes).collect();
+        names.push(b"Origin");
+        if let Ok(value) = HeaderValue::from_bytes(&names.join(&b", "[..])) {
+            headers.insert(header::VARY, value);
+        }
     }
     if let Some(origin) = allowed(request, origins) {
         headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());

@@ -70,9 +70,11 @@ impl<'a> Intake<'a> {
             match item.map_err(|error| error.in_item(index)) {
                 Ok(item) => items.push(item),
                 Err(error) if !error.is(Kind::Validation) => return Err(error),
-                Err(error) => errors.extend(
-                    error.fields().iter().take(limit.saturating_sub(errors.len()).max(1)).cloned(),
-                ),
+                Err(error) => {
+                    // Past the limit, each bad item is still named once.
+                    let room = schema::MAX_ERRORS.saturating_sub(errors.len()).max(1);
+                    errors.extend(error.fields().iter().take(room).cloned());
+                }
             }
         }
         Error::unless_empty(errors).map(|()| items)

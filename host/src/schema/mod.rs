@@ -28,6 +28,7 @@ pub use diagnostic::{At, Report};
 pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload};
 pub use env::Env;
 pub use field::{Field, Kind, Rules};
+pub use input::MAX_ERRORS;
 pub use job::{Dispatch, JobRef};
 pub use parse::{check_together, module_path, parse_config, parse_resource};
 pub use resource::{Relation, Resource};

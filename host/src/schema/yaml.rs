@@ -31,6 +31,10 @@ pub fn parse(name: &str, bytes: &[u8], report: &Report) -> Option<Node> {
             );
         }
     };
+    if let Some((line, column)) = false_space(&start.source.text) {
+        let reason = "invalid YAML: this is a no-break space; type an ordinary one";
+        return report.refuse(Code::TN002, &start.moved(line, column), reason);
+    }
     let parser = Parser::new_from_str(&start.source.text);
     Builder { parser, start: &start, report, anchors: HashMap::new(), weight: 0, deepest: 0 }
         .document()
@@ -196,4 +200,16 @@ impl<'a> Builder<'a> {
         entries.extend(merged.into_iter().filter(|(key, _)| seen.insert(key.name().to_owned())));
         Shape::Map(entries)
     }
+}
+
+/// The line and column of a no-break space that stands where YAML needs a space, as it does in text
+/// copied from a web page. YAML would take it for a letter, and the fault would show elsewhere.
+fn false_space(text: &str) -> Option<(usize, usize)> {
+    text.lines().enumerate().find_map(|(index, line)| {
+        let (before, _) = line.split_once('\u{a0}')?;
+        let key = before.trim_start_matches([' ', '-']);
+        let is_word = |key: &str| !key.contains([' ', '#', '"', '\'']);
+        (key.is_empty() || key.strip_suffix(':').is_some_and(is_word))
+            .then(|| (index + 1, before.chars().count() + 1))
+    })
 }
