@@ -1,6 +1,8 @@
 //! Rate limits.
 
 mod once {
+    use std::io::{Read, Write};
+
     use crate::support::service::{Service, free_port};
     use crate::support::*;
 
@@ -35,10 +37,14 @@ mod once {
         let server = app("trusted_proxies: [127.0.0.0/8, 192.0.2.9]").serve();
         let from = |hops: String| server.get("/v1/things").header("x-forwarded-for", &hops);
         assert_eq!(passed((1..=6).map(|n| from(format!("198.51.100.{n}, 192.0.2.9")))), 6);
-        assert_eq!(
-            passed((1..=6).map(|n| from(format!("{}, 203.0.113.1", ["198.51.100.1", "é"][n % 2])))),
-            4
-        );
+        assert_eq!(passed((1..=6).map(|n| from(format!("198.51.100.{n}, 203.0.113.1")))), 4);
+        // What a client puts in front need not be ASCII, and must not hide what the proxy added.
+        let (mut stream, mut answer) = (server.connect(), [0; 12]);
+        let request =
+            "GET /v1/things HTTP/1.1\r\nhost: t\r\nx-forwarded-for: é, 203.0.113.1\r\n\r\n";
+        stream.write_all(request.as_bytes()).unwrap();
+        stream.read_exact(&mut answer).unwrap();
+        assert_eq!(&answer, b"HTTP/1.1 429");
     }
 
     #[test]

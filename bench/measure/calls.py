@@ -17,7 +17,9 @@ PERSON = {
 
 
 def ours(mode: str, hook: str, body: str = "small") -> Callable[[], float]:
-    return lambda: float(output(BENCH / "calls", mode, BENCH / f"hooks/{hook}.wasm", BENCH / f"{body}.json", BENCH / "compiled"))
+    return lambda: float(
+        output(BENCH / "calls", mode, BENCH / f"hooks/{hook}.wasm", BENCH / f"{body}.json", BENCH / "compiled")
+    )
 
 
 def theirs(peer: str) -> Callable[[], float]:

@@ -101,7 +101,9 @@ def serving(*command: object, flag: str) -> Iterator[Server]:
 
 @contextmanager
 def tenter(app: Path, database: str = "") -> Iterator[Server]:
-    with serving(BENCH / "tenter", "serve", app, *(["--database-url", database] if database else []), flag="--listen") as server:
+    with serving(
+        BENCH / "tenter", "serve", app, *(["--database-url", database] if database else []), flag="--listen"
+    ) as server:
         yield server
 
 

@@ -29,7 +29,9 @@ def ours(hook: str, isolation: str) -> Results:
 
 def demo() -> Results:
     with folder() as app:
-        shutil.copytree(ROOT / "guests/shop", app, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".tenter", "hooks"))
+        shutil.copytree(
+            ROOT / "guests/shop", app, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".tenter", "hooks")
+        )
         with tenter(app) as server:
             return exercise(server, "/v1/customers", False)
 
@@ -37,7 +39,9 @@ def demo() -> Results:
 def pocketbase() -> Results:
     with folder() as app:
         shutil.copytree(ROOT / "bench/pocketbase", app, dirs_exist_ok=True)
-        with serving(PEERS / "bin/pocketbase", "serve", "--dir", app / "pb_data", "--dev=false", flag="--http") as server:
+        with serving(
+            PEERS / "bin/pocketbase", "serve", "--dir", app / "pb_data", "--dev=false", flag="--http"
+        ) as server:
             return exercise(server, "/api/collections/people/records", True)
 
 

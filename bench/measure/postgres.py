@@ -42,11 +42,13 @@ def run() -> None:
             return float(re.findall(r"tps = ([\d.]+)", printed)[0])
 
         with tenter(people(app, "tenter"), url) as server:
-            rates = in_turn({
-                "ours": lambda: server.load("/v1/people", create=True)["rate"],
-                "bare": lambda: pgbench("bare.sql"),
-                "wrapped": lambda: pgbench("wrapped.sql"),
-            })
+            rates = in_turn(
+                {
+                    "ours": lambda: server.load("/v1/people", create=True)["rate"],
+                    "bare": lambda: pgbench("bare.sql"),
+                    "wrapped": lambda: pgbench("wrapped.sql"),
+                }
+            )
         report("Hooked creates, against pgbench's bare insert", rates["ours"], rates["bare"], "a second")
         report("Hooked creates, against its insert in a transaction", rates["ours"], rates["wrapped"], "a second")
 

@@ -65,5 +65,7 @@ def run() -> None:
                 ("a filter on an index", "filter[shelf]=7", 25),
                 ("a search for a rare word", "search=quince", 5),
             ]:
-                times = in_turn({str(rows): timed(each, query or middle(each, rows), count) for rows, each in servers.items()})
+                times = in_turn(
+                    {str(rows): timed(each, query or middle(each, rows), count) for rows, each in servers.items()}
+                )
                 report(f"{name}: {work} at 1,000,000 rows, against 10,000", times["1000000"], times["10000"], "ms")
