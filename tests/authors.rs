@@ -211,6 +211,21 @@ mod once {
     }
 
     #[test]
+    fn a_command_that_comes_too_early_or_is_called_wrongly_says_what_is_missing() {
+        let app = App::notes();
+        app.stdout(&["migrate", "--dry-run"]);
+        for (command, code, message) in [
+            (&["replay"][..], 1, "there are no recordings"),
+            (&["jobs:status"], 1, "`tenter migrate`"),
+            (&["types", "--lang", "c"], 2, "types are written for rust, typescript, python and go"),
+        ] {
+            let output = app.run(command);
+            assert_eq!(output.code, code, "{command:?}");
+            assert_has(&output.stderr, message);
+        }
+    }
+
+    #[test]
     fn every_command_has_examples_and_completes() {
         let app = App::new();
         let (help, script) = (app.stdout(&["--help"]), app.stdout(&["completions", "bash"]));

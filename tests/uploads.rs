@@ -193,3 +193,20 @@ mod once {
         upload(&server, b"x").error(503);
     }
 }
+
+#[test]
+fn a_file_that_is_removed_takes_its_name_type_and_size_with_it() {
+    let server = app("local", "100").serve();
+    let owner = server.user("a", 1, None);
+    let [first, second] = [0, 1].map(|_| upload(&owner, b"old").data(201));
+    let by_client = owner
+        .call("PATCH", &at("notes", &first))
+        .bytes(FORM, form("", "image/png", b"", &[("photo", "")]));
+    let steps = json!([["update", "notes", second["id"], {"photo": null}, "/data"]]);
+    for note in [by_client.data(200), owner.get(&at("notes", &second)).after(steps).data(200)] {
+        let shown = ["photo", "photo_filename", "photo_mime_type", "photo_size"]
+            .map(|field| note.get(field));
+        assert_eq!(shown, [Some(&Value::Null); 4]);
+    }
+    assert_eq!(files(&server.app), 0);
+}

@@ -1,6 +1,7 @@
 """Hooked creates and gets on SQLite, at 32 connections, beside PocketBase. Each run has a new database."""
 
 import shutil
+from collections.abc import Callable
 from functools import partial
 
 from .common import PEERS, ROOT, Server, folder, in_turn, people, report, serving, tenter
@@ -47,7 +48,8 @@ def pocketbase() -> Results:
 
 def run() -> None:
     hooks = {"rust": ("tenter", "fresh"), "reused": ("typescript", "reuse"), "fresh": ("typescript", "fresh")}
-    runs = in_turn({**{name: partial(ours, *hook) for name, hook in hooks.items()}, "demo": demo, "peer": pocketbase})
+    contenders: dict[str, Callable[[], Results]] = {name: partial(ours, *hook) for name, hook in hooks.items()}
+    runs = in_turn({**contenders, "demo": demo, "peer": pocketbase})
     for work, name, action, measure, unit in [
         ("Creates with a Rust hook", "rust", "create", "rate", "a second"),
         ("Their p99", "rust", "create", "p99", "ms"),

@@ -48,7 +48,7 @@ impl Common {
         database
             .check_format()
             .await
-            .context("the database has no job queue that this Tenter can read")?;
+            .context("cannot read the job queue, which `tenter migrate` or a first start makes")?;
         Ok(database)
     }
 }

@@ -42,8 +42,9 @@ fn recordings(path: &Path) -> Result<Vec<PathBuf>> {
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let usual = [args.app.clone().unwrap_or_default().join(".tenter/recordings")];
-    let paths = if args.paths.is_empty() { &usual[..] } else { &args.paths };
+    let usual = args.app.clone().unwrap_or_default().join(".tenter/recordings");
+    let usual = usual.exists().then_some(usual);
+    let paths = if args.paths.is_empty() { usual.as_slice() } else { &args.paths };
     let files: Vec<_> =
         paths.iter().map(|path| recordings(path)).collect::<Result<Vec<_>>>()?.concat();
     let first = files.first().context("there are no recordings")?;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use clap::ValueEnum;
 
 use super::project::{AppArg, Project};
 use crate::app::Definition;
@@ -21,11 +22,17 @@ pub struct Args {
     #[command(flatten)]
     app: AppArg,
     /// rust, typescript, python or go. By default, the language in hooks/
-    #[arg(long, value_enum, hide_possible_values = true)]
+    #[arg(long, value_parser = typed_language)]
     lang: Option<Language>,
     /// Write this file instead of printing
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
+}
+
+fn typed_language(name: &str) -> Result<Language, &'static str> {
+    let has_types = |language: &Language| MARKS.iter().any(|(_, known)| known == language);
+    let language = Language::from_str(name, false).ok().filter(has_types);
+    language.ok_or("types are written for rust, typescript, python and go")
 }
 
 pub fn run(args: Args) -> Result<()> {

@@ -120,7 +120,7 @@ codes! {
         notes!("  links: { type: array, items: { type: string, format: url } }");
     SR079 "make the items' type `uuid`, or remove `ref`" REFS;
     SR080 "write the reference as `resource.field`" REFS;
-    TN001 "make the file readable, and save it as UTF-8" PLAIN;
+    TN001 "name a file that can be read and is saved as UTF-8" PLAIN;
     TN002 "mend the YAML; indent with spaces, and quote text that has `: ` or ` #` in it" PLAIN;
     TN003 "keep one of the two keys" PLAIN;
     TN004 "use fewer aliases, less nesting, or several smaller files" PLAIN;
@@ -138,7 +138,7 @@ codes! {
     TN014 "write each line of `.env` as NAME=value, with quotes round a value that has ` #` in it"
         "JWT_SECRET='a long and random secret, #1 of 2'\n";
     TN015 "point at a stored field of the other resource that has the same type" RELATIONS;
-    TN020 "build the module, or correct its path, which starts at the app's root" HOOKS;
+    TN020 "build the module, as `tenter build` does, or correct its path, which starts at the app's root" HOOKS;
     TN021 "build the module for the `controller` world, and copy the whole file" HOOKS;
     TN022 "register the hook in the module, or name one that it lists" HOOKS;
     TN023 "import only the `controller` world and WASI without HTTP" HOOKS;

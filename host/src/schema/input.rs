@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use serde_json::Value;
 
-use super::{Field, Kind, Resource, Row};
+use super::{Field, Kind, Resource, Row, Upload};
 use crate::error::FieldError;
 
 /// A response lists this many bad fields at most, so that it cannot dwarf its request.
@@ -83,6 +83,18 @@ impl Resource {
             .filter(|f| f.generated && matches!(f.kind(), Kind::Timestamp | Kind::Date));
         if let Some(value) = stamp.and_then(|field| field.initial(now)) {
             change.entry("updated_at").or_insert(value);
+        }
+    }
+
+    /// A change that removes a file also removes its name, type and size, where they may be null.
+    pub fn clear_companions(&self, change: &mut Row) {
+        for upload in self.uploads() {
+            if change.get(&upload.field).is_some_and(Value::is_null) {
+                let nullable = |name: &String| self.fields.get(name).is_some_and(|f| f.admits_null);
+                for name in Upload::companions(&upload.field).into_iter().filter(nullable) {
+                    change.entry(name).or_insert(Value::Null);
+                }
+            }
         }
     }
 }

@@ -140,6 +140,7 @@ impl Table {
         if self.resource.moves_tenant(existing, &change) {
             return Err(Error::forbidden("A record cannot move to another tenant"));
         }
+        self.resource.clear_companions(&mut change);
         self.check_references(session, existing, &change).await?;
         // The time of the lock, not of the request, so that a row's `updated_at` never goes back.
         self.resource.touch(&mut change, Utc::now());
