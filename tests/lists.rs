@@ -119,3 +119,30 @@ fn a_bad_query_says_what_is_wrong_without_echoing_it() {
         ]
     );
 }
+
+mod once {
+    use crate::support::*;
+
+    #[test]
+    fn keeping_sqlites_search_index_takes_no_walk_of_the_table_for_any_kind_of_key() {
+        for kind in ["integer", "string", "number"] {
+            let resource = things("text: { type: string, search: true }").replace(
+                "uuid, primary: true, generated: true",
+                &format!("{kind}, primary: true, required: true"),
+            );
+            let app = App::on(false).resource(resource);
+            app.stdout(&["migrate"]);
+            app.sql("WITH RECURSIVE s (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM s WHERE n < 2000) INSERT INTO things SELECT n, 'a' FROM s");
+            for write in [
+                "INSERT INTO things VALUES ('9999', 'b')",
+                "UPDATE things SET text = 'c' WHERE id = '9999'",
+                "DELETE FROM things WHERE id = '9999'",
+            ] {
+                let mut sqlite = app.program("sqlite3");
+                sqlite.args([".tenter/data.db", ".stats vmstep", write]);
+                let steps: u32 = output(sqlite).trim_start_matches("VM-steps: ").parse().unwrap();
+                assert!((20..1000).contains(&steps), "{kind}: {write}: {steps} steps");
+            }
+        }
+    }
+}

@@ -23,7 +23,8 @@ indexes: [{ fields: [shelf] }, { fields: [rank] }]
 FILL = """
 WITH RECURSIVE s (n) AS (SELECT CAST(1 AS bigint) UNION ALL SELECT n + 1 FROM s WHERE n < {rows})
 INSERT INTO posts (shelf, rank, text)
-SELECT n % 100, n * 7919 % {rows}, 'post about topic' || n % 500 || CASE WHEN n % ({rows} / 5) = 0 THEN ' quince' ELSE '' END FROM s
+SELECT n % 100, n * 7919 % {rows}, 'post about topic' || (n % 500)
+    || CASE WHEN n % ({rows} / 5) = 0 THEN ' quince' ELSE '' END FROM s
 """
 
 

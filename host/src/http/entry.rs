@@ -1,6 +1,7 @@
 //! What every request goes through: its id, its span, the one rendering of errors, and its log line.
 
 use std::cell::OnceCell;
+use std::pin::pin;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
@@ -41,9 +42,9 @@ pub async fn enter(
     let exchange =
         Rc::new(Exchange { app: host.live.app(), host, request, id, route: OnceCell::new() });
     // In a task of its own, a request is not dropped midway when its client leaves, and a panic
-    // costs that request alone.
-    let outcome =
-        actix_web::rt::spawn(dispatch(exchange.clone(), payload).instrument(span.clone())).await;
+    // costs that request alone. The future is large, and in a box it is not copied at each step.
+    let work = Box::pin(dispatch(exchange.clone(), payload));
+    let outcome = actix_web::rt::spawn(work.instrument(span.clone())).await;
     let outcome =
         outcome.unwrap_or_else(|panic| Err(Error::crash(format!("the host failed: {panic}"))));
     span.in_scope(|| account(&exchange, &outcome, started));
@@ -66,7 +67,7 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
     // Every route of an app starts with its version.
     match path {
         _ if path.starts_with("/v") => {
-            timeline::observe(api::answer(&exchange, payload), |outcome| {
+            timeline::observe(pin!(api::answer(&exchange, payload)), |outcome| {
                 Some(summary(&exchange, outcome))
             })
             .await

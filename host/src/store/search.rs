@@ -71,7 +71,8 @@ pub fn create(dialect: Dialect, table: &str, key: &str, fields: &[String], icu: 
         '\u{1f321}'..='\u{1faff}',
     ];
     let symbols: String = symbols.into_iter().flatten().collect();
-    let id = |row: &str| format!("(SELECT id FROM {keys} WHERE key = {row}.{key})");
+    // Without the `+`, a numeric key is compared as a number, which the index of `keys` cannot do.
+    let id = |row: &str| format!("(SELECT id FROM {keys} WHERE key = +{row}.{key})");
     let add = format!(
         "INSERT INTO {keys} (key) VALUES (new.{key}); INSERT INTO {index} (rowid, {parts}) VALUES ({}, {});",
         id("new"),
