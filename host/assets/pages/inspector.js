@@ -10,8 +10,11 @@ document.body.append(el("nav.wide", {}, el("h3", {}, "Recent requests and jobs")
 let chosen = 0;
 let shown = 0;
 
-/** Keeps an integer that a float would round as the digits that were sent. */
-const exact = (/** @type {string} */ _, /** @type {unknown} */ value, /** @type {Part=} */ context) =>
+/**
+ * Keeps an integer that a float would round as the digits that were sent.
+ * @type {(key: string, value: unknown, context?: Part) => unknown}
+ */
+const exact = (_, value, context) =>
   typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER ? /** @type {any} */ (JSON).rawJSON?.(context?.source) ?? value : value;
 
 /** @type {(path: string) => Promise<Part>} */

@@ -79,7 +79,7 @@ pub fn create(dialect: Dialect, table: &str, key: &str, fields: &[String], icu: 
         of("new")
     );
     let remove = format!(
-        "INSERT INTO {index} ({index}, rowid, {parts}) VALUES ('delete', {}, {}); DELETE FROM {keys} WHERE key = old.{key};",
+        "INSERT INTO {index} ({index}, rowid, {parts}) VALUES ('delete', {}, {}); DELETE FROM {keys} WHERE key = +old.{key};",
         id("old"),
         of("old")
     );

@@ -110,7 +110,7 @@ fn act(verb: &str, argument: &Value, message: &str) {
 }
 
 fn recurse(depth: u64) -> u64 {
-    if black_box(false) { 0 } else { black_box(recurse(depth + 1)) + 1 }
+    if black_box(false) { 0 } else { black_box(recurse(black_box(depth) + 1)) + 1 }
 }
 
 fn failure(tag: &str, argument: &Value) -> Error {
