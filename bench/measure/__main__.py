@@ -2,9 +2,9 @@
 
 import sys
 
-from . import calls, http, loading, postgres, scale
+from . import calls, growth, http, loading, postgres, scale
 
-PARTS = {"calls": calls.run, "http": http.run, "scale": scale.run, "postgres": postgres.run, "loading": loading.run}
+PARTS = {part.__name__.rpartition(".")[2]: part.run for part in (calls, http, scale, growth, postgres, loading)}
 
 for name in sys.argv[1:] or PARTS:
     if name not in PARTS:

@@ -57,10 +57,14 @@ class Server:
     pid: int
 
     def ask(self, path: str, body: object = None) -> Any:
-        return json.loads(self.text(path, body))
+        return json.loads(self.text(path, None if body is None else json.dumps(body).encode()))
 
-    def text(self, path: str, body: object = None) -> str:
-        data = None if body is None else json.dumps(body).encode()
+    def milliseconds(self, path: str, body: object) -> float:
+        data, started = json.dumps(body).encode(), time.monotonic()
+        self.text(path, data)
+        return (time.monotonic() - started) * 1000
+
+    def text(self, path: str, data: bytes | None = None) -> str:
         request = urllib.request.Request(self.url + path, data, {"content-type": "application/json"})
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
             return str(response.read(), "utf-8")
