@@ -7,7 +7,7 @@ fn every_frozen_app_opens_its_database_and_runs_its_guest_jobs_and_recordings() 
     for folder in std::fs::read_dir(checkout("tests/frozen")).unwrap() {
         let app = App::new().filled_from(&folder.unwrap().path());
         if on_postgres() {
-            app.sql(r"\i postgres.sql");
+            app.sql(&format!(r"\i '{}'", app.path("postgres.sql").display()));
         } else {
             app.write(".tenter/data.db", std::fs::read(app.path("sqlite.db")).unwrap());
         }

@@ -92,8 +92,8 @@ COPY public._tenter_gate (unused) FROM stdin;
 \.
 
 COPY public._tenter_jobs (id, name, handler, payload, origin, state, due, attempts, failures, worker, errors) FROM stdin;
-01a29562-e9ed-7591-9dbd-1d49fb7c90fe	notify	notify	{"script":"[[\\"throw\\", \\"it was meant to fail\\"]]"}	{"request_id":"req-92451b28d57ab309","user":{"id":"00000000-0000-4000-8000-000000000001","role":"member","tenant_id":"00000000-0000-4000-8000-000000000001"},"resource":"replies","action":"create","event":null}	dead	1797802617341	1	1	577102a7-3915-42a8-8fa1-971026771297	[{"attempt":1,"at":"2026-12-20T21:36:57.339338Z","error":"hook `job` of guest.wasm: wasm trap: wasm `unreachable` instruction executed\\npanicked at src/lib.rs:52:20:\\nit was meant to fail\\nerror while executing at wasm backtrace:\\n    0:  0x3df68 - scripted.wasm!__rustc[b1da763420d39311]::rust_panic\\n    1:  0x3dc16 - scripted.wasm!std[761429072ce02672]::panicking::panic_with_hook\\n    2:  0x3e043 - scripted.wasm!std[761429072ce02672]::panicking::panic_handler::{closure#0}\\n    3:  0x3dfa7 - scripted.wasm!std[761429072ce02672]::sys::backtrace::__rust_end_short_backtrace::<std[761429072ce02672]::panicking::panic_handler::{closure#0}, !>\\n    4:  0x2e672 - scripted.wasm!__rustc[b1da763420d39311]::rust_begin_unwind\\n    5:   0xe83c - scripted.wasm!core[14d469399b14da0]::panicking::panic_fmt\\n    6:  0x1ca11 - scripted.wasm!scripted[db6eedbab85d5678]::step\\n    7:  0x1a28f - scripted.wasm!scripted[db6eedbab85d5678]::play\\n    8:  0x2c920 - scripted.wasm!run"}]
-01a29562-f37a-7363-8f89-ac99d120c8b9	notify	notify	{"script":"[[\\"create\\", \\"replies\\", {\\"n\\": 7}, \\"/session/row\\"]]"}	{"request_id":"req-66828d0d157be257","user":{"id":"00000000-0000-4000-8000-000000000001","role":"member","tenant_id":"00000000-0000-4000-8000-000000000001"},"resource":"replies","action":"create","event":null}	queued	1797802619772	0	0	\N	[]
+01a29570-11b0-7153-afd4-fffdb44fa222	notify	notify	{"script":"[[\\"throw\\", \\"it was meant to fail\\"]]"}	{"request_id":"req-43f3c9bb11657b16","user":{"id":"00000000-0000-4000-8000-000000000001","role":"member","tenant_id":"00000000-0000-4000-8000-000000000001"},"resource":"replies","action":"create","event":null}	dead	1797803479486	1	1	ec5de6c5-cf5d-44b0-aa4d-a6a764503970	[{"attempt":1,"at":"2026-12-20T21:51:19.484742Z","error":"hook `job` of guest.wasm: wasm trap: wasm `unreachable` instruction executed\\npanicked at src/lib.rs:52:20:\\nit was meant to fail\\nerror while executing at wasm backtrace:\\n    0:  0x3df68 - scripted.wasm!__rustc[b1da763420d39311]::rust_panic\\n    1:  0x3dc16 - scripted.wasm!std[761429072ce02672]::panicking::panic_with_hook\\n    2:  0x3e043 - scripted.wasm!std[761429072ce02672]::panicking::panic_handler::{closure#0}\\n    3:  0x3dfa7 - scripted.wasm!std[761429072ce02672]::sys::backtrace::__rust_end_short_backtrace::<std[761429072ce02672]::panicking::panic_handler::{closure#0}, !>\\n    4:  0x2e672 - scripted.wasm!__rustc[b1da763420d39311]::rust_begin_unwind\\n    5:   0xe83c - scripted.wasm!core[14d469399b14da0]::panicking::panic_fmt\\n    6:  0x1ca11 - scripted.wasm!scripted[db6eedbab85d5678]::step\\n    7:  0x1a28f - scripted.wasm!scripted[db6eedbab85d5678]::play\\n    8:  0x2c920 - scripted.wasm!run"}]
+01a29570-1b2a-7488-a2d0-eaa600d3f22e	notify	notify	{"script":"[[\\"create\\", \\"replies\\", {\\"n\\": 7}, \\"/session/row\\"]]"}	{"request_id":"req-dab5e81f2243e0a8","user":{"id":"00000000-0000-4000-8000-000000000001","role":"member","tenant_id":"00000000-0000-4000-8000-000000000001"},"resource":"replies","action":"create","event":null}	queued	1797803481901	0	0	\N	[]
 \.
 
 COPY public._tenter_meta (format) FROM stdin;
@@ -109,14 +109,14 @@ COPY public._tenter_workers (id, seen) FROM stdin;
 \.
 
 COPY public.posts (id, org_id, created_by, title, views, score, pinned, day, status, extra, tags, pin, photo, photo_filename, updated_at, deleted_at) FROM stdin;
-01a29562-e9cb-73bd-9e72-0306544e6e27	00000000-0000-4000-8000-000000000002	00000000-0000-4000-8000-000000000002	Of another tenant	0	\N	f	\N	draft	\N	\N	\N	\N	\N	2026-12-20 21:36:57.291385+00	\N
-01a29562-e981-705f-b825-9512fb07a256	00000000-0000-4000-8000-000000000001	00000000-0000-4000-8000-000000000001	Crème brûlée 🍮	9007199254740993	0.1	t	2030-02-01	live	{"a": [1, null, {"b": "é"}]}	{x,"y z"}	1234	\N	\N	2026-12-20 21:36:57.21696+00	\N
-01a29562-e9a8-70b4-84df-c999314cbf48	00000000-0000-4000-8000-000000000001	00000000-0000-4000-8000-000000000001	Plain	0	\N	f	\N	draft	\N	\N	\N	posts/c3bc4249-991e-4450-8218-be59e735c4d8.txt	a photo.txt	2026-12-20 21:36:57.312858+00	\N
-01a29562-e9ae-76fb-8d95-b0dc27f3b0f1	00000000-0000-4000-8000-000000000001	00000000-0000-4000-8000-000000000001	Deleted	0	\N	f	\N	draft	\N	\N	\N	\N	\N	2026-12-20 21:36:57.271723+00	2026-12-20 21:36:57.271723+00
+01a29570-1186-75a9-b7f8-c457cbab9c2d	00000000-0000-4000-8000-000000000002	00000000-0000-4000-8000-000000000002	Of another tenant	0	\N	f	\N	draft	\N	\N	\N	\N	\N	2026-12-20 21:51:19.430421+00	\N
+01a29570-1144-720f-a5ae-92a774a48b23	00000000-0000-4000-8000-000000000001	00000000-0000-4000-8000-000000000001	Crème brûlée 🍮	9007199254740993	0.1	t	2030-02-01	live	{"a": [1, null, {"b": "é"}]}	{x,"y z"}	1234	\N	\N	2026-12-20 21:51:19.363983+00	\N
+01a29570-1159-76c7-bcb9-13244a06769c	00000000-0000-4000-8000-000000000001	00000000-0000-4000-8000-000000000001	Plain	0	\N	f	\N	draft	\N	\N	\N	posts/de0dc9cf-9dd2-42d2-b5ca-0244dec5de7a.txt	a photo.txt	2026-12-20 21:51:19.461336+00	\N
+01a29570-1162-7517-af51-b03b518915fa	00000000-0000-4000-8000-000000000001	00000000-0000-4000-8000-000000000001	Deleted	0	\N	f	\N	draft	\N	\N	\N	\N	\N	2026-12-20 21:51:19.403897+00	2026-12-20 21:51:19.403897+00
 \.
 
 COPY public.replies (id, post_id, n) FROM stdin;
-1	01a29562-e981-705f-b825-9512fb07a256	1
+1	01a29570-1144-720f-a5ae-92a774a48b23	1
 2	\N	2
 \.
 
