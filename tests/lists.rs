@@ -124,6 +124,27 @@ mod once {
     use crate::support::*;
 
     #[test]
+    fn sqlite_learns_that_one_tenant_has_most_rows_and_sorts_by_the_other_index() {
+        let resource =
+            things("org_id: { type: uuid, required: true }\nn: { type: integer, required: true }")
+                .replace("auth: public", "auth: [member]");
+        let app = App::on(false)
+            .resource(resource + "tenant_key: org_id\nindexes: [{ fields: [n] }]")
+            .resource(things("").replace("things", "few"));
+        app.stdout(&["migrate"]);
+        app.sql(&format!("INSERT INTO few DEFAULT VALUES; WITH RECURSIVE s (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM s WHERE n < 5000) INSERT INTO things (org_id, n) SELECT '{}', n FROM s", uuid(1)));
+        let page =
+            "EXPLAIN QUERY PLAN SELECT * FROM things WHERE org_id = 'x' ORDER BY n, id LIMIT 26";
+        assert_has(&app.sql(page), "TEMP B-TREE");
+        let server = app.serve();
+        eventually("a plan with no sort", || {
+            (!app.sql(page).contains("TEMP B-TREE")).then_some(())
+        });
+        assert_eq!(app.sql("SELECT DISTINCT tbl FROM sqlite_stat1"), "things");
+        server.user("member", 1, Some(1)).post("/v1/things", json!({"n": 0})).data(201);
+    }
+
+    #[test]
     fn keeping_sqlites_search_index_takes_no_walk_of_the_table_for_any_kind_of_key() {
         for kind in ["integer", "string", "number"] {
             let resource = things("text: { type: string, search: true }").replace(

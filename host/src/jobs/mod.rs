@@ -1,4 +1,6 @@
-//! The worker that takes jobs from the queue, and the chores that go with it.
+//! The worker that takes jobs from the queue.
+
+mod chores;
 
 use std::pin::pin;
 use std::sync::Arc;
@@ -31,7 +33,7 @@ struct Worker {
 
 /// Works until `stop`, and then lets the running jobs finish.
 pub async fn work(live: Arc<Live>, stop: impl Future<Output = ()>) {
-    let chores = [tokio::spawn(tidy_queue(live.clone())), tokio::spawn(sweep_files(live.clone()))];
+    let chores = chores::start(&live);
     let mut worker = Worker {
         live,
         id: uuid::Uuid::new_v4().to_string(),
@@ -135,34 +137,4 @@ async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
         None => tracing::error!(cause, "the job is dead"),
     }
     live.database.fail(&claimed, &cause, wait).await
-}
-
-/// Apart from the queue's chores, which a storage that is down must not hold up.
-async fn sweep_files(live: Arc<Live>) {
-    loop {
-        live.app().storages.sweep(&live.database).await;
-        tokio::time::sleep(BEAT).await;
-    }
-}
-
-/// Every host does this, and it does no harm when two do at once.
-async fn tidy_queue(live: Arc<Live>) {
-    loop {
-        let (app, database) = (live.app(), &live.database);
-        if let Err(error) =
-            database.tidy_queue(app.definition.config.limits.finished_jobs_secs).await
-        {
-            tracing::debug!("cannot tidy the job queue: {error}");
-        }
-        for (state, depth) in
-            database.queue_depths(&["queued", "running", "dead"]).await.unwrap_or_default()
-        {
-            METRICS
-                .job_queue
-                .get_or_create(&[label("state", &state)])
-                .set(depth.as_i64().unwrap_or(0));
-        }
-        drop(app);
-        tokio::time::sleep(BEAT).await;
-    }
 }

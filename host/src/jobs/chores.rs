@@ -1,0 +1,57 @@
+//! What a host does from time to time, apart from any request or job.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinHandle;
+
+use super::BEAT;
+use crate::app::Live;
+use crate::metrics::{METRICS, label};
+
+pub fn start(live: &Arc<Live>) -> [JoinHandle<()>; 3] {
+    [
+        tokio::spawn(tidy_queue(live.clone())),
+        tokio::spawn(sweep_files(live.clone())),
+        tokio::spawn(refresh_statistics(live.clone())),
+    ]
+}
+
+/// Apart from the queue's chores, which a storage that is down must not hold up.
+async fn sweep_files(live: Arc<Live>) {
+    loop {
+        live.app().storages.sweep(&live.database).await;
+        tokio::time::sleep(BEAT).await;
+    }
+}
+
+/// Every host does this, and it does no harm when two do at once.
+async fn tidy_queue(live: Arc<Live>) {
+    loop {
+        let (app, database) = (live.app(), &live.database);
+        if let Err(error) =
+            database.tidy_queue(app.definition.config.limits.finished_jobs_secs).await
+        {
+            tracing::debug!("cannot tidy the job queue: {error}");
+        }
+        for (state, depth) in
+            database.queue_depths(&["queued", "running", "dead"]).await.unwrap_or_default()
+        {
+            METRICS
+                .job_queue
+                .get_or_create(&[label("state", &state)])
+                .set(depth.as_i64().unwrap_or(0));
+        }
+        drop(app);
+        tokio::time::sleep(BEAT).await;
+    }
+}
+
+async fn refresh_statistics(live: Arc<Live>) {
+    loop {
+        if let Err(error) = live.database.refresh_statistics(&live.app().definition.catalog).await {
+            tracing::warn!("cannot refresh the database's statistics: {error}");
+        }
+        tokio::time::sleep(Duration::from_secs(60)).await;
+    }
+}

@@ -1,0 +1,42 @@
+//! Keeps SQLite's statistics fresh, as PostgreSQL's autovacuum does its own. Without them the planner
+//! takes every index to be selective, and walks a large tenant's rows to answer a sort on another index.
+
+use super::connection::Connection;
+use super::statement::quote;
+use super::{Backend, Catalog, Database};
+use crate::error::Result;
+
+/// Lists, and does not run, an `ANALYZE` for each table that has a new index or has changed tenfold in size.
+const STALE: &str = "PRAGMA optimize(0x10003)";
+/// A table's first few rows would mislead the planner once it grew.
+const FEWEST_ROWS: u32 = 1000;
+/// How much of each index is read, which bounds the time that writes wait.
+const SAMPLE_ROWS: u32 = 100_000;
+/// Other connections read statistics only with the schema, so this changes it.
+const ANNOUNCE: &str = "CREATE VIEW _tenter_analyzed AS SELECT 1; DROP VIEW _tenter_analyzed";
+
+impl Database {
+    /// Only for the app's tables: what the queue holds changes too fast to be described.
+    pub async fn refresh_statistics(&self, catalog: &Catalog) -> Result<()> {
+        let Backend::Sqlite(sqlite) = &self.backend else { return Ok(()) };
+        let stale = Connection::Sqlite(sqlite.writer.begin(false).await?.connection()?)
+            .ask(STALE, &[])
+            .await?;
+        for table in catalog.tables.keys().map(|name| quote(name)) {
+            let analyze = format!("ANALYZE \"main\".{table}");
+            if !stale.iter().flat_map(|row| row.values()).any(|listed| *listed == analyze) {
+                continue;
+            }
+            let mut transaction = sqlite.writer.begin(true).await?;
+            let mut connection = Connection::Sqlite(transaction.connection()?);
+            let is_large = format!("SELECT 1 FROM {table} LIMIT 1 OFFSET {FEWEST_ROWS}");
+            if !connection.ask(&is_large, &[]).await?.is_empty() {
+                connection
+                    .run(&format!("PRAGMA analysis_limit = {SAMPLE_ROWS}; {analyze}; {ANNOUNCE}"))
+                    .await?;
+                transaction.commit().await?;
+            }
+        }
+        Ok(())
+    }
+}
