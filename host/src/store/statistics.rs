@@ -10,7 +10,8 @@ use crate::error::Result;
 const STALE: &str = "PRAGMA optimize(0x10003)";
 /// A table's first few rows would mislead the planner once it grew.
 const FEWEST_ROWS: u32 = 1000;
-/// How much of each index is read, which bounds the time that writes wait.
+/// How much of each index is read, which bounds the time that writes wait. With a limit SQLite also
+/// keeps no sample of the values, by which it would take a tenant that grew later to be a small one.
 const SAMPLE_ROWS: u32 = 100_000;
 /// Other connections read statistics only with the schema, so this changes it.
 const ANNOUNCE: &str = "CREATE VIEW _tenter_analyzed AS SELECT 1; DROP VIEW _tenter_analyzed";
