@@ -3,6 +3,7 @@
 import sys
 
 from . import calls, growth, http, loading, postgres, scale
+from .common import processor_ticks
 
 PARTS = {part.__name__.rpartition(".")[2]: part.run for part in (calls, http, scale, growth, postgres, loading)}
 
@@ -10,4 +11,7 @@ for name in sys.argv[1:] or PARTS:
     if name not in PARTS:
         sys.exit(f"there is no part {name}; the parts are {', '.join(PARTS)}")
     print(f"\n## {name}\n\n| Work | Measured | Against | Ratio (lowest to highest) |\n| --- | --- | --- | --- |")
+    before = processor_ticks()
     PARTS[name]()
+    stolen, total = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+    print(f"\nOther virtual machines took {stolen / total:.0%} of the processors' time.")

@@ -32,6 +32,12 @@ def in_turn(contenders: Mapping[str, Callable[[], T]]) -> dict[str, list[T]]:
     return {name: [each[name] for each in rounds] for name in contenders}
 
 
+def processor_ticks() -> tuple[int, int]:
+    """Those that the hypervisor has withheld from this machine, and all that there have been."""
+    ticks = [int(count) for count in Path("/proc/stat").read_text().split()[1:9]]
+    return ticks[-1], sum(ticks)
+
+
 def figure(values: Sequence[float], unit: str) -> str:
     value = median(values)
     return f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}"

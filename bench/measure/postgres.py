@@ -5,6 +5,7 @@ import select
 import socket
 import threading
 import time
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from .common import folder, in_turn, output, people, postgres, report, tenter
@@ -25,7 +26,7 @@ class Relay:
             threading.Thread(target=self.relay, args=(self.listener.accept()[0],), daemon=True).start()
 
     def relay(self, client: socket.socket) -> None:
-        with client, socket.create_connection(("127.0.0.1", self.target)) as server:
+        with suppress(ConnectionError), client, socket.create_connection(("127.0.0.1", self.target)) as server:
             while data := (source := select.select([client, server], [], [])[0][0]).recv(1 << 16):
                 self.trips += data.count(READY_FOR_QUERY) if source is server else 0
                 (client if source is server else server).sendall(data)
