@@ -69,9 +69,8 @@ fn describe(job: &Row, errors: usize) -> String {
 
 pub async fn status(StatusArgs { id, common }: StatusArgs) -> Result<()> {
     let database = common.open().await?;
-    let mut jobs = database.describe_jobs(id.as_deref()).await?;
     if let Some(id) = id {
-        let job = jobs.pop().with_context(|| {
+        let job = database.describe_jobs(Some(&id)).await?.pop().with_context(|| {
             format!("there is no job {id}; one that is done is kept only for a while")
         })?;
         show(if common.json {
@@ -81,7 +80,9 @@ pub async fn status(StatusArgs { id, common }: StatusArgs) -> Result<()> {
         });
         return Ok(());
     }
+    // In this order, a job that is counted as dead is listed with its last error.
     let mut depths = database.queue_depths(&["queued", "running", "done", "dead"]).await?;
+    let jobs = database.describe_jobs(None).await?;
     if common.json {
         depths.insert("recent_failures".into(), jobs.into());
         show(format_args!("{:#}", Value::from(depths)));
