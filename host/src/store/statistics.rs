@@ -2,7 +2,7 @@
 //! takes every index to be selective, and walks a large tenant's rows to answer a sort on another index.
 
 use super::connection::Connection;
-use super::statement::quote;
+use super::statement::{Statement, quote};
 use super::{Backend, Catalog, Database};
 use crate::error::Result;
 
@@ -28,15 +28,15 @@ impl Database {
             if !stale.iter().flat_map(|row| row.values()).any(|listed| *listed == analyze) {
                 continue;
             }
-            let mut transaction = sqlite.writer.begin(true).await?;
-            let mut connection = Connection::Sqlite(transaction.connection()?);
             let is_large = format!("SELECT 1 FROM {table} LIMIT 1 OFFSET {FEWEST_ROWS}");
-            if !connection.ask(&is_large, &[]).await?.is_empty() {
-                connection
-                    .run(&format!("PRAGMA analysis_limit = {SAMPLE_ROWS}; {analyze}; {ANNOUNCE}"))
-                    .await?;
-                transaction.commit().await?;
+            if self.read(Statement::new(is_large, Vec::new(), &[])).await?.is_empty() {
+                continue;
             }
+            let mut transaction = sqlite.writer.begin(true).await?;
+            Connection::Sqlite(transaction.connection()?)
+                .run(&format!("PRAGMA analysis_limit = {SAMPLE_ROWS}; {analyze}; {ANNOUNCE}"))
+                .await?;
+            transaction.commit().await?;
         }
         Ok(())
     }
