@@ -80,9 +80,7 @@ pub async fn status(StatusArgs { id, common }: StatusArgs) -> Result<()> {
         });
         return Ok(());
     }
-    // In this order, a job that is counted as dead is listed with its last error.
-    let mut depths = database.queue_depths(&["queued", "running", "done", "dead"]).await?;
-    let jobs = database.describe_jobs(None).await?;
+    let (mut depths, jobs) = database.queue_overview().await?;
     if common.json {
         depths.insert("recent_failures".into(), jobs.into());
         show(format_args!("{:#}", Value::from(depths)));

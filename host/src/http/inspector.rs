@@ -57,11 +57,12 @@ async fn state(exchange: &Exchange, builds: &Builds) -> Result<Value> {
         let isolation = if module.settings.isolation == Isolation::Fresh { "fresh" } else { "reuse" };
         json!({"name": module.name, "hooks": hooks, "isolation": isolation, "build": builds.lock().get(&module.name)})
     });
+    let (jobs, failed_jobs) = live.database.queue_overview().await?;
     Ok(json!({
         "recent": recent,
         "modules": modules.collect::<Value>(),
         "reload_failure": live.reload_failure(),
-        "jobs": live.database.queue_depths(&["queued", "running", "done", "dead"]).await?,
-        "failed_jobs": live.database.describe_jobs(None).await?,
+        "jobs": jobs,
+        "failed_jobs": failed_jobs,
     }))
 }

@@ -251,6 +251,13 @@ impl Database {
         Ok(self.read(binder.finish(sql, &[])).await?.pop().unwrap_or_default())
     }
 
+    /// Every depth, and the recent failures. In this order, a job that is counted as dead is listed
+    /// with its last error.
+    pub async fn queue_overview(&self) -> Result<(Row, Vec<Row>)> {
+        let depths = self.queue_depths(&["queued", "running", "done", "dead"]).await?;
+        Ok((depths, self.describe_jobs(None).await?))
+    }
+
     /// One job, or else the latest that have failed and are not done. Never a payload, which may be sensitive.
     pub async fn describe_jobs(&self, id: Option<&str>) -> Result<Vec<Row>> {
         let (mut binder, _) = self.binder();
