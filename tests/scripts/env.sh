@@ -3,6 +3,8 @@
 export TENTER_TEST_CACHE=${TENTER_TEST_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/tenter}
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$TENTER_TEST_CACHE/target}
 mkdir -p "$TENTER_TEST_CACHE/guests"
+# Some toolchains behave differently when this is set, so every run sets it, as CI does.
+export CI=true
 
 # Installs those of these Debian packages that are missing.
 apt_install() {

@@ -21,6 +21,8 @@ const OPTIONS = [
   ["--exportStart", "_initialize"],
   // Keeps the names of functions, for backtraces. It does not turn optimisation off.
   ["--debug"],
+  // Wherever CI is set, asc would colour its messages, even into a pipe or a file.
+  ["--noColors"],
   ...STAND_INS.flatMap(([file, names]) => names.map((name) => ["--use", `${name}=~lib/${file}/${name}`])),
 ].flat();
 

@@ -10,9 +10,9 @@ import { instantiate } from "../cli/instance.js";
 const scratch = mkdtempSync(path.join(tmpdir(), "tenter-as-"));
 after(() => rmSync(scratch, { recursive: true }));
 
-/** Runs the command as a user would, not as a child of this test runner. */
+/** Runs the command as a user's CI would, not as a child of this test runner. */
 function cli(...args) {
-  const env = { ...process.env, NODE_TEST_CONTEXT: undefined };
+  const env = { ...process.env, CI: "true", NODE_TEST_CONTEXT: undefined };
   return spawnSync(process.execPath, ["cli/main.js", ...args], { encoding: "utf8", env });
 }
 
