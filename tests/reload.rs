@@ -117,6 +117,22 @@ fn a_file_is_not_read_until_its_writer_closes_it() {
 }
 
 #[test]
+fn a_change_that_no_event_reports_is_not_read_at_once() {
+    let app = App::notes().file("guest.wasm", versioned(0));
+    app.write("tenter.yaml", "limits: { body_bytes: 10 }");
+    // Events name the folder that a file was opened through, and this one is not watched.
+    fs::create_dir(app.path("aside")).unwrap();
+    fs::hard_link(app.path("tenter.yaml"), app.path("aside/link")).unwrap();
+    let server = app.serve();
+    let create = || server.post("/v1/notes", json!({"title": "too long"}));
+    let mut file = fs::File::create(app.path("aside/link")).unwrap();
+    pause();
+    create().error(413);
+    assert!(server.reload(|_| file.write_all(b"limits: { body_bytes: 100 }").unwrap()));
+    create().data(201);
+}
+
+#[test]
 fn the_watcher_hears_every_rename() {
     let (server, path) = serve(&[]);
     for n in 1..=5 {

@@ -2,9 +2,11 @@
 //! hooks, and a writer may pause for longer than any settling time. Only Linux reports a close;
 //! elsewhere settling has to do.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
@@ -12,25 +14,39 @@ use parking_lot::Mutex;
 
 use super::files::Stamp;
 
+/// How long a change that no event has reported is taken to be still under way. The kernel reports
+/// a write only when the call ends, so on a busy disk a file shows as emptied well before that.
+/// Some changes are never reported, such as another machine's.
+const UNREPORTED: Duration = Duration::from_secs(5);
+
+enum State {
+    Open,
+    /// While the file has this stamp, it may be read from this time on.
+    Still(Stamp, Instant),
+}
+
+/// Every file in the watched folders.
+type States = HashMap<PathBuf, State>;
+
 pub struct Writers {
     watcher: Option<RecommendedWatcher>,
     /// The watched folders, each with its inode, which shows when another has taken its name.
     folders: HashMap<PathBuf, u64>,
-    open: Arc<Mutex<HashSet<PathBuf>>>,
+    states: Arc<Mutex<States>>,
     awaited: Option<PathBuf>,
 }
 
 impl Writers {
     pub fn new(enabled: bool) -> Self {
-        let open = Arc::<Mutex<HashSet<PathBuf>>>::default();
-        let shared = open.clone();
+        let states = Arc::<Mutex<States>>::default();
+        let shared = states.clone();
         let watcher = (enabled && cfg!(target_os = "linux")).then(|| {
             notify::recommended_watcher(move |event: notify::Result<Event>| {
                 event.into_iter().for_each(|e| track(e, &mut shared.lock()))
             })
         });
         let watcher = watcher.and_then(|made| made.inspect_err(cannot_watch).ok());
-        Self { watcher, folders: HashMap::new(), open, awaited: None }
+        Self { watcher, folders: HashMap::new(), states, awaited: None }
     }
 
     /// Watches the folders that `files` are really in, and no others.
@@ -45,18 +61,25 @@ impl Writers {
             self.folders.iter().filter(|(path, inode)| wanted.get(*path) != Some(inode))
         {
             watcher.unwatch(gone).ok();
-            self.open.lock().retain(|file| file.parent() != Some(gone));
+            self.states.lock().retain(|file, _| file.parent() != Some(gone));
         }
         for (new, _) in wanted.iter().filter(|(path, inode)| self.folders.get(*path) != Some(inode))
         {
             watcher.watch(new, RecursiveMode::NonRecursive).inspect_err(cannot_watch).ok();
+            for file in fs::read_dir(new).into_iter().flatten().flatten() {
+                note(file.path(), &mut self.states.lock());
+            }
         }
         self.folders = wanted;
     }
 
     pub fn has_open<'a>(&mut self, files: impl Iterator<Item = &'a PathBuf>) -> bool {
-        let found =
-            files.filter_map(|file| real(file)).find(|file| self.open.lock().contains(file));
+        if self.watcher.is_none() {
+            return false;
+        }
+        // Every file is looked at, so that their waits run side by side.
+        let files = files.filter_map(|file| real(file));
+        let found = files.filter(|file| is_busy(file, &mut self.states.lock())).min();
         if let Some(file) = found.as_ref().filter(|_| found != self.awaited) {
             tracing::info!(file = %file.display(), "waiting for a writer to close the file before reloading");
         }
@@ -78,18 +101,46 @@ fn real(file: &Path) -> Option<PathBuf> {
         .or_else(|| Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?)))
 }
 
-/// A file that is created and not yet written is empty, and that fails to load or changes nothing.
-fn track(event: Event, open: &mut HashSet<PathBuf>) {
-    if event.need_rescan() {
-        open.clear();
-    }
-    match event.kind {
-        EventKind::Modify(ModifyKind::Data(_)) => open.extend(event.paths),
-        EventKind::Access(AccessKind::Close(AccessMode::Write))
-        | EventKind::Modify(ModifyKind::Name(_))
-        | EventKind::Remove(_) => {
-            open.retain(|file| !event.paths.contains(file));
+fn is_busy(file: &Path, states: &mut States) -> bool {
+    match (states.get(file), Stamp::of(file)) {
+        (_, None) => false,
+        (Some(State::Open), _) => true,
+        (Some(State::Still(known, from)), Some(stamp)) if *known == stamp => Instant::now() < *from,
+        (_, Some(stamp)) => {
+            states.insert(file.into(), State::Still(stamp, Instant::now() + UNREPORTED));
+            true
         }
-        _ => {}
+    }
+}
+
+/// Takes the file as it is now to be accounted for, unless a writer has it open.
+fn note(file: PathBuf, states: &mut States) {
+    match (states.get(&file), Stamp::of(&file)) {
+        (Some(State::Open), _) => None,
+        (_, Some(stamp)) => states.insert(file, State::Still(stamp, Instant::now())),
+        (_, None) => states.remove(&file),
+    };
+}
+
+/// Creation does not count as opening, since no close follows the making of a link. A new file that
+/// is not yet written is empty, and that fails to load or changes nothing.
+fn track(event: Event, states: &mut States) {
+    if event.need_rescan() {
+        states.clear();
+    }
+    for file in event.paths {
+        match event.kind {
+            EventKind::Modify(ModifyKind::Data(_)) => {
+                states.insert(file, State::Open);
+            }
+            EventKind::Access(AccessKind::Close(AccessMode::Write))
+            | EventKind::Modify(ModifyKind::Name(_))
+            | EventKind::Remove(_) => {
+                states.remove(&file);
+                note(file, states);
+            }
+            EventKind::Create(_) | EventKind::Modify(_) => note(file, states),
+            _ => {}
+        }
     }
 }
