@@ -2,6 +2,7 @@ package tenter
 
 import (
 	"fmt"
+	"reflect"
 
 	"tenter/internal/host"
 )
@@ -12,7 +13,8 @@ type Row = map[string]any
 // Records is the rows of one resource, inside the request's transaction. Filter, Compare, Sort,
 // Limit, Offset and Matching each give a copy that narrows what Find and Count see.
 //
-// An id is a string, an integer, or a fmt.Stringer.
+// An id is a string, an integer, or a fmt.Stringer. For a composite key it is a slice or an array
+// of the key's values in the schema's order, each written as JSON: []any{7, "A-1"}.
 type Records struct {
 	host     host.Host
 	resource string
@@ -24,7 +26,13 @@ func (c *Context) Records(resource string) Records { return Records{host: c.host
 
 // Get gives one row, or fails with [ErrNotFound].
 func (r Records) Get[T any](id any) (T, error) {
-	text, err := r.host.Record(r.resource, fmt.Sprint(id))
+	key, err := keyText(id)
+	if err != nil {
+		var none T
+		return none, err
+	}
+
+	text, err := r.host.Record(r.resource, key)
 	return answer[T](r.resource, text, err)
 }
 
@@ -50,18 +58,43 @@ func (r Records) Create[T any](row any) (T, error) {
 
 // Update writes the fields that change has, and gives the whole row.
 func (r Records) Update[T any](id, change any) (T, error) {
+	key, err := keyText(id)
+	if err != nil {
+		var none T
+		return none, err
+	}
+
 	update := func(resource string, body []byte) ([]byte, error) {
-		return r.host.Update(resource, fmt.Sprint(id), body)
+		return r.host.Update(resource, key, body)
 	}
 	return exchange[T](update, r.resource, change)
 }
 
 // Delete deletes one row.
-func (r Records) Delete(id any) error { return fromHost(r.host.Delete(r.resource, fmt.Sprint(id))) }
+func (r Records) Delete(id any) error {
+	key, err := keyText(id)
+	if err != nil {
+		return err
+	}
+
+	return fromHost(r.host.Delete(r.resource, key))
+}
 
 // Query runs a statement that the app declares under queries, and gives its rows.
 func (c *Context) Query[T any](name string, params ...any) ([]T, error) {
 	return exchange[[]T](c.host.Query, name, append([]any{}, params...))
+}
+
+// keyText gives an id as the host takes it. A list that prints itself, as a UUID does, is one value.
+func keyText(id any) (string, error) {
+	_, printsItself := id.(fmt.Stringer)
+	kind := reflect.ValueOf(id).Kind()
+	if printsItself || (kind != reflect.Slice && kind != reflect.Array) {
+		return fmt.Sprint(id), nil
+	}
+
+	text, err := encode(id)
+	return string(text), err
 }
 
 // exchange makes a host call that takes JSON and gives JSON.

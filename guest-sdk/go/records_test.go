@@ -1,6 +1,7 @@
 package tenter_test
 
 import (
+	"encoding/json"
 	"errors"
 	"testing"
 
@@ -49,6 +50,47 @@ func TestRowsAreReadAndWritten(t *testing.T) {
 		{Name: "update orders", ID: "a", Body: `{"total":null}`},
 		{Name: "delete orders", ID: "4"},
 	})
+}
+
+type code [2]byte
+
+func (c code) String() string { return string(c[:]) }
+
+func TestACompositeKeyIsAJSONArray(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("get a", nil).Answer("update a", nil).
+		Answer("delete a", nil).Answer("delete a", nil)
+	rows := fake.Records("a")
+
+	_, err1 := rows.Get[tenter.Row]([]any{int64(9007199254740993), `A"1`})
+	_, err2 := rows.Update[tenter.Row]([]string{"a", "12.50"}, tenter.Row{})
+	must(t, err1, err2, rows.Delete([2]int{7, 8}), rows.Delete(code{'o', 'k'}))
+
+	equal(t, fake.Calls(), []tentertest.Call{
+		{Name: "get a", ID: `[9007199254740993,"A\"1"]`},
+		{Name: "update a", ID: `["a","12.50"]`, Body: `{}`},
+		{Name: "delete a", ID: `[7,8]`},
+		{Name: "delete a", ID: "ok"},
+	})
+}
+
+func TestAKeyWithNoJSONFormIsNotSent(t *testing.T) {
+	fake := tentertest.New(`{}`)
+	err := fake.Records("a").Delete([]any{7, func() {}})
+
+	equal(t, errors.Is(err, tenter.ErrInternal), true)
+	equal(t, len(fake.Calls()), 0)
+}
+
+func TestADecimalKeepsItsDigits(t *testing.T) {
+	const body = `{"price":"12345678901234567890.10"}`
+	fake := tentertest.New(`{"input":`+body+`}`).Answer("create a", json.RawMessage(body))
+
+	price, _, err1 := fake.Input[string]("price")
+	row, err2 := fake.Records("a").Create[tenter.Row](tenter.Row{"price": price})
+	must(t, err1, err2, fake.Set("/data", row))
+
+	equal(t, fake.Calls()[0].Body, body)
+	equal(t, fake.JSON("/data"), body)
 }
 
 func TestAQueryWithoutParametersSendsAnEmptyArray(t *testing.T) {

@@ -18,6 +18,7 @@ const OP_NAMES: StaticArray<string> = ["eq", "ne", "gt", "gte", "lt", "lte", "in
 /**
  * A resource's rows. `filter`, `compare`, `sort`, `limit` and `offset` each give a narrower view for
  * `find` and `count`, and leave this one as it is. An id is a string, an integer or a `Json` of either.
+ * For a composite key it is an array, or a `Json` array, of the key's values in the schema's order.
  */
 export class Records {
   /** @internal */
@@ -98,7 +99,7 @@ export function rows(answer: Result<Json>): Result<Json[]> {
 }
 
 function idText(id: Json): string {
-  return id.isNumber ? id.toString() : id.asString();
+  return id.isNumber || id.isArray ? id.toString() : id.asString();
 }
 
 /** A copy of `object` with one member set. */

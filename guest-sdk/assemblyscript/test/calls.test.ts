@@ -51,6 +51,29 @@ test("rows are read and written by an id of any kind", () => {
   );
 });
 
+test("a composite key is sent as a JSON array", () => {
+  const ctx = new FakeContext();
+  const records = ctx.records("a");
+
+  records.get(Json.array().push(i64.MAX_VALUE).push("A-1"));
+  records.update([Json.from(7), Json.from("12.50")], Json.object());
+  records.delete([7, 8]);
+
+  assertEqual(ctx.calls[0].args.asString(), `[9223372036854775807,"A-1"]`);
+  assertEqual(ctx.calls[1].args.at(0).asString(), `[7,"12.50"]`);
+  assertEqual(ctx.calls[2].args.asString(), "[7,8]");
+});
+
+test("a decimal keeps its digits", () => {
+  const body = `{"price": "12345678901234567890.10"}`;
+  const ctx = new FakeContext(`{"input": ${body}}`).answering("create a", body);
+
+  const row = ctx.records("a").create(Json.object().set("price", ctx.input("price"))).value;
+
+  assertJson(ctx.calls[0].args, body);
+  assertEqual(row.get("price").asString(), "12345678901234567890.10");
+});
+
 test("answers come in order, and then run out", () => {
   const ctx = new FakeContext().failing("query total", HookError.conflict("busy")).answering("query total", "[]");
   assertEqual(ctx.query("total").error!.code, "CONFLICT");

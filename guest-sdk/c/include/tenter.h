@@ -282,6 +282,10 @@ tenter_json *tenter_where(tenter_json *query, const char *field, tenter_op op, t
 tenter_json *tenter_sort(tenter_json *query, const char *field);
 tenter_json *tenter_page(tenter_json *query, uint32_t limit, uint64_t offset);
 
+// The `id` for a string, a number, or an array of a composite key's values in the schema's order:
+// tenter_id(TENTER_ARRAY(tenter_int(7), tenter_string("A-1"))). It panics on an absent or null key.
+const char *tenter_id(const tenter_json *key);
+
 // Fails with TENTER_NOT_FOUND if there is no such row.
 TENTER_CHECKED tenter_error *tenter_records_get(tenter_context *ctx, const char *resource,
                                                 const char *id, tenter_json **row);

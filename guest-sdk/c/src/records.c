@@ -29,6 +29,16 @@ tenter_json *tenter_page(tenter_json *query, uint32_t limit, uint64_t offset) {
     return query;
 }
 
+const char *tenter_id(const tenter_json *key) {
+    tenter_type type = tenter_type_of(key);
+    // Printed, either would name the row whose id is "null".
+    if (type == TENTER_TYPE_ABSENT || type == TENTER_TYPE_NULL) {
+        tenter_crash("tenter_id needs a value");
+    }
+
+    return type == TENTER_TYPE_STRING ? key->text : tenter_print(key);
+}
+
 static tenter_error *ask(tenter_context *ctx, tenter_call call, tenter_json **result) {
     tenter_json *answer = NULL;
     tenter_error *error = tenter_host_call(ctx, call, &answer);

@@ -58,6 +58,34 @@ TEST(each_call_is_recorded_with_its_arguments) {
     ASSERT_JSON(call_at(ctx, 6), TENTER_JSON(["enqueue mail", {"n": 1}]));
 }
 
+TEST(an_id_is_made_from_a_string_a_number_or_an_array) {
+    ASSERT_TEXT(tenter_id(tenter_string("A\"1")), "A\"1");
+    ASSERT_TEXT(tenter_id(tenter_int(INT64_MIN)), "-9223372036854775808");
+
+    tenter_context *ctx = tenter_fake(NULL);
+    tenter_fake_answer(ctx, "delete a", NULL);
+    const char *id = tenter_id(TENTER_ARRAY(tenter_int(INT64_MAX), tenter_string("A\"1")));
+
+    assert(!tenter_records_delete(ctx, "a", id));
+    ASSERT_JSON(tenter_at(call_at(ctx, 0), 1), tenter_string("[9223372036854775807,\"A\\\"1\"]"));
+}
+
+TEST_PANICS(an_absent_value_is_no_id, "tenter_id needs a value") { tenter_id(NULL); }
+
+TEST_PANICS(null_is_no_id, "tenter_id needs a value") { tenter_id(tenter_null()); }
+
+TEST(a_decimal_keeps_its_digits) {
+    tenter_json *body = TENTER_JSON({"price": "12345678901234567890.10"});
+    tenter_context *ctx = tenter_fake(TENTER_OBJECT({"input", body}));
+    tenter_fake_answer(ctx, "create a", body);
+
+    tenter_json *row = NULL;
+    assert(!tenter_records_create(ctx, "a", tenter_get(ctx, "/input"), &row));
+
+    ASSERT_JSON(tenter_at(call_at(ctx, 0), 1), body);
+    ASSERT_TEXT(tenter_as_string(tenter_member(row, "price"), ""), "12345678901234567890.10");
+}
+
 TEST(a_response_has_its_status_headers_and_body) {
     tenter_context *ctx = tenter_fake(NULL);
     tenter_fake_answer(ctx, "send https://example.com",

@@ -1,5 +1,6 @@
 """For the type checker, which under --strict also fails on an `ignore` that is not needed."""
 
+from decimal import Decimal
 from typing import Any, TypedDict, assert_type
 
 from tenter_sdk import Context, hook
@@ -36,6 +37,17 @@ def typed(ctx: Context[Note]) -> None:
 def with_an_input_type(ctx: Context[Note, NewNote]) -> None:
     assert_type(ctx.input, NewNote)
     assert_type(ctx.data, Note)
+
+
+@hook
+def with_keys(ctx: Context) -> None:
+    numbers: list[int] = [7, 8]
+    lines = ctx.records("lines")
+
+    lines.get((7, "A-1"))
+    lines.update(numbers, {})
+    lines.delete(Decimal("12.50"))
+    lines.get({7, 8})  # type: ignore[arg-type]
 
 
 def calls() -> None:

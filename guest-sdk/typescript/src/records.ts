@@ -4,6 +4,9 @@ import type { Fields, Integer } from "./types.js";
 
 export type Id = string | Integer;
 
+/** One value, or the values of a composite key in the schema's order. */
+export type Key = Id | readonly (Id | boolean)[];
+
 export type Comparison<T> = { [Op in "eq" | "ne" | "gt" | "gte" | "lt" | "lte"]?: T } & {
   in?: readonly T[];
 };
@@ -28,6 +31,10 @@ function stringifyQuery<Row>(query: Query<Row>): string {
   return stringifyJson(query);
 }
 
+function stringifyKey(key: Key): string {
+  return Array.isArray(key) ? stringifyJson(key) : String(key);
+}
+
 /** A resource's rows, inside the request's transaction. */
 export class Records<Row = Fields> {
   readonly #host: Host;
@@ -39,8 +46,8 @@ export class Records<Row = Fields> {
   }
 
   /** Throws `NotFoundError` if there is no such row. */
-  get(id: Id): Row {
-    return parseJson(this.#host.get(this.#resource, String(id)));
+  get(id: Key): Row {
+    return parseJson(this.#host.get(this.#resource, stringifyKey(id)));
   }
 
   /** At most 1,000 rows. */
@@ -58,11 +65,11 @@ export class Records<Row = Fields> {
   }
 
   /** Gives the row as it was stored. */
-  update(id: Id, change: Partial<Row>): Row {
-    return parseJson(this.#host.update(this.#resource, String(id), stringifyJson(change)));
+  update(id: Key, change: Partial<Row>): Row {
+    return parseJson(this.#host.update(this.#resource, stringifyKey(id), stringifyJson(change)));
   }
 
-  delete(id: Id): void {
-    this.#host.delete(this.#resource, String(id));
+  delete(id: Key): void {
+    this.#host.delete(this.#resource, stringifyKey(id));
   }
 }

@@ -38,6 +38,31 @@ test("each call on records sends its arguments and gives its answer", () => {
   ]);
 });
 
+test("a composite key is sent as a JSON array, with its integers exact", () => {
+  const ctx = new FakeContext().answering("get a").answering("update a").answering("delete a");
+  const key = [2n ** 63n - 1n, 'A"1'] as const;
+
+  ctx.records("a").get(key);
+  ctx.records("a").update([7, "12.50"], {});
+  ctx.records("a").delete([7, true]);
+
+  assert.deepEqual(ctx.calls, [
+    ["get a", String.raw`[9223372036854775807,"A\"1"]`],
+    ["update a", '[7,"12.50"]', {}],
+    ["delete a", "[7,true]"],
+  ]);
+});
+
+test("a decimal keeps its digits", () => {
+  const price = "12345678901234567890.10";
+  const ctx = new FakeContext({ input: { price } }).answering("create a", { id: 2n ** 60n, price });
+
+  ctx.input.total = ctx.records("a").create({ price: ctx.input.price }).price;
+
+  assert.deepEqual(ctx.calls, [["create a", { price }]]);
+  assert.equal(ctx.get("/input/total"), price);
+});
+
 test("a resource that is listed in Resources is typed by its name", () => {
   const ctx = new FakeContext().answering("get orders", { id: 1, total: 5 });
   const order = ctx.records("orders").get(1);

@@ -2,10 +2,32 @@
 
 import dataclasses
 import json
+import sys
 from collections.abc import Mapping
 from datetime import date
 from enum import Enum
+from typing import TYPE_CHECKING, TypeGuard
 from uuid import UUID
+
+if TYPE_CHECKING:
+    from decimal import Decimal
+
+# Spelt out, a client's `1e999999999` would fill the memory.
+_MOST_ZEROS = 1000
+
+
+def is_decimal(value: object) -> "TypeGuard[Decimal]":
+    """Does not import `decimal`: an app that has such a value has done so."""
+    module = sys.modules.get("decimal")
+    return module is not None and isinstance(value, module.Decimal)
+
+
+def decimal_text(value: "Decimal") -> str:
+    """Every digit, whatever the context's precision, and no exponent unless it is huge."""
+    if not value.is_finite():
+        raise ValueError("a Decimal that is NaN or infinite has no JSON form")
+
+    return format(value, "f" if abs(value.adjusted()) <= _MOST_ZEROS else "e")
 
 
 def _convert(value: object) -> object:
@@ -15,6 +37,8 @@ def _convert(value: object) -> object:
         return value.isoformat()
     if isinstance(value, UUID):
         return str(value)
+    if is_decimal(value):
+        return decimal_text(value)
     if isinstance(value, Enum):
         return value.value
     if dataclasses.is_dataclass(value) and not isinstance(value, type):

@@ -1,14 +1,25 @@
 """The app's data, inside the request's transaction."""
 
 from collections.abc import Mapping
-from typing import Any, Generic, TypedDict, Unpack, cast
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypedDict, Unpack, cast
 from uuid import UUID
 
 from ._host import Host
-from ._json import dumps, loads
+from ._json import decimal_text, dumps, is_decimal, loads
 from ._types import Row
 
+if TYPE_CHECKING:
+    from decimal import Decimal
+
 Id = str | int | UUID
+Key: TypeAlias = "Id | Decimal | list[Any] | tuple[object, ...]"
+"""One value, or the values of a composite key in the schema's order."""
+
+
+def _key_text(key: Key) -> str:
+    if isinstance(key, list | tuple):
+        return dumps(key)
+    return decimal_text(key) if is_decimal(key) else str(key)
 
 
 class Query(TypedDict, total=False):
@@ -29,9 +40,9 @@ class Records(Generic[Row]):
         self._host = host
         self._resource = resource
 
-    def get(self, id: Id) -> Row:
+    def get(self, id: Key) -> Row:
         """Raises `NotFound` if there is no such row."""
-        return cast(Row, loads(self._host.get(self._resource, str(id))))
+        return cast(Row, loads(self._host.get(self._resource, _key_text(id))))
 
     def find(self, **query: Unpack[Query]) -> list[Row]:
         """At most 1,000 rows."""
@@ -44,9 +55,9 @@ class Records(Generic[Row]):
         """Gives the row as it was stored."""
         return cast(Row, loads(self._host.create(self._resource, dumps(row))))
 
-    def update(self, id: Id, change: Mapping[str, Any]) -> Row:
+    def update(self, id: Key, change: Mapping[str, Any]) -> Row:
         """Gives the row as it was stored."""
-        return cast(Row, loads(self._host.update(self._resource, str(id), dumps(change))))
+        return cast(Row, loads(self._host.update(self._resource, _key_text(id), dumps(change))))
 
-    def delete(self, id: Id) -> None:
-        self._host.delete(self._resource, str(id))
+    def delete(self, id: Key) -> None:
+        self._host.delete(self._resource, _key_text(id))
