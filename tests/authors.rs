@@ -135,6 +135,15 @@ mod once {
     }
 
     #[test]
+    fn init_adds_to_a_folder_that_has_other_files() {
+        let app = App::new().file("README.md", "mine").file(".gitignore", "*.log\n.env");
+        assert_has(&app.stdout(&["init", "."]), "kept ./README.md");
+        assert_eq!(app.read("README.md"), "mine");
+        assert!(app.read(".gitignore").starts_with("*.log\n.env\n.tenter/\n"));
+        assert_serves_a_note(&app.serve());
+    }
+
+    #[test]
     fn build_names_a_missing_toolchain_and_serve_builds_nothing() {
         let app = App::notes()
             .settings("build: { command: 'touch ran; PATH=/nowhere componentize-py app' }");

@@ -23,7 +23,6 @@ mod once {
         ),
         ("SR003", FILE, "resource: a\nversion: 1\n»schema: {}"),
         ("SR004", FILE, "resource: a\nversion: 1\n»schema: { a: { type: string } }"),
-        ("SR005", "", "  »b: { type: uuid, primary: true, required: true }"),
         ("SR010", "", "  a: { type: »enum }"),
         ("SR011", "", "  a: { type: string, values: »[a] }"),
         ("SR012", "", "  a: { type: string, ref: »notes.id }"),
@@ -31,7 +30,7 @@ mod once {
         ("SR014", "", "  a: { type: »array }"),
         ("SR015", "", "  a: { type: integer, format: »email }"),
         ("SR016", FILE, "resource: a\nversion: 1\nschema: { »id: { type: uuid, primary: true } }"),
-        ("SR020", "", "  a: { type: string }\ntenant_key: »a"),
+        ("SR020", "", "  a: { type: date }\ntenant_key: »a"),
         ("SR021", "", "tenant_key: »org"),
         (
             "SR030",
@@ -118,6 +117,7 @@ mod once {
         ("TN013", "tenter.yaml", "modules: { guest.wasm: { config: { key: »'${NOT_SET}' } } }"),
         ("TN014", ".env", "A=1\n»B 2"),
         ("TN015", "", "  a: { type: uuid, ref: »notes.key }"),
+        ("TN015", "", "  a: { type: string, ref: »notes.a }"),
         (
             "TN020",
             "",

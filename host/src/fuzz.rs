@@ -11,7 +11,7 @@ use crate::app::{App, Definition, Files};
 use crate::pipeline::{self, Request};
 use crate::sandbox::{Context, Facts, Phase, Sandbox, plugin_verdict};
 use crate::schema::{self, Env, ModuleSettings, Report};
-use crate::store::{Consent, Database, Dialect, Location};
+use crate::store::{Access, Consent, Database, Dialect, Location};
 
 const PIECES: &str = "[ ] { } \" ' , : # * & ! | > - . / \\ $ ${ % %00 ~0 ~ = é 🦀 ß \u{feff} \u{301} null true 0 -1 1e999 0.5 9223372036854775808 \
                       18446744073709551615 wasm: .wasm ][ /* -- $1 <<: *a &a ?";
@@ -128,7 +128,10 @@ async fn list_queries_and_cursors() {
     )
     .await
     .unwrap();
-    let database = Database::open(&Location::File(folder.path().join("db")), None).await.unwrap();
+    let database =
+        Database::open(&Location::File(folder.path().join("db"), Access::ReadWrite), None)
+            .await
+            .unwrap();
     database.migrate(&app.definition.catalog, Consent::Lossless).await.unwrap();
     let ask = async |method: &str, query: &[u8], body| {
         let facts = Arc::new(Facts {

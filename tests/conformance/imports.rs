@@ -91,3 +91,17 @@ pub fn a_recorded_call_replays_to_the_same_result(language: &str) {
         .data(201);
     assert!(server.app.stdout(&["replay"]).ends_with("2 passed, 0 failed"));
 }
+
+pub fn decimals_and_composite_keys_pass_through_exactly(language: &str) {
+    let long = "12345678901234567890.123456789012345678901";
+    let fields = "n: { type: integer, primary: true, required: true }\nprice: { type: decimal, primary: true, required: true }";
+    let server =
+        notes(language).resource(resource("prices", fields)).settings("write: [prices]").serve();
+    let steps = json!([
+        ["create", "prices", {"n": i64::MAX, "price": long}, "/session/made"],
+        ["get", "prices", json!([i64::MAX, long]).to_string(), "/data/got"],
+        ["count", "prices", {"filter": {"price": {"gte": long}}}, "/data/count"],
+    ]);
+    let note = server.post("/v1/notes", json!({"title": "t"})).after(steps).data(201);
+    assert_eq!((&note["got"], &note["count"]), (&json!({"n": i64::MAX, "price": long}), &json!(1)));
+}

@@ -53,6 +53,26 @@ impl App {
         output(self.sql_command(sql))
     }
 
+    /// The app, once its database has run `sql`.
+    #[track_caller]
+    pub fn with_sql(self, sql: &str) -> Self {
+        fs::create_dir_all(self.path(".tenter")).unwrap();
+        self.sql(sql);
+        self
+    }
+
+    /// Every table, index, trigger and view that is not Tenter's own, as the database prints them.
+    pub fn schema(&self) -> String {
+        let Some(database) = &self.postgres else {
+            return self.sql(
+                "SELECT sql FROM sqlite_schema WHERE tbl_name NOT LIKE '%_tenter_%' ORDER BY name",
+            );
+        };
+        let mut dump = Command::new("pg_dump");
+        dump.args(["--schema-only", "--exclude-table=*._tenter_*", &database.url]);
+        output(dump).lines().filter(|line| !line.starts_with('\\')).collect::<Vec<_>>().join("\n")
+    }
+
     /// The `notes` resource, with the scripted guest in Rust.
     pub fn notes() -> Self {
         Self::new().resource(NOTES).file("guest.wasm", guest("rust"))

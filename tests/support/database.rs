@@ -9,6 +9,11 @@ pub fn on_postgres() -> bool {
     setting("TENTER_TEST_ON") == "postgres"
 }
 
+/// Whichever is for the database that the suite is running on.
+pub fn either<T>(sqlite: T, postgres: T) -> T {
+    if on_postgres() { postgres } else { sqlite }
+}
+
 /// A database in the suite's PostgreSQL server, dropped with this.
 pub struct Postgres {
     name: String,

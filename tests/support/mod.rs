@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 pub use app::App;
 pub use client::{Call, Client};
-pub use database::{on_postgres, output};
+pub use database::{either, on_postgres, output};
 pub use serde_json::{Value, json};
 pub use server::Server;
 
@@ -52,12 +52,23 @@ pub fn escape(text: &str) -> String {
 
 /// A resource `things` with these fields besides its id, and every action open to all.
 pub fn things(fields: &str) -> String {
+    resource("things", &format!("id: {{ type: uuid, primary: true, generated: true }}\n{fields}"))
+}
+
+/// A resource with just these fields, and every action open to all.
+pub fn resource(name: &str, fields: &str) -> String {
     let fields: String = fields.lines().map(|line| format!("  {}\n", line.trim())).collect();
     let endpoints = ["list", "get", "create", "update", "delete"]
         .map(|name| format!("  {name}: {{ auth: public }}\n"))
         .concat();
-    format!(
-        "resource: things\nversion: 1\nschema:\n  id: {{ type: uuid, primary: true, generated: true }}\n{fields}endpoints:\n{endpoints}"
+    format!("resource: {name}\nversion: 1\nschema:\n{fields}endpoints:\n{endpoints}")
+}
+
+/// `yaml`, whose list may be filtered and sorted by these fields.
+pub fn listed_by(yaml: &str, fields: &str) -> String {
+    yaml.replace(
+        "list: { auth: public",
+        &format!("list: {{ auth: public, filters: [{fields}], sort: [{fields}]"),
     )
 }
 

@@ -102,6 +102,7 @@ async fn migrate(database: &Database, app: &App) -> Result<(), Setback> {
         return Err(Setback { reason: plan.refusal(), passing: true });
     }
     plan.steps(Consent::Lossless).for_each(|step| tracing::info!("migrated: {step}"));
+    plan.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     for table in plan.orphans() {
         tracing::warn!(
             "no resource declares the table {table}; it is kept until `tenter migrate --allow-destructive`"

@@ -26,10 +26,10 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
     let plain: Vec<_> = plain.map(Arc::new).collect();
     let include = |resource: &Resource, relation: &Relation| {
         let target = definition.resources.iter().find(|other| other.name == relation.resource);
-        let (here, there) = target
-            .map_or(Some((resource.primary(), resource.primary())), |target| {
-                relation.join(resource, target)
-            })?;
+        // A relation that leaves the app is known, and refused.
+        let any = resource.columns().next()?;
+        let (here, there) =
+            target.map_or(Some((any, any)), |target| relation.join(resource, target))?;
         let route = |name| {
             plain.iter().find(|route| {
                 route.resource().name == relation.resource && route.endpoint.name == name

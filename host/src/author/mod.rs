@@ -1,6 +1,7 @@
 //! What the commands for authors do: start an app, build its modules, and describe it to their editor.
 
 pub mod build;
+pub mod pull;
 pub mod starter;
 pub mod types;
 

@@ -1,7 +1,8 @@
 //! A new app: the language's example from `guests/`, with its SDK beside it.
 
-use std::fs;
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
@@ -23,39 +24,67 @@ const README: &str = r#"# Notes
 While `tenter dev` runs, the API's reference is at `/docs`, and the inspector is at `/_tenter`.
 "#;
 
-pub fn write(folder: &Path, language: Language) -> Result<()> {
-    let is_empty = !folder.exists()
-        || fs::read_dir(folder)
-            .with_context(|| format!("cannot read {}", folder.display()))?
-            .next()
-            .is_none();
-    ensure!(is_empty, "{} already has files, and nothing was written", folder.display());
-    let (prefix, in_checkout) =
-        (format!("{}/", language.name()), format!("../../../guest-sdk/{}", language.name()));
-    for (files, place) in [(STARTERS, folder.to_owned()), (SDKS, folder.join("sdk"))] {
-        for (name, bytes) in
-            files.iter().filter_map(|(name, bytes)| Some((name.strip_prefix(&prefix)?, *bytes)))
-        {
-            let moved = str::from_utf8(bytes).map(|text| text.replace(&in_checkout, "../sdk"));
-            put(&place.join(name), moved.as_ref().map_or(bytes, String::as_bytes))?;
-        }
+const IGNORED: [&str; 6] =
+    [".env", ".tenter/", "node_modules/", "target/", "__pycache__/", "sdk/dist/"];
+
+/// Gives the files that were already there, and were left as they are.
+pub fn write(folder: &Path, language: Language) -> Result<Vec<PathBuf>> {
+    let prefix = format!("{}/", language.name());
+    let sdk_in_checkout = format!("../../../guest-sdk/{}", language.name());
+    let mut files = vec![(folder.join("README.md"), README.as_bytes())];
+    for (embedded, place) in [(STARTERS, folder.to_owned()), (SDKS, folder.join("sdk"))] {
+        let own = embedded
+            .iter()
+            .filter_map(|(name, bytes)| Some((place.join(name.strip_prefix(&prefix)?), *bytes)));
+        files.extend(own);
     }
-    put(&folder.join("README.md"), README.as_bytes())?;
-    put(
-        &folder.join(".gitignore"),
-        b".env\n.tenter/\nnode_modules/\ntarget/\n__pycache__/\nsdk/dist/\n",
-    )
+
+    let count = files.len();
+    let mut kept = Vec::new();
+    for (path, bytes) in files {
+        // An app may have only one of the two spellings.
+        let is_there = path.symlink_metadata().is_ok()
+            || path.extension().is_some_and(|extension| extension == "yaml")
+                && path.with_extension("yml").exists();
+        if is_there {
+            kept.push(path);
+            continue;
+        }
+        let moved = str::from_utf8(bytes).map(|text| text.replace(&sdk_in_checkout, "../sdk"));
+        create(&path, moved.as_ref().map_or(bytes, String::as_bytes))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+
+    ensure!(
+        kept.len() < count,
+        "{} already has this app, and nothing was written",
+        folder.display()
+    );
+
+    let gitignore = folder.join(".gitignore");
+    extend_gitignore(&gitignore)
+        .with_context(|| format!("cannot write {}", gitignore.display()))?;
+    Ok(kept)
 }
 
-fn put(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || {
-        path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        fs::write(path, bytes)?;
-        #[cfg(unix)]
-        if bytes.starts_with(b"#!") {
-            fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
-        }
-        std::io::Result::Ok(())
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    File::create_new(path)?.write_all(bytes)?;
+    #[cfg(unix)]
+    if bytes.starts_with(b"#!") {
+        fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+    }
+    Ok(())
+}
+
+/// Appends the lines that the file lacks.
+fn extend_gitignore(path: &Path) -> io::Result<()> {
+    let mut file = File::options().create(true).append(true).open(path)?;
+    let bytes = fs::read(path)?;
+    let text = String::from_utf8_lossy(&bytes);
+
+    let missing = IGNORED.iter().filter(|wanted| !text.lines().any(|line| line.trim() == **wanted));
+    let added: String = missing.map(|line| format!("{line}\n")).collect();
+    let is_mid_line = !added.is_empty() && !text.is_empty() && !text.ends_with('\n');
+    write!(file, "{}{added}", if is_mid_line { "\n" } else { "" })
 }

@@ -8,7 +8,7 @@ use crate::author::{Language, starter};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A folder that is new or empty
+    /// The app's folder. No file that is already there is overwritten
     dir: PathBuf,
     /// The language of its hooks. Rust's come built
     #[arg(long, value_enum, default_value_t)]
@@ -16,7 +16,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    starter::write(&args.dir, args.lang)?;
+    for kept in starter::write(&args.dir, args.lang)? {
+        super::show(format_args!("kept {}, which was already there", kept.display()));
+    }
     let first = if args.lang == Language::Rust {
         "tenter serve   # or, to rebuild as you edit: tenter dev"
     } else {

@@ -41,7 +41,7 @@ pub struct RetryArgs {
 impl Common {
     async fn open(&self) -> Result<Database> {
         let project = Project::open(&self.app)?;
-        if let Location::File(file) = project.location(&self.database)? {
+        if let Location::File(file, _) = project.location(&self.database)? {
             ensure!(file.exists(), "there is no database at {}", file.display());
         }
         let database = project.database(&self.database).await?;

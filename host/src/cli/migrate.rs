@@ -34,6 +34,7 @@ pub async fn run(args: Args) -> Result<()> {
     let plan = database.migrate(&definition.catalog, consent).await;
     database.close().await;
     let plan = plan?;
+    plan.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     ensure!(plan.applied || args.dry_run, plan.refusal());
     match plan.steps(consent).count() {
         0 => show("the database is up to date"),

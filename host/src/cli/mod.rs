@@ -11,6 +11,7 @@ mod migrate;
 mod offline;
 mod openapi;
 mod project;
+mod pull;
 mod replay;
 mod routes;
 mod secret;
@@ -44,6 +45,9 @@ enum Command {
     /// Write a new app, with a hook, its test and the SDK
     #[command(after_help = examples!("init notes", "init notes --lang python"))]
     Init(init::Args),
+    /// Write resource files from the tables of a database, and change nothing in it
+    #[command(after_help = examples!("pull shop --database-url sqlite:shop.db", "pull --table orders --table customers --write"))]
+    Pull(pull::Args),
     /// Build, serve, and rebuild on save, with an inspector at /_tenter
     #[command(after_help = examples!("dev", "dev notes --listen 127.0.0.1:8080"))]
     Dev(serve::Place),
@@ -96,6 +100,7 @@ fn show(text: impl std::fmt::Display) {
 async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Init(args) => init::run(args),
+        Command::Pull(args) => pull::run(args).await,
         Command::Dev(args) => dev::run(args).await,
         Command::Build(args) => build::run(args).await,
         Command::Serve(args) => serve::run(args).await,

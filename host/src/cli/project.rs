@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use crate::app::{Files, data_folder};
 use crate::sandbox::Sandbox;
 use crate::schema::{Env, Report};
-use crate::store::{Database, Location};
+use crate::store::{Access, Database, Location};
 
 #[derive(clap::Args)]
 pub struct AppArg {
@@ -35,9 +35,14 @@ pub struct Project {
 impl Project {
     pub fn open(root: &std::path::Path) -> Result<Self> {
         ensure!(root.is_dir(), "there is no folder {}", root.display());
+        Ok(Self::at(root))
+    }
+
+    /// The folder need not be there yet.
+    pub fn at(root: &std::path::Path) -> Self {
         let files = Files::new(root);
         // Loading the app reads the file again, and reports its faults with all the others.
-        Ok(Self { env: files.env(&Report::default()), files })
+        Self { env: files.env(&Report::default()), files }
     }
 
     pub fn data_folder(&self) -> Result<PathBuf> {
@@ -61,8 +66,10 @@ impl Project {
 
     pub fn location(&self, args: &DatabaseArgs) -> Result<Location> {
         let url = args.database_url.clone().or_else(|| self.env.get("DATABASE_URL"));
-        Ok(url
-            .map_or_else(|| Ok(Location::File(self.default_file())), |url| Location::parse(&url))?)
+        Ok(url.map_or_else(
+            || Ok(Location::File(self.default_file(), Access::ReadWrite)),
+            |url| Location::parse(&url),
+        )?)
     }
 
     fn default_file(&self) -> PathBuf {
@@ -71,7 +78,7 @@ impl Project {
 
     pub async fn database(&self, args: &DatabaseArgs) -> Result<Database> {
         let location = self.location(args)?;
-        if matches!(&location, Location::File(file) if *file == self.default_file()) {
+        if matches!(&location, Location::File(file, _) if *file == self.default_file()) {
             self.data_folder()?;
         }
         Ok(Database::open(&location, args.database_connections).await?)

@@ -83,9 +83,7 @@ async fn run(
         {
             (None, Row::new())
         }
-        Body::Bytes(bytes) => {
-            (Some(body::json(&exchange.request, &bytes, route.limits.body_depth)?), Row::new())
-        }
+        Body::Bytes(bytes) => (Some(body::json(&exchange.request, &bytes, &route)?), Row::new()),
     };
     let reply =
         pipeline::run(&live.database, &route, Request { facts: Arc::new(facts), body, file })

@@ -100,6 +100,7 @@ impl Authenticator {
 fn user(claims: &Value, role: &str, tenant: &str) -> Option<User> {
     let text = |name: &str| match &claims[name] {
         Value::Null => Some(None),
+        Value::Number(number) if !number.is_f64() => Some(Some(number.to_string())),
         value => {
             value.as_str().filter(|text| !text.contains('\0')).map(|text| Some(text.to_owned()))
         }

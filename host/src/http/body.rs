@@ -10,7 +10,8 @@ use serde_json::Value;
 
 use crate::app::{Capacity, Share};
 use crate::error::{Error, Kind, Result};
-use crate::schema::{json, text};
+use crate::pipeline::Route;
+use crate::schema::{Action, json, text};
 
 /// A client that trickles its body holds memory for no longer than this.
 const READ_TIME: Duration = Duration::from_secs(30);
@@ -42,7 +43,7 @@ pub async fn read(
         .unwrap_or_else(|_| Err(unreadable("the body did not arrive in time")))
 }
 
-pub fn json(request: &HttpRequest, bytes: &[u8], depth: usize) -> Result<Value> {
+pub fn json(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Value> {
     let unsupported = |message: &str| Error::new(Kind::UnsupportedMediaType).saying(message);
     if bytes.is_empty() {
         return Err(unreadable("the body is empty, and must be JSON"));
@@ -61,5 +62,13 @@ pub fn json(request: &HttpRequest, bytes: &[u8], depth: usize) -> Result<Value> 
     });
     let text = text::decode(bytes, charset.transpose()?)
         .map_err(|fault| unreadable(format!("line {} of the body {}", fault.line, fault.reason)))?;
-    json::parse(&text, depth).map_err(|error| unreadable(format!("invalid JSON: {error}")))
+    let mut body = json::parse(&text, route.limits.body_depth)
+        .map_err(|error| unreadable(format!("invalid JSON: {error}")))?;
+
+    match route.endpoint.action {
+        Action::Delete => route.resource().restore_id_digits(&mut body, &text),
+        _ if route.endpoint.input.is_some() => route.resource().restore_decimals(&mut body, &text),
+        _ => {}
+    }
+    Ok(body)
 }

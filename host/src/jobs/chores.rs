@@ -8,6 +8,14 @@ use tokio::task::JoinHandle;
 use super::BEAT;
 use crate::app::Live;
 use crate::metrics::{METRICS, label};
+use crate::store::Access;
+
+/// Waits for as long as the database is read-only, as it then has no chores.
+async fn writable(live: &Live) {
+    while live.database.access() == Access::ReadOnly {
+        tokio::time::sleep(BEAT).await;
+    }
+}
 
 pub fn start(live: &Arc<Live>) -> [JoinHandle<()>; 3] {
     [
@@ -20,6 +28,7 @@ pub fn start(live: &Arc<Live>) -> [JoinHandle<()>; 3] {
 /// Apart from the queue's chores, which a storage that is down must not hold up.
 async fn sweep_files(live: Arc<Live>) {
     loop {
+        writable(&live).await;
         live.app().storages.sweep(&live.database).await;
         tokio::time::sleep(BEAT).await;
     }
@@ -28,6 +37,7 @@ async fn sweep_files(live: Arc<Live>) {
 /// Every host does this, and it does no harm when two do at once.
 async fn tidy_queue(live: Arc<Live>) {
     loop {
+        writable(&live).await;
         let (app, database) = (live.app(), &live.database);
         if let Err(error) =
             database.tidy_queue(app.definition.config.limits.finished_jobs_secs).await
@@ -49,6 +59,7 @@ async fn tidy_queue(live: Arc<Live>) {
 
 async fn refresh_statistics(live: Arc<Live>) {
     loop {
+        writable(&live).await;
         if let Err(error) = live.database.refresh_statistics(&live.app().definition.catalog).await {
             tracing::warn!("cannot refresh the database's statistics: {error}");
         }

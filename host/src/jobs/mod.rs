@@ -13,7 +13,7 @@ use tracing::Instrument;
 use crate::app::Live;
 use crate::error::{Error, Result};
 use crate::metrics::{METRICS, label};
-use crate::store::Claimed;
+use crate::store::{Access, Claimed};
 use crate::{pipeline, timeline};
 
 /// How soon a retry, or a job queued by another host, is seen. This host's own start at once.
@@ -79,7 +79,10 @@ impl Worker {
         } else {
             0
         };
-        let claims = room > 0 && !handlers.is_empty() && database.has_work(&handlers).await?;
+        let claims = database.access() == Access::ReadWrite
+            && room > 0
+            && !handlers.is_empty()
+            && database.has_work(&handlers).await?;
         if (claims || !self.running.is_empty()) && self.beaten.is_none_or(|at| at.elapsed() > BEAT)
         {
             database.beat(&self.id).await?;

@@ -26,11 +26,7 @@ pub async fn attach(
         Error::new(Kind::Forbidden).because("the relation has no `get` or `list`")
     })?;
     let reach = route.admit(intake.facts.user.as_deref())?;
-    let key = |row: &Row| {
-        row.get(&include.here.name)
-            .filter(|key| !key.is_null())
-            .and_then(|key| include.there.kind().parse(&spelling(key)))
-    };
+    let key = |row: &Row| include.there.kind().identity(row.get(&include.here.name)?);
     let wanted = Filter {
         field: include.there.name.clone(),
         op: Op::In,
@@ -55,6 +51,7 @@ pub async fn attach(
     scope.context = own;
     let mut related: HashMap<Value, Vec<Value>> = HashMap::new();
     for (key, row) in shown? {
+        let key = include.there.kind().identity(&key).unwrap_or_default();
         related.entry(key).or_default().push(row);
     }
     // Many rows may share one large parent, and each gets a copy.
@@ -86,21 +83,24 @@ async fn show(
     guests: &mut Guests,
     scope: &mut Scope,
 ) -> Result<Vec<(Value, Value)>> {
-    let (primary, there, mut shown) =
-        (&route.resource().primary().name, &include.there.name, Vec::new());
+    let resource = route.resource();
+    let there = &include.there.name;
+    let mut shown = Vec::new();
     if route.endpoint.action == Action::List {
         let keys: HashMap<_, _> =
-            found.iter().map(|row| (row[primary].clone(), row[there].clone())).collect();
+            found.iter().map(|row| (resource.id_of(row), row[there].clone())).collect();
         let mut listed =
             pass(route, None, found.into(), outer, guests, scope).await?.unwrap_or_default();
         for row in rows(&mut listed).map(std::mem::take) {
-            let key = row.get(primary).and_then(|id| keys.get(id)).or(row.get(there)).cloned();
+            let by_id = keys.get(&resource.id_of(&row)).filter(|_| resource.key().len() > 0);
+            let key = by_id.or(row.get(there)).cloned();
             shown.extend(key.map(|key| (key, row.into())));
         }
         return Ok(shown);
     }
     for row in found {
-        let (id, key) = (spelling(&row[primary]), row[there].clone());
+        let id = resource.id_of(&row);
+        let key = row[there].clone();
         shown.extend(
             pass(route, Some(id), row.into(), outer, guests, scope).await?.map(|row| (key, row)),
         );
@@ -111,7 +111,7 @@ async fn show(
 /// What the route would answer with for `data`; `None` if a hook refuses it.
 async fn pass(
     route: &Route,
-    id: Option<String>,
+    id: Option<Value>,
     mut data: Value,
     outer: &Facts,
     guests: &mut Guests,
@@ -123,12 +123,17 @@ async fn pass(
     }
     let endpoint = &route.endpoint;
     let existing = if id.is_some() { data.clone() } else { Value::Null };
+    let parts = id.iter().flat_map(|id| route.resource().id_parts(id)).map(spelling);
+    let path_params: Vec<_> = endpoint.key_parameters.iter().cloned().zip(parts).collect();
+    let value_of = |wanted: &str| {
+        path_params.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.clone())
+    };
     scope.context = Context::new(Arc::new(Facts {
         resource: route.resource().name.clone(),
         action: endpoint.name.clone(),
         method: endpoint.method.name(),
-        path: endpoint.pattern(|_, name| id.clone().filter(|_| name == "id").unwrap_or_default()),
-        path_params: id.map(|id| ("id".into(), id)).into_iter().collect(),
+        path: endpoint.pattern(|_, name| value_of(name).unwrap_or_default()),
+        path_params,
         query: Vec::new(),
         ..outer.clone()
     }));

@@ -8,7 +8,7 @@ use super::query::{self, Query};
 use super::{Request, Route};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::Facts;
-use crate::schema::{self, Action, Filter, Op, Reach, Row, Tenancy, spelling};
+use crate::schema::{self, Action, Filter, Op, Reach, Row, Tenancy};
 
 pub struct Intake<'a> {
     pub route: &'a Route,
@@ -47,8 +47,18 @@ impl<'a> Intake<'a> {
     }
 
     fn single(&self, body: Option<Value>) -> Result<Item> {
-        let id = self.facts.path_params.iter().find(|(name, _)| name == "id");
-        let id = id.map(|(_, id)| self.route.resource().parse_id(id)).transpose()?;
+        let value_of =
+            |wanted: &String| self.facts.path_params.iter().find(|(name, _)| name == wanted);
+        let parts: Vec<_> = self
+            .route
+            .endpoint
+            .key_parameters
+            .iter()
+            .filter_map(value_of)
+            .map(|(_, value)| value)
+            .collect();
+        let id =
+            (!parts.is_empty()).then(|| self.route.resource().id_from_parts(&parts)).transpose()?;
         Ok(Item { id, input: self.input(body.unwrap_or_else(|| Row::new().into()))? })
     }
 
@@ -81,16 +91,20 @@ impl<'a> Intake<'a> {
     }
 
     fn listed_id(&self, body: &Value) -> Result<Item> {
-        let key = self.route.resource().primary();
-        let id = (body.is_string() || body.is_number() || body.is_boolean())
-            .then(|| key.kind().parse(&spelling(body)))
-            .flatten();
-        let id = id.ok_or_else(|| {
-            Error::field(
+        let resource = self.route.resource();
+        let id = resource.id_from_json(body).ok_or_else(|| match resource.single_key() {
+            Some(key) => Error::field(
                 &key.name,
                 "invalid_format",
                 format!("must be a valid {}", key.kind().name()),
-            )
+            ),
+            None => {
+                let message = format!(
+                    "must be an array of a valid {}",
+                    resource.key_parameters().join(" and ")
+                );
+                Error::field("id", "invalid_format", message)
+            }
         })?;
         Ok(Item { id: Some(id), input: Row::new().into() })
     }

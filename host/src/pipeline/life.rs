@@ -11,7 +11,7 @@ use super::{Request, include};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::{Context, Guests, Module, Phase, Scope};
 use crate::schema::{Action, Dispatch, Row, User, json};
-use crate::store::{Database, Intent, NewJob, Session};
+use crate::store::{Database, Deletion, Intent, Lock, NewJob, Session};
 
 pub async fn run(database: &Database, route: &Route, request: Request) -> Result<Reply> {
     // 1. Validate what the client sent.
@@ -81,7 +81,8 @@ async fn live(
     // 2. Fetch the row that the request names, locked if this is a write, and check its owner.
     let mut existing = Row::new();
     if let Some(id) = &item.id {
-        existing = table.get(&mut scope.session, id, endpoint.writes()).await?;
+        let lock = if endpoint.writes() { Lock::ForUpdate } else { Lock::None };
+        existing = table.get(&mut scope.session, id, lock).await?;
         intake.reach.check(&existing)?;
         if item.input.as_object().is_some_and(|input| {
             endpoint.input.is_some() && route.resource().moves_tenant(&existing, input)
@@ -112,8 +113,8 @@ async fn live(
         Action::Delete => table
             .delete(
                 &mut scope.session,
-                &existing[&route.resource().primary().name],
-                endpoint.soft_delete,
+                &existing,
+                if endpoint.soft_delete { Deletion::Soft } else { Deletion::Hard },
             )
             .await?
             .into(),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Kind, Resource, Row};
+use super::{Field, Resource, Row};
 use crate::error::{self, Detail, Error, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -18,6 +18,7 @@ pub struct User {
 pub enum Tenancy {
     #[default]
     Nobody,
+    /// The tenant as the token spells it. Each resource reads that as the type of its own key.
     One(String),
     All,
 }
@@ -26,15 +27,16 @@ impl Tenancy {
     pub fn of(user: Option<&User>) -> Self {
         match user {
             Some(user) if user.role == "super_admin" => Tenancy::All,
-            user => user.and_then(User::tenant).map_or(Tenancy::Nobody, Tenancy::One),
+            user => {
+                user.and_then(User::tenant).map_or(Tenancy::Nobody, |id| Tenancy::One(id.into()))
+            }
         }
     }
 }
 
 impl User {
-    /// The token's tenant, if it is one that a row could have.
-    fn tenant(&self) -> Option<String> {
-        Kind::Uuid.parse(self.tenant_id.as_deref()?)?.as_str().map(String::from)
+    pub fn tenant(&self) -> Option<&str> {
+        self.tenant_id.as_deref().filter(|id| !id.is_empty())
     }
 
     /// The same for two callers only if one may be left with the other's data.
@@ -109,10 +111,25 @@ impl Resource {
             (Err(_), Some(user)) if auth.owner => Reach::Own(self.owner_value(user)),
             (Err(error), _) => return Err(error),
         };
-        if self.tenant_key.is_some() && Tenancy::of(user) == Tenancy::Nobody {
-            return Err(Error::new(error::Kind::Forbidden).because("the caller has no tenant"));
+        let tenancy = Tenancy::of(user);
+        if let Some(field) = self.tenant_field()
+            && tenancy != Tenancy::All
+            && self.tenant_value(&tenancy).is_none()
+        {
+            let cause = format!("the caller has no tenant that is a valid {}", field.kind().name());
+            return Err(Error::new(error::Kind::Forbidden).because(cause));
         }
         Ok(reach)
+    }
+
+    pub fn tenant_field(&self) -> Option<&Field> {
+        self.column(self.tenant_key.as_ref()?)
+    }
+
+    /// What the tenant key holds in the rows of this one tenant, if any row can be theirs.
+    pub fn tenant_value(&self, tenancy: &Tenancy) -> Option<Value> {
+        let Tenancy::One(tenant) = tenancy else { return None };
+        self.tenant_field()?.kind().parse(tenant)
     }
 
     fn owner_value(&self, user: &User) -> Option<Value> {
@@ -121,9 +138,11 @@ impl Resource {
 
     /// Refuses a row, or a change, that names a tenant other than the caller's.
     pub fn check_tenant(&self, row: &Row, tenancy: &Tenancy) -> Result<()> {
-        match (self.tenant_key.as_ref().map(|key| row.get(key)), tenancy) {
-            (None, _) | (_, Tenancy::All) | (Some(None), Tenancy::One(_)) => Ok(()),
-            (Some(Some(named)), Tenancy::One(own)) if named == own => Ok(()),
+        let Some(key) = self.tenant_key.as_ref().filter(|_| *tenancy != Tenancy::All) else {
+            return Ok(());
+        };
+        match self.tenant_value(tenancy) {
+            Some(own) if row.get(key).is_none_or(|named| *named == own) => Ok(()),
             _ => {
                 Err(Error::new(error::Kind::Forbidden)
                     .because("the row is not in the caller's tenant"))
@@ -142,8 +161,10 @@ impl Resource {
     /// Gives a new row the caller's tenant and the caller as its owner, unless it names them.
     pub fn claim(&self, row: &mut Row, user: Option<&User>) -> Result<()> {
         let Some(user) = user else { return Ok(()) };
-        if let (Some(key), Some(tenant)) = (&self.tenant_key, user.tenant()) {
-            row.entry(key).or_insert(tenant.into());
+        if let Some(field) = self.tenant_field()
+            && let Some(tenant) = user.tenant().and_then(|tenant| field.kind().parse(tenant))
+        {
+            row.entry(&field.name).or_insert(tenant);
         }
         if let Some(field) = self.column("created_by").filter(|_| !row.contains_key("created_by")) {
             let unfit = || {

@@ -78,16 +78,15 @@ codes! {
     SR001 "name the resource, in the plural" PLAIN;
     SR002 "set `version` to 1 or more" PLAIN;
     SR003 "put at least one field under `schema`" PLAIN;
-    SR004 "mark one field `primary: true`" PLAIN;
-    SR005 "keep `primary: true` on one field only" PLAIN;
+    SR004 "mark the key `primary: true`; a view has none, and only a `list` with `pagination: offset`" PLAIN;
     SR010 "list the enum's `values`" ENUM;
     SR011 "make the type `enum`, or remove `values`" ENUM;
-    SR012 "make the type `uuid`, or remove `ref`" REF;
+    SR012 "give the field the type of the key that it refers to, or remove `ref`" REF;
     SR013 "write the reference as `resource.field`" REF;
     SR014 "say what the array holds with `items`" TAGS;
     SR015 "make the type `string`, or remove `format`" EMAIL;
     SR016 "mark the primary key `generated: true` or `required: true`" PLAIN;
-    SR020 "make the tenant key's type `uuid`" TENANT;
+    SR020 "make the tenant key's type `uuid`, `string` or `integer`" TENANT;
     SR021 "add the tenant key to `schema`, as a stored field" TENANT;
     SR030 "name the hook, or remove `before`" HOOKS;
     SR031 "name the hook, or remove `after`" HOOKS;
@@ -118,7 +117,7 @@ codes! {
     SR077 "list the items' `values`" notes!("  tags: { type: array, items: { type: enum, values: [a, b] } }");
     SR078 "make the items' type `string`, or remove `format`"
         notes!("  links: { type: array, items: { type: string, format: url } }");
-    SR079 "make the items' type `uuid`, or remove `ref`" REFS;
+    SR079 "give the items the type of the key that they refer to, or remove `ref`" REFS;
     SR080 "write the reference as `resource.field`" REFS;
     TN001 "name a file that can be read and is saved as UTF-8" PLAIN;
     TN002 "mend the YAML; indent with spaces, and quote text that has `: ` or ` #` in it" PLAIN;
@@ -137,7 +136,7 @@ codes! {
         "limits:\n  body_bytes: ${BODY_BYTES:1048576}\n";
     TN014 "write each line of `.env` as NAME=value, with quotes round a value that has ` #` in it"
         "JWT_SECRET='a long and random secret, #1 of 2'\n";
-    TN015 "point at a stored field of the other resource that has the same type" RELATIONS;
+    TN015 "point at the other resource's whole key, or a `unique` field of it, that has the same type" RELATIONS;
     TN020 "build the module, as `tenter build` does, or correct its path, which starts at the app's root" HOOKS;
     TN021 "build the module for the `controller` world, and copy the whole file" HOOKS;
     TN022 "register the hook in the module, or name one that it lists" HOOKS;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::field::Format;
-use super::{Field, Kind, Rules};
+use super::{Field, Kind, Rules, decimal};
 
 impl Rules {
     /// `bounded` adds the limits that input is held to. Rows from before a limit may be outside it.
@@ -13,6 +13,13 @@ impl Rules {
             Kind::String | Kind::File => json!({"type": "string"}),
             Kind::Integer => json!({"type": "integer", "format": "int64"}),
             Kind::Number => json!({"type": "number", "format": "double"}),
+            Kind::Decimal if bounded => {
+                let places =
+                    self.scale.map_or("[0-9]+".into(), |scale| format!("[0-9]{{0,{scale}}}0*"));
+                let pattern = format!("^-?[0-9]+(\\.{places})?$");
+                json!({"type": ["string", "number"], "format": "decimal", "pattern": pattern})
+            }
+            Kind::Decimal => json!({"type": "string", "format": "decimal"}),
             Kind::Boolean => json!({"type": "boolean"}),
             Kind::Timestamp => json!({"type": "string", "format": "date-time"}),
             Kind::Date => json!({"type": "string", "format": "date"}),
@@ -50,6 +57,9 @@ impl Rules {
             (_, Some(Format::Url)) => json!("https://example.com"),
             (Kind::String | Kind::File, _) => json!("text"),
             (Kind::Integer | Kind::Number, _) => self.min.clone().map_or(json!(1), Value::from),
+            (Kind::Decimal, _) => {
+                decimal::format(&self.exact_min.clone().unwrap_or(1.into()), self.scale).into()
+            }
             (Kind::Boolean, _) => json!(true),
             (Kind::Timestamp, _) => json!("2030-01-31T09:30:00Z"),
             (Kind::Date, _) => json!("2030-01-31"),
@@ -64,7 +74,10 @@ impl Field {
     pub fn json_schema(&self, bounded: bool) -> Value {
         let mut schema = self.rules.json_schema(bounded);
         if self.admits_null && self.kind() != Kind::Json {
-            schema["type"] = json!([schema["type"], "null"]);
+            match &mut schema["type"] {
+                Value::Array(types) => types.push("null".into()),
+                only => *only = json!([only, "null"]),
+            }
             schema
                 .get_mut("enum")
                 .and_then(Value::as_array_mut)

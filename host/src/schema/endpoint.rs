@@ -61,6 +61,8 @@ pub struct Endpoint {
     pub method: Method,
     /// With the version in front, and `:name` for each parameter.
     pub path: String,
+    /// The parameters that name a row, one for each field of the key. Empty if the path names none.
+    pub key_parameters: Vec<String>,
     /// The fields that a client may send. A handler that declares none takes any JSON.
     pub input: Option<Vec<String>>,
     /// Its own declared errors, its resource's and its app's.
@@ -172,7 +174,7 @@ impl Endpoint {
     }
 
     pub fn names_a_row(&self) -> bool {
-        self.parameters().any(|name| name == "id")
+        !self.key_parameters.is_empty()
     }
 
     /// Whether a request is expected to change something.

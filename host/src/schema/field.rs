@@ -1,5 +1,6 @@
 //! A field of a resource, and the rules for its values.
 
+use bigdecimal::BigDecimal;
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serde_json::{Number, Value};
@@ -15,6 +16,7 @@ pub enum Kind {
     String,
     Integer,
     Number,
+    Decimal,
     Boolean,
     Timestamp,
     Date,
@@ -31,6 +33,7 @@ impl Kind {
         ("integer", Kind::Integer),
         ("bigint", Kind::Integer),
         ("number", Kind::Number),
+        ("decimal", Kind::Decimal),
         ("boolean", Kind::Boolean),
         ("timestamp", Kind::Timestamp),
         ("date", Kind::Date),
@@ -63,6 +66,11 @@ pub struct Rules {
     pub kind: Kind,
     pub min: Option<Number>,
     pub max: Option<Number>,
+    /// A decimal's `min` and `max` with all their digits, of which those above may have lost some.
+    pub exact_min: Option<BigDecimal>,
+    pub exact_max: Option<BigDecimal>,
+    /// A decimal's places.
+    pub scale: Option<u32>,
     pub format: Option<Format>,
     pub values: Vec<String>,
     pub items: Option<Box<Rules>>,
@@ -79,6 +87,8 @@ pub struct Reference {
 #[derive(Clone, Debug)]
 pub struct Field {
     pub name: String,
+    /// The name of its column.
+    pub column: String,
     pub at: At,
     pub rules: Rules,
     pub primary: bool,
@@ -100,6 +110,7 @@ impl Field {
     pub fn plain(name: &str, kind: Kind, at: &At) -> Self {
         Self {
             name: name.into(),
+            column: name.into(),
             at: at.clone(),
             rules: Rules { kind, ..Rules::default() },
             primary: false,
@@ -120,13 +131,26 @@ impl Field {
         self.rules.kind
     }
 
+    /// The names under which a statement's result may have this field.
+    pub fn stored_names(&self) -> impl Iterator<Item = &str> {
+        let mut names = vec![self.column.as_str(), self.name.as_str()];
+        names.dedup();
+        // Another's column keeps its old name.
+        names.into_iter().chain(self.renamed_from.as_deref())
+    }
+
     pub fn is_shown(&self) -> bool {
         !(self.sensitive || self.transient || self.implied)
     }
 
+    /// The rules of the field, or of each item of it.
+    pub fn item_rules(&self) -> &Rules {
+        self.rules.items.as_deref().unwrap_or(&self.rules)
+    }
+
     /// What the field, or each item of it, refers to.
     pub fn reference(&self) -> Option<&Reference> {
-        self.rules.items.as_deref().unwrap_or(&self.rules).reference.as_ref()
+        self.item_rules().reference.as_ref()
     }
 
     /// Whether the database numbers the rows itself.

@@ -64,17 +64,6 @@ impl Resource {
             .collect()
     }
 
-    /// Gives a new row its defaults and generated values.
-    pub fn complete(&self, row: &mut Row, now: DateTime<Utc>) {
-        for field in self.columns() {
-            if !row.contains_key(&field.name)
-                && let Some(value) = field.initial(now)
-            {
-                row.insert(field.name.clone(), value);
-            }
-        }
-    }
-
     /// Adds a generated `updated_at` to a change that does not set it.
     pub fn touch(&self, change: &mut Row, now: DateTime<Utc>) {
         let stamp = self

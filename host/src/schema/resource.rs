@@ -4,15 +4,17 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::{At, Endpoint, Errors, Field, Upload};
-use crate::error::{Error, Result};
 
 #[derive(Debug)]
 pub struct Resource {
     pub name: String,
+    /// The name of its table or view.
+    pub table: String,
     pub at: At,
     pub fields: IndexMap<String, Field>,
-    /// The position of the primary key in `fields`.
-    pub(super) primary: usize,
+    /// The positions of the primary key in `fields`.
+    pub(super) key: Vec<usize>,
+    pub has_decimals: bool,
     pub tenant_key: Option<String>,
     /// Whether any endpoint deletes softly. Every read then passes over rows with a `deleted_at`.
     pub soft_delete: bool,
@@ -45,7 +47,7 @@ impl Relation {
         let named =
             key.rules.reference.as_ref().filter(|reference| reference.resource == parent.name);
         let target =
-            named.map_or(Some(parent.primary()), |reference| parent.column(&reference.field))?;
+            named.map_or(parent.single_key(), |reference| parent.column(&reference.field))?;
         Some(if self.key_is_here { (key, target) } else { (target, key) })
     }
 }
@@ -58,10 +60,6 @@ pub struct Index {
 }
 
 impl Resource {
-    pub fn primary(&self) -> &Field {
-        &self.fields[self.primary]
-    }
-
     /// The fields that are stored.
     pub fn columns(&self) -> impl Iterator<Item = &Field> {
         self.fields.values().filter(|field| !field.transient)
@@ -77,14 +75,6 @@ impl Resource {
 
     pub fn uploads(&self) -> impl Iterator<Item = &Upload> {
         self.endpoints.iter().filter_map(|endpoint| endpoint.upload.as_ref())
-    }
-
-    /// A primary key as a path or a guest spells it.
-    pub fn parse_id(&self, text: &str) -> Result<Value> {
-        let kind = self.primary().kind();
-        kind.parse(text).ok_or_else(|| {
-            Error::unreadable("path", kind.name(), format!("the id is not a valid {}", kind.name()))
-        })
     }
 
     /// Drops what no response may hold, wherever in `data` a hook has put it. Inside a JSON field,

@@ -6,6 +6,7 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, SecondsFormat, Subsec
 use serde_json::{Number, Value};
 use uuid::Uuid;
 
+use super::decimal;
 use super::field::{Format, Kind, Rules};
 use crate::error::{Breach, FieldError};
 
@@ -40,6 +41,9 @@ impl Kind {
         match self {
             Kind::Integer => text.parse::<i64>().ok().map(Value::from),
             Kind::Number => Number::from_f64(text.parse::<f64>().ok()? + 0.0).map(Value::Number),
+            Kind::Decimal => {
+                decimal::parse(text).map(|number| decimal::format(&number, None).into())
+            }
             Kind::Boolean => text.parse::<bool>().ok().map(Value::from),
             Kind::Uuid => parse_uuid(text).map(|id| id.to_string().into()),
             Kind::Timestamp => parse_timestamp(text).map(|time| format_timestamp(time).into()),
@@ -52,11 +56,23 @@ impl Kind {
         }
     }
 
+    /// A value in the one spelling that it shares with all that are equal to it, if it is of this type.
+    pub fn identity(self, value: &Value) -> Option<Value> {
+        match self {
+            _ if value.is_null() => None,
+            Kind::Decimal => {
+                decimal::of(value).map(|number| decimal::format(&number, Some(0)).into())
+            }
+            _ => self.parse(&spelling(value)),
+        }
+    }
+
     /// In words, and as Pydantic names a value that is not of this type.
     fn described(self) -> (&'static str, &'static str) {
         match self {
             Kind::Integer => ("an integer", "int_type"),
             Kind::Number => ("a number", "float_type"),
+            Kind::Decimal => ("a decimal, as a string or a number", "decimal_type"),
             Kind::Boolean => ("a boolean", "bool_type"),
             Kind::Array => ("an array", "list_type"),
             Kind::Uuid => ("a string", "uuid_type"),
@@ -166,6 +182,10 @@ impl Rules {
                 *value = number.as_f64().map(|float| float + 0.0).into();
                 Ok(())
             }
+            (Kind::Decimal, Value::String(_) | Value::Number(_)) => {
+                *value = self.check_decimal(value)?.into();
+                Ok(())
+            }
             (Kind::Array, Value::Array(items)) => self.check_length(items.len(), "items"),
             (kind, _) => fault(
                 "invalid_type",
@@ -174,6 +194,33 @@ impl Rules {
                 format!("must be {}", kind.described().0),
             ),
         }
+    }
+
+    fn check_decimal(&self, value: &Value) -> Result<String, Fault> {
+        let Some(number) = decimal::of(value) else {
+            let message = format!(
+                "must be a decimal such as 12.50, with at most {} digits on each side of the point",
+                decimal::MAX_DIGITS
+            );
+            return fault("invalid_format", "decimal_parsing", None, message);
+        };
+
+        if let Some(scale) = self.scale.filter(|&scale| decimal::places(&number) > scale.into()) {
+            let bound = bound("decimal_places", &scale.into());
+            let message = format!("must have at most {scale} decimal places");
+            return fault("invalid_format", "decimal_max_places", bound, message);
+        }
+        if let Some((min, _)) =
+            self.min.as_ref().zip(self.exact_min.as_ref().filter(|min| number < **min))
+        {
+            return too_small(min);
+        }
+        if let Some((max, _)) =
+            self.max.as_ref().zip(self.exact_max.as_ref().filter(|max| number > **max))
+        {
+            return too_large(max);
+        }
+        Ok(decimal::format(&number, self.scale))
     }
 
     fn check_length(&self, length: usize, unit: &str) -> Result<(), Fault> {

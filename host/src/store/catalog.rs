@@ -1,19 +1,26 @@
 //! All that one version of an app asks of its database.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
-use super::migrate::Shape;
+use super::layout::Layout;
+use super::migrate::{Inspection, Shape};
 use super::query::Query;
 use super::{Dialect, Table};
-use crate::schema::{Code, Config, Report, Resource};
+use crate::error::Result;
+use crate::schema::{Action, Code, Config, Report, Resource};
 
-#[derive(Default)]
 pub struct Catalog {
     pub tables: IndexMap<String, Arc<Table>>,
     pub queries: IndexMap<String, Query>,
-    pub(super) shapes: Vec<Shape>,
+    pub has_decimals: bool,
+    pub(super) resources: Vec<Arc<Resource>>,
+    /// Something in the app that writes, in words, if anything does.
+    pub(super) writer: Option<String>,
+    dialect: Dialect,
+    /// The database as this version found it.
+    inspection: OnceLock<Arc<Inspection>>,
 }
 
 impl Catalog {
@@ -24,47 +31,105 @@ impl Catalog {
         dialect: Option<Dialect>,
         report: &Report,
     ) -> Self {
-        let used = dialect.unwrap_or(Dialect::Sqlite);
-        let mut queries = IndexMap::new();
-        for (name, declared) in &config.queries {
-            for (each, key, text) in [
-                (Dialect::Sqlite, "sqlite", &declared.sqlite),
-                (Dialect::Postgres, "postgres", &declared.postgres),
-            ] {
-                let absent = dialect == Some(each)
-                    || declared.sqlite.is_none() && declared.postgres.is_none() && each == used;
-                match text.as_ref().map(|(sql, at)| (Query::parse(sql, at, each, resources), at)) {
-                    Some((Ok(query), _)) if each == used => {
-                        drop(queries.insert(name.clone(), query))
-                    }
-                    Some((Err(reason), at)) => {
-                        report.error(Code::TN031, at, format!("the query `{name}` {reason}"))
-                    }
-                    None if absent => report.error(
-                        Code::TN031,
-                        &declared.at,
-                        format!("the query `{name}` has no `{key}` form"),
-                    ),
-                    _ => {}
-                }
-            }
-        }
+        let table =
+            |resource: &Arc<Resource>| (resource.name.clone(), Arc::new(Table::new(resource)));
+        let queries = parse_queries(resources, config, dialect, report);
         Self {
-            tables: resources
-                .iter()
-                .map(|r| (r.name.clone(), Arc::new(Table::new(r, resources, used))))
-                .collect(),
-            shapes: resources.iter().map(|resource| Shape::of(resource, resources, used)).collect(),
+            tables: resources.iter().map(table).collect(),
+            writer: find_writer(resources, config, &queries),
             queries,
+            has_decimals: resources.iter().any(|resource| resource.has_decimals),
+            resources: resources.into(),
+            dialect: dialect.unwrap_or(Dialect::Sqlite),
+            inspection: OnceLock::new(),
         }
+    }
+
+    /// Ties each resource to its table, as the database has it.
+    pub(super) fn bind(&self, inspection: Arc<Inspection>) -> Result<()> {
+        let layout = |resource: &Arc<Resource>| {
+            Layout::new(resource, inspection.require(resource)?, self.dialect).map(Arc::new)
+        };
+        let layouts: Vec<_> = self.resources.iter().map(layout).collect::<Result<_>>()?;
+        for layout in &layouts {
+            self.tables[&layout.resource.name].bind(layout, &layouts);
+        }
+        self.inspection.get_or_init(|| inspection);
+        Ok(())
     }
 
     /// Takes over from `old` without asking the database, if it needs nothing that `old` did not.
     pub fn succeed(&self, old: &Self) -> bool {
-        self.shapes == old.shapes
-            && self
-                .queries
-                .iter()
-                .all(|(name, query)| old.queries.get(name).is_some_and(|old| query.succeed(old)))
+        let Some(inspection) = old.inspection.get() else { return false };
+        let has_query = |(name, query): (&String, &Query)| {
+            old.queries.get(name).is_some_and(|old| query.succeed(old))
+        };
+
+        Shape::all(&self.resources, inspection) == Shape::all(&old.resources, inspection)
+            && self.writer.is_some() == old.writer.is_some()
+            && self.queries.iter().all(has_query)
+            && self.bind(inspection.clone()).is_ok()
     }
+}
+
+fn parse_queries(
+    resources: &[Arc<Resource>],
+    config: &Config,
+    dialect: Option<Dialect>,
+    report: &Report,
+) -> IndexMap<String, Query> {
+    let used = dialect.unwrap_or(Dialect::Sqlite);
+    let mut queries = IndexMap::new();
+    for (name, declared) in &config.queries {
+        let has_no_form = declared.sqlite.is_none() && declared.postgres.is_none();
+        let forms = [
+            (Dialect::Sqlite, "sqlite", &declared.sqlite),
+            (Dialect::Postgres, "postgres", &declared.postgres),
+        ];
+
+        for (each, key, text) in forms {
+            let Some((sql, at)) = text else {
+                if dialect == Some(each) || has_no_form && each == used {
+                    report.error(
+                        Code::TN031,
+                        &declared.at,
+                        format!("the query `{name}` has no `{key}` form"),
+                    );
+                }
+                continue;
+            };
+            match Query::parse(sql, at, each, resources) {
+                Ok(query) if each == used => drop(queries.insert(name.clone(), query)),
+                Ok(_) => {}
+                Err(reason) => {
+                    report.error(Code::TN031, at, format!("the query `{name}` {reason}"))
+                }
+            }
+        }
+    }
+    queries
+}
+
+/// A handler or a hook can write only through a grant.
+fn find_writer(
+    resources: &[Arc<Resource>],
+    config: &Config,
+    queries: &IndexMap<String, Query>,
+) -> Option<String> {
+    let endpoint = resources.iter().find_map(|resource| {
+        let endpoint = resource.endpoints.iter().find(|endpoint| {
+            let queues = !endpoint.jobs.is_empty() || !endpoint.events.is_empty();
+            queues || endpoint.writes() && endpoint.action != Action::Custom
+        })?;
+        Some(format!("the endpoint `{}` of `{}`", endpoint.name, resource.name))
+    });
+    let module = || {
+        let (path, _) = config.modules.iter().find(|(_, (_, grants))| {
+            let has_writing_query =
+                grants.queries.keys().any(|name| queries.get(name).is_some_and(Query::writes));
+            has_writing_query || !grants.write.is_empty() || !grants.jobs.is_empty()
+        })?;
+        Some(format!("the module {}", path.display()))
+    };
+    endpoint.or_else(module)
 }

@@ -13,6 +13,29 @@ pub enum Connection<'a> {
     Postgres(&'a mut PgConnection),
 }
 
+/// A connection outside the pool, for one task.
+pub enum Dedicated {
+    Sqlite(sqlite::Handle),
+    Postgres(PgConnection),
+}
+
+impl Dedicated {
+    pub fn connection(&mut self) -> Connection<'_> {
+        match self {
+            Self::Sqlite(handle) => Connection::Sqlite(handle),
+            Self::Postgres(connection) => Connection::Postgres(connection),
+        }
+    }
+
+    /// Rolls back whatever has not been committed.
+    pub async fn close(self) {
+        match self {
+            Self::Sqlite(handle) => handle.close().await,
+            Self::Postgres(connection) => drop(sqlx::Connection::close(connection).await),
+        }
+    }
+}
+
 impl Connection<'_> {
     pub fn dialect(&self) -> Dialect {
         if matches!(self, Self::Sqlite(_)) { Dialect::Sqlite } else { Dialect::Postgres }

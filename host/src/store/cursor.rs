@@ -1,10 +1,10 @@
-//! A place in an order, as text for a URL: the order's name, then the last row's values in it.
+//! A place in an order, as text for a URL: the order's name, then the last row's positions in it.
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::select::Key;
+use super::order::{SortKey, TotalOrder};
 use super::statement::commas;
 use crate::error::{Error, Result};
 use crate::schema::{Row, json, spelling};
@@ -14,54 +14,67 @@ const MAX_BYTES: usize = 1500;
 
 #[derive(Debug, PartialEq)]
 pub enum Place {
-    Values(Vec<Value>),
+    Positions(Vec<Position>),
     Row(Value),
+}
+
+/// Where a row stands in one field of an order.
+#[derive(Debug, PartialEq)]
+pub enum Position {
+    /// A value of the field's type, or null.
+    Value(Value),
+    /// What the database sorts by, where that is something else, such as `infinity`.
+    Stored(Value),
 }
 
 pub fn invalid() -> Error {
     Error::unreadable("query", "cursor", "invalid cursor")
 }
 
-fn name(keys: &[Key]) -> Value {
-    let order =
-        commas(keys.iter().map(|(field, descending)| format!("{descending}{}", field.name)));
-    blake3::hash(order.as_bytes()).to_hex()[..6].into()
+fn name(order: &TotalOrder) -> Value {
+    let keys = order.keys.iter().map(|key| format!("{}{}", key.descending, key.mapping.field.name));
+    blake3::hash(commas(keys).as_bytes()).to_hex()[..6].into()
 }
 
-pub fn encode(row: &Row, keys: &[Key]) -> String {
-    let text = |shown: &[Key]| {
-        Value::from_iter(
-            [name(keys)].into_iter().chain(shown.iter().map(|(field, _)| row[&field.name].clone())),
-        )
-        .to_string()
-    };
-    let whole = text(keys);
-    BASE64_URL_SAFE_NO_PAD.encode(if whole.len() > MAX_BYTES {
-        text(&keys[keys.len() - 1..])
-    } else {
-        whole
-    })
+pub fn encode(order: &TotalOrder, row: &Row) -> String {
+    let positions = order.positions(row).into_iter().map(|position| match position {
+        Position::Value(value) => value,
+        Position::Stored(cell) => json!([cell]),
+    });
+    let mut text = Value::from_iter([name(order)].into_iter().chain(positions)).to_string();
+
+    if text.len() > MAX_BYTES && order.keys.len() > order.layout.resource.key().len() {
+        text = json!([name(order), order.layout.resource.id_of(row)]).to_string();
+    }
+    BASE64_URL_SAFE_NO_PAD.encode(text)
 }
 
-/// `keys` ends with the primary key.
-pub fn decode(text: &str, keys: &[Key]) -> Result<Place> {
+pub fn decode(order: &TotalOrder, text: &str) -> Result<Place> {
     let decoded = || {
-        let parts =
-            json::parse(str::from_utf8(&BASE64_URL_SAFE_NO_PAD.decode(text).ok()?).ok()?, 1)
-                .ok()?;
-        let (_, values) =
-            parts.as_array()?.split_first().filter(|(order, _)| **order == name(keys))?;
-        let fit = |((field, _), value): (&Key, &Value)| match value {
-            Value::Null => field.admits_null.then_some(Value::Null),
-            value => field.kind().parse(&spelling(value)),
-        };
-        match values {
-            _ if values.len() == keys.len() => {
-                keys.iter().zip(values).map(fit).collect::<Option<_>>().map(Place::Values)
-            }
-            [id] => fit((keys.last()?, id)).map(Place::Row),
+        let bytes = BASE64_URL_SAFE_NO_PAD.decode(text).ok()?;
+        let parts = json::parse(str::from_utf8(&bytes).ok()?, 3).ok()?;
+        let (_, parts) =
+            parts.as_array()?.split_first().filter(|(first, _)| **first == name(order))?;
+
+        match parts {
+            _ if parts.len() == order.keys.len() => order
+                .keys
+                .iter()
+                .zip(parts)
+                .map(position)
+                .collect::<Option<_>>()
+                .map(Place::Positions),
+            [id] => order.layout.resource.id_from_json(id).map(Place::Row),
             _ => None,
         }
     };
     decoded().ok_or_else(invalid)
+}
+
+fn position((key, part): (&SortKey, &Value)) -> Option<Position> {
+    match part {
+        Value::Null => key.is_nullable().then_some(Position::Value(Value::Null)),
+        Value::Array(wrapped) => wrapped.first().cloned().map(Position::Stored),
+        value => key.mapping.field.of.kind.parse(&spelling(value)).map(Position::Value),
+    }
 }

@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::statement::{Binder, Param, Type, quote};
+use super::statement::{Param, Type, quote};
 use super::{postgres, sqlite};
-use crate::schema::{Field, Kind};
+use crate::schema::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {
@@ -22,6 +22,7 @@ impl Dialect {
             Kind::Uuid => self.pick("TEXT", "uuid"),
             Kind::Integer => self.pick("INTEGER", "int8"),
             Kind::Number => self.pick("REAL", "float8"),
+            Kind::Decimal => self.pick("TEXT", "numeric"),
             Kind::Boolean => self.pick("INTEGER", "bool"),
             Kind::Timestamp => self.pick("TEXT", "timestamptz"),
             Kind::Date => self.pick("TEXT", "date"),
@@ -55,6 +56,20 @@ impl Dialect {
         self.cast(format!("${position}"), of)
     }
 
+    /// A column's name where it cannot have its table's in front. SQLite would take a name in double
+    /// quotes for text if the column had gone, but never one in backticks.
+    pub(super) fn identifier(self, name: &str) -> String {
+        match self {
+            Dialect::Sqlite => format!("`{}`", name.replace('`', "``")),
+            Dialect::Postgres => quote(name),
+        }
+    }
+
+    /// Whether two names of tables or columns are one to the database.
+    pub(super) fn is_same_name(self, a: &str, b: &str) -> bool {
+        a == b || self == Dialect::Sqlite && a.eq_ignore_ascii_case(b)
+    }
+
     /// Milliseconds since 1970 by the database's clock, which every host shares.
     pub(super) fn now(self) -> &'static str {
         self.pick(
@@ -76,35 +91,4 @@ impl Dialect {
 /// A column of the table that a statement calls `t`.
 pub fn column(name: &str) -> String {
     format!("t.{}", quote(name))
-}
-
-impl Binder {
-    /// The condition that `field`, or any item of it, is among `values`. However many they are, they
-    /// are one parameter, so there is one statement to prepare.
-    pub fn any_of(&mut self, field: &Field, values: &[Value]) -> String {
-        let (name, of) = (column(&field.name), Type::from(field));
-        let list = Type { kind: Kind::Array, items: of.items.or(Some(of.kind)) };
-        match (self.dialect, of.items) {
-            (Dialect::Postgres, None) => {
-                format!("{name} = ANY({})", self.bind(list, &values.into()))
-            }
-            (Dialect::Postgres, Some(_)) => {
-                format!("{} && {}", self.dialect.cast(name, of), self.bind(list, &values.into()))
-            }
-            (Dialect::Sqlite, None) => {
-                let stored: Vec<_> =
-                    values.iter().map(|value| sqlite::encode(of.kind, value)).collect();
-                format!(
-                    "{name} IN (SELECT value FROM json_each({}))",
-                    self.bind(list, &serde_json::json!(stored))
-                )
-            }
-            (Dialect::Sqlite, Some(_)) => {
-                let wanted = self.bind(list, &values.into());
-                format!(
-                    "EXISTS (SELECT 1 FROM json_each({name}) WHERE value IN (SELECT value FROM json_each({wanted})))"
-                )
-            }
-        }
-    }
 }

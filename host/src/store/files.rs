@@ -68,6 +68,7 @@ impl Table {
         old: Option<&Row>,
         new: Option<&Row>,
     ) -> Result<()> {
+        let dialect = self.layout()?.dialect;
         let mut uploads: Vec<_> =
             self.resource.uploads().map(|upload| (&upload.field, upload.storage)).collect();
         uploads.sort();
@@ -75,11 +76,11 @@ impl Table {
         for (field, storage) in uploads {
             let [was, is] = [old, new].map(|row| row?.get(field)?.as_str());
             if let Some(key) = is.filter(|_| was != is) {
-                let mut binder = Binder::new(self.dialect);
+                let mut binder = Binder::new(dialect);
                 let sql = format!(
                     "DELETE FROM _tenter_files WHERE key = {} AND due > {} RETURNING key",
                     binder.text(key),
-                    self.dialect.now()
+                    dialect.now()
                 );
                 session
                     .write(binder.finish(sql, &[]))
@@ -88,7 +89,7 @@ impl Table {
                     .ok_or_else(|| Error::internal("the upload has expired"))?;
             }
             if let Some(key) = was.filter(|_| was != is) {
-                let mut binder = Binder::new(self.dialect);
+                let mut binder = Binder::new(dialect);
                 let sql = list(&mut binder, storage, key, 0);
                 session.write(binder.finish(sql, &[])).await?;
                 session.dropped_files.push((storage, key.into()));

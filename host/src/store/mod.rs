@@ -6,7 +6,12 @@ mod cursor;
 mod dialect;
 mod failure;
 mod files;
+mod insert;
+mod inspect;
+mod layout;
+mod mapping;
 mod migrate;
+mod order;
 mod postgres;
 mod query;
 mod queue;
@@ -18,12 +23,15 @@ mod session;
 mod sqlite;
 mod statement;
 mod statistics;
+pub mod survey;
 mod table;
+mod tokens;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use parking_lot::RwLock;
 use tokio::sync::Notify;
 
 pub use catalog::Catalog;
@@ -31,8 +39,9 @@ pub use dialect::Dialect;
 pub use migrate::Consent;
 pub use queue::{Claimed, NewJob, Origin};
 pub use session::{Intent, Session};
-pub use table::Table;
+pub use table::{Deletion, Lock, Table};
 
+use self::connection::Dedicated;
 use self::failure::Failure;
 use self::statement::Statement;
 use crate::error::{Error, Result};
@@ -41,8 +50,14 @@ use crate::schema::Row;
 /// The longest that a request waits for a connection, a lock or a statement before it gets a 503.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Access {
+    ReadWrite,
+    ReadOnly,
+}
+
 pub enum Location {
-    File(PathBuf),
+    File(PathBuf, Access),
     Server(String),
 }
 
@@ -58,7 +73,11 @@ impl Location {
                 {
                     Err(Error::internal("SQLite needs a file, as in sqlite:data.db"))
                 }
-                path => Ok(Self::File(path.strip_suffix("?mode=rwc").unwrap_or(path).into())),
+                path => Ok(match path.rsplit_once("?mode=") {
+                    Some((file, "ro")) => Self::File(file.into(), Access::ReadOnly),
+                    Some((file, "rw" | "rwc")) => Self::File(file.into(), Access::ReadWrite),
+                    _ => Self::File(path.into(), Access::ReadWrite),
+                }),
             },
             _ => Err(Error::internal("the database URL must start with postgres:// or sqlite:")),
         }
@@ -66,7 +85,7 @@ impl Location {
 
     pub fn dialect(&self) -> Dialect {
         match self {
-            Self::File(_) => Dialect::Sqlite,
+            Self::File(..) => Dialect::Sqlite,
             Self::Server(_) => Dialect::Postgres,
         }
     }
@@ -76,6 +95,8 @@ impl Location {
 #[derive(Clone)]
 pub struct Database {
     backend: Backend,
+    /// As the last migration found it.
+    access: Arc<RwLock<Access>>,
     /// Notified when a commit in this process has queued a job.
     pub queued: Arc<Notify>,
 }
@@ -90,14 +111,23 @@ impl Database {
     /// `connections` is the size of the pool: PostgreSQL's whole, or SQLite's readers.
     pub async fn open(location: &Location, connections: Option<u32>) -> Result<Self> {
         let backend = match location {
-            Location::File(file) => {
-                Backend::Sqlite(sqlite::Sqlite::open(file, connections.unwrap_or(4)).await?)
-            }
+            Location::File(file, access) => Backend::Sqlite(
+                sqlite::Sqlite::open(file, connections.unwrap_or(4), *access).await?,
+            ),
             Location::Server(url) => {
                 Backend::Postgres(postgres::Postgres::open(url, connections.unwrap_or(10)).await?)
             }
         };
-        Ok(Self { backend, queued: Arc::default() })
+        Ok(Self {
+            backend,
+            access: Arc::new(RwLock::new(Access::ReadWrite)),
+            queued: Arc::default(),
+        })
+    }
+
+    /// A database that is read-only may lack the host's own tables, and so has no queue.
+    pub fn access(&self) -> Access {
+        *self.access.read()
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -105,6 +135,20 @@ impl Database {
             Backend::Sqlite(_) => Dialect::Sqlite,
             Backend::Postgres(_) => Dialect::Postgres,
         }
+    }
+
+    fn has_icu(&self) -> bool {
+        matches!(&self.backend, Backend::Postgres(postgres) if postgres.icu)
+    }
+
+    /// A connection of the caller's own, in a transaction that cannot write.
+    async fn connect_to_read(&self) -> Result<Dedicated> {
+        let mut dedicated = match &self.backend {
+            Backend::Sqlite(sqlite) => Dedicated::Sqlite(sqlite.inspector().await?),
+            Backend::Postgres(postgres) => Dedicated::Postgres(postgres.unlimited().await?),
+        };
+        dedicated.connection().run(self.dialect().pick("BEGIN", "BEGIN READ ONLY")).await?;
+        Ok(dedicated)
     }
 
     /// Runs a statement outside any transaction.
@@ -118,14 +162,20 @@ impl Database {
     /// Runs and commits one statement on the host's own tables, apart from any request.
     async fn administer(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
         let Backend::Sqlite(sqlite) = &self.backend else { return Ok(self.read(statement).await?) };
-        let mut transaction = sqlite.writer.begin(false).await?;
+        let mut transaction = sqlite.writer()?.begin(false).await?;
         let rows = transaction.connection()?.fetch(statement).await?;
         transaction.commit().await.map(|()| rows)
     }
 
     /// Whether the database answers.
     pub async fn ping(&self) -> Result<()> {
-        Ok(self.read(Statement::fixed("SELECT format FROM _tenter_meta")).await.map(drop)?)
+        let sql = match self.access() {
+            Access::ReadWrite => "SELECT format FROM _tenter_meta",
+            Access::ReadOnly => {
+                self.dialect().pick("SELECT 1 FROM sqlite_schema LIMIT 1", "SELECT 1")
+            }
+        };
+        Ok(self.read(Statement::fixed(sql)).await.map(drop)?)
     }
 
     pub async fn close(&self) {

@@ -7,9 +7,9 @@ use sqlx::{AssertSqlSafe, Executor, SqlSafeStr, Statement as _};
 
 use super::connection::Connection;
 use super::statement::{Column, Param, Statement, Type};
-use super::{Dialect, Session, postgres, sqlite};
+use super::{Dialect, Session, postgres, sqlite, tokens};
 use crate::error::{Error, Result};
-use crate::schema::{At, Kind, Resource, Row, Tenancy, parse_timestamp};
+use crate::schema::{At, Field, Kind, Resource, Row, User, parse_timestamp};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Slot {
@@ -30,6 +30,8 @@ pub struct Query {
     /// Those of them that are sensitive, each as `resource.field` and as `field`.
     pub secrets: Vec<(String, String)>,
     mentions_time: bool,
+    /// The type of the tenant key in the resources that it mentions.
+    tenant_kind: Option<Kind>,
     prepared: OnceLock<Prepared>,
 }
 
@@ -40,109 +42,135 @@ struct Prepared {
     types: Vec<String>,
 }
 
-/// The length of the token that `sql` starts with: a comment, a quotation, a word, or one character.
-fn token(sql: &str) -> Option<usize> {
-    let word = |from: usize| {
-        sql[from..]
-            .find(|c: char| !c.is_alphanumeric() && c != '_')
-            .map_or(sql.len(), |end| from + end)
-    };
-    let until = |from: usize, end: &str| Some(from + sql[from..].find(end)? + end.len());
-    match sql.as_bytes() {
-        [b'-', b'-', ..] => until(2, "\n").or(Some(sql.len())),
-        [b'/', b'*', ..] => until(2, "*/"),
-        [b'\'' | b'"' | b'`', ..] => until(1, &sql[..1]),
-        [b':', b':', ..] => Some(2),
-        [b'$', ..] if sql[word(1)..].starts_with('$') => until(word(1) + 1, &sql[..=word(1)]),
-        [b'$' | b':', ..] => Some(word(1)),
-        _ => Some(word(0).max(sql.ceil_char_boundary(1))),
+/// The words after which double quotes can only hold a name.
+const BEFORE_NAMES: [&str; 8] =
+    ["select", "distinct", "where", "and", "or", "by", "on", "returning"];
+
+/// A statement cut at its parameters.
+#[derive(Default)]
+struct Template {
+    pieces: Vec<(String, Option<usize>)>,
+    slots: Vec<Slot>,
+    /// Its other tokens, in lower case and without the quotes of a name.
+    words: Vec<String>,
+}
+
+impl Slot {
+    fn parse(token: &str) -> Option<Self> {
+        match token {
+            ":tenant_id" => Some(Slot::Tenant),
+            ":user_id" => Some(Slot::User),
+            _ => match token.strip_prefix('$')?.parse() {
+                Ok(number @ 1..=1000) => Some(Slot::Argument(number - 1)),
+                _ => None,
+            },
+        }
+    }
+}
+
+impl Template {
+    fn parse(sql: &str, dialect: Dialect, resources: &[Arc<Resource>]) -> Result<Self, String> {
+        let tokens =
+            tokens::split(sql, dialect).ok_or("has a quotation or a comment that is not closed")?;
+        let mut parts = tokens.split(|token| *token == ";");
+        let statement = parts.next().unwrap_or_default();
+        if parts.flatten().any(|token| !tokens::is_blank(token)) {
+            return Err("has more than one statement".into());
+        }
+
+        let mut template = Self::default();
+        let mut text = String::new();
+        for &token in statement {
+            if tokens::is_blank(token) {
+                text.push(' ');
+            } else if let Some(slot) = Slot::parse(token) {
+                let position = template.position_of(slot);
+                template.pieces.push((std::mem::take(&mut text), Some(position)));
+            } else if dialect == Dialect::Sqlite && token.starts_with(['?', ':', '@', '$']) {
+                return Err(format!("has the unknown parameter `{token}`"));
+            } else {
+                let word =
+                    if token.starts_with('\'') { token.into() } else { tokens::unquote(token) };
+                let is_name = token.starts_with('"') && template.expects_name(&word, resources);
+                text += &if is_name { dialect.identifier(&word) } else { token.into() };
+                template.words.push(word.to_lowercase());
+            }
+        }
+        template.pieces.push((text, None));
+        Ok(template)
+    }
+
+    /// Each use of the caller's id is a parameter of its own, and so may have its own type.
+    fn position_of(&mut self, slot: Slot) -> usize {
+        let known = self.slots.iter().position(|known| *known == slot);
+        known.filter(|_| matches!(slot, Slot::Argument(_))).unwrap_or_else(|| {
+            self.slots.push(slot);
+            self.slots.len() - 1
+        })
+    }
+
+    /// SQLite takes double quotes for text where no column has that name. Queries rely on that, so it
+    /// is ruled out only where a name is plainly meant.
+    fn expects_name(&self, word: &str, resources: &[Arc<Resource>]) -> bool {
+        let is_column = |field: &Field| field.column.eq_ignore_ascii_case(word);
+        self.words.last().is_some_and(|last| BEFORE_NAMES.contains(&last.as_str()))
+            || resources.iter().any(|resource| resource.columns().any(is_column))
+    }
+
+    fn mentions(&self, name: &str) -> bool {
+        self.words.contains(&name.to_lowercase())
     }
 }
 
 impl Query {
     pub(super) fn parse(
-        mut sql: &str,
+        sql: &str,
         at: &At,
         dialect: Dialect,
         resources: &[Arc<Resource>],
     ) -> Result<Self, String> {
-        let (mut pieces, mut slots, mut words, mut text, mut ended) =
-            (Vec::new(), Vec::new(), Vec::new(), String::new(), false);
-        while !sql.is_empty() {
-            let (next, rest) =
-                sql.split_at(token(sql).ok_or("has a quotation or a comment that is not closed")?);
-            sql = rest;
-            let slot = match next {
-                _ if next.trim().is_empty() || next.starts_with("--") || next.starts_with("/*") => {
-                    text.push(' ');
-                    continue;
-                }
-                _ if ended => return Err("has more than one statement".into()),
-                ";" => {
-                    ended = true;
-                    continue;
-                }
-                ":tenant_id" => Slot::Tenant,
-                ":user_id" => Slot::User,
-                _ if let Some(n @ 1..=1000) =
-                    next.strip_prefix('$').and_then(|digits| digits.parse().ok()) =>
-                {
-                    Slot::Argument(n - 1)
-                }
-                _ if dialect == Dialect::Sqlite && next.starts_with(['?', ':', '@', '$']) => {
-                    return Err(format!("has the unknown parameter `{next}`"));
-                }
-                _ => {
-                    words.push(next.trim_matches('"').to_lowercase());
-                    text += next;
-                    continue;
-                }
-            };
-            // Each use of the caller's id is a parameter of its own, and so may have its own type.
-            let known = slots
-                .iter()
-                .position(|known| *known == slot)
-                .filter(|_| matches!(slot, Slot::Argument(_)));
-            slots.extend(known.is_none().then_some(slot));
-            pieces.push((std::mem::take(&mut text), Some(known.unwrap_or(slots.len() - 1))));
-        }
-        pieces.push((text, None));
-        let changes = |word: &String| {
-            ["insert", "update", "delete", "merge", "into"].contains(&word.as_str())
-        };
-        if !words.first().is_some_and(|first| {
-            changes(first) || ["select", "with", "values", "replace"].contains(&first.as_str())
-        }) {
+        let template = Template::parse(sql, dialect, resources)?;
+        let changes = |word: &str| ["insert", "update", "delete", "merge", "into"].contains(&word);
+        let first = template.words.first().map_or("", String::as_str);
+        if !changes(first) && !["select", "with", "values", "replace"].contains(&first) {
             return Err("must start with SELECT, INSERT, UPDATE, DELETE or WITH".into());
         }
-        let mentioned =
-            resources.iter().filter(|resource| words.contains(&resource.name.to_lowercase()));
-        let fields: Vec<_> = mentioned
-            .flat_map(|resource| resource.columns().map(move |field| (resource, field)))
-            .collect();
+
+        let mentioned = || resources.iter().filter(|resource| template.mentions(&resource.table));
+        let mut columns = Vec::new();
+        let mut secrets = Vec::new();
+        for resource in mentioned() {
+            for field in resource.columns() {
+                for name in field.stored_names() {
+                    columns.push(Column { name: name.into(), ..field.into() });
+                    secrets.extend(
+                        field
+                            .sensitive
+                            .then(|| (format!("{}.{}", resource.name, field.name), name.into())),
+                    );
+                }
+            }
+        }
+
+        let argument = |slot: &Slot| if let Slot::Argument(index) = slot { index + 1 } else { 0 };
         Ok(Self {
             at: at.clone(),
-            arguments: slots
+            arguments: template.slots.iter().map(argument).max().unwrap_or(0),
+            writes: template.words.iter().any(|word| changes(word)),
+            mentions_time: columns
                 .iter()
-                .filter_map(
-                    |slot| if let Slot::Argument(index) = slot { Some(index + 1) } else { None },
-                )
-                .max()
-                .unwrap_or(0),
-            writes: words.iter().any(changes),
-            columns: fields.iter().map(|(_, field)| Column::from(*field)).collect(),
-            secrets: fields
-                .iter()
-                .filter(|(_, f)| f.sensitive)
-                .map(|(r, f)| (format!("{}.{}", r.name, f.name), f.name.clone()))
-                .collect(),
-            mentions_time: fields.iter().any(|(_, field)| {
-                field.kind() == Kind::Timestamp && words.contains(&field.name.to_lowercase())
-            }),
+                .any(|column| column.of.kind == Kind::Timestamp && template.mentions(&column.name)),
+            tenant_kind: mentioned().find_map(|resource| resource.tenant_field()).map(Field::kind),
+            columns,
+            secrets,
             prepared: OnceLock::new(),
-            pieces,
-            slots,
+            pieces: template.pieces,
+            slots: template.slots,
         })
+    }
+
+    pub(super) fn writes(&self) -> bool {
+        self.writes
     }
 
     fn sql(&self, types: &[String]) -> String {
@@ -219,18 +247,36 @@ impl Query {
 
     fn params(&self, session: &Session, arguments: &[Value], types: &[String]) -> Vec<Param> {
         let user = session.user.as_deref();
-        let value = |slot| match (slot, session.tenancy()) {
-            (Slot::Argument(index), _) => arguments[index].clone(),
-            (Slot::Tenant, Tenancy::One(tenant)) => tenant.as_str().into(),
-            (Slot::Tenant, _) => {
-                user.and_then(|user| Kind::Uuid.parse(user.tenant_id.as_ref()?)).into()
-            }
-            (Slot::User, _) => user
-                .map(|user| Kind::Uuid.parse(&user.id).unwrap_or_else(|| user.id.as_str().into()))
-                .into(),
+        let param = |(index, slot): (usize, &Slot)| {
+            let postgres_type = types.get(index);
+            let value = match slot {
+                Slot::Argument(index) => arguments[*index].clone(),
+                Slot::Tenant => self.tenant(user, postgres_type).into(),
+                Slot::User => user.map(|user| uuid_or_text(&user.id)).into(),
+            };
+            self.encode(&value, postgres_type)
         };
-        let slots = self.slots.iter().enumerate();
-        slots.map(|(index, slot)| self.encode(&value(*slot), types.get(index))).collect()
+        self.slots.iter().enumerate().map(param).collect()
+    }
+
+    /// The caller's tenant, unless it is one that no row here could have.
+    fn tenant(&self, user: Option<&User>, postgres_type: Option<&String>) -> Option<Value> {
+        let tenant = user?.tenant()?;
+        let kind = match postgres_type.map(String::as_str) {
+            Some("uuid") => Some(Kind::Uuid),
+            Some("bigint" | "integer" | "smallint") => Some(Kind::Integer),
+            _ => self.tenant_kind,
+        };
+        kind.map_or_else(|| Some(uuid_or_text(tenant)), |kind| kind.parse(tenant))
+    }
+
+    /// Whether an argument that JSON would round must be given as its digits.
+    pub fn takes_digits(&self, argument: usize) -> bool {
+        let position = self.slots.iter().position(|slot| *slot == Slot::Argument(argument));
+        match position.and_then(|position| self.prepared.get()?.types.get(position)) {
+            Some(postgres_type) => postgres_type.starts_with("numeric"),
+            None => false,
+        }
     }
 
     fn encode(&self, value: &Value, postgres_type: Option<&String>) -> Param {
@@ -241,4 +287,8 @@ impl Query {
         let kind = if name.starts_with("json") { Kind::Json } else { Kind::String };
         postgres::encode(Type { kind, items: name.ends_with("[]").then_some(kind) }, value)
     }
+}
+
+fn uuid_or_text(id: &str) -> Value {
+    Kind::Uuid.parse(id).unwrap_or_else(|| id.into())
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::statement::{Binder, Column, commas};
-use super::{Database, Session};
+use super::{Access, Database, Session};
 use crate::error::{Error, Result};
 use crate::schema::{JobRef, Kind, Row, User, format_timestamp, json};
 
@@ -254,6 +254,9 @@ impl Database {
     /// Every depth, and the recent failures. In this order, a job that is counted as dead is listed
     /// with its last error.
     pub async fn queue_overview(&self) -> Result<(Row, Vec<Row>)> {
+        if self.access() == Access::ReadOnly {
+            return Ok(Default::default());
+        }
         let depths = self.queue_depths(&["queued", "running", "done", "dead"]).await?;
         Ok((depths, self.describe_jobs(None).await?))
     }
@@ -270,8 +273,7 @@ impl Database {
         let sql = format!(
             "SELECT id, name, state, attempts, {errors}, {origin} FROM _tenter_jobs WHERE {which} ORDER BY due DESC LIMIT 20"
         );
-        let columns =
-            ["errors", "origin"].map(|name| Column { name: name.into(), of: Kind::Json.into() });
+        let columns = ["errors", "origin"].map(|name| Column::new(name, Kind::Json));
         let mut jobs = self.read(binder.finish(sql, &columns)).await?;
         for job in &mut jobs {
             let origin = job.shift_remove("origin").unwrap_or_default();

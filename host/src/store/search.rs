@@ -3,11 +3,16 @@
 
 use super::Dialect;
 use super::dialect::column;
+use super::layout::Layout;
 use super::statement::{Binder, commas, own_name, quote};
-use crate::schema::{Kind, Resource, Search};
+use crate::schema::Search;
 
-pub fn index_name(table: &str, key: &str, fields: &[String]) -> String {
-    own_name("search", table, &format!("{key}\0{}", fields.join("\0")))
+/// A full-text index, in the names of its table and columns.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SearchIndex {
+    pub table: String,
+    pub key: Vec<String>,
+    pub columns: Vec<String>,
 }
 
 /// PostgreSQL's parser would keep an address or a path as one word, so it is given bare words.
@@ -26,79 +31,123 @@ fn document(fields: &[String], icu: bool) -> String {
 
 /// Finds the keys first, whatever the planner guesses: walking the table in order until a page
 /// fills up would take for ever with a rare word.
-pub fn condition(resource: &Resource, search: &Search, icu: bool, binder: &mut Binder) -> String {
-    let key = &resource.primary().name;
-    match binder.dialect {
-        Dialect::Sqlite => {
-            let name = index_name(&resource.name, key, &search.fields);
-            let (index, keys) = (quote(&name), quote(&format!("{name}_keys")));
-            let wanted =
-                binder.bind(Kind::String, &format!("\"{}\"", search.words.join("\" \"")).into());
-            format!(
-                "{} IN (SELECT key FROM {keys} WHERE id IN (SELECT rowid FROM {index} WHERE {index} MATCH {wanted}))",
-                column(key)
-            )
-        }
-        Dialect::Postgres => {
-            let wanted = words(&binder.bind(Kind::String, &search.words.join(" ").into()), icu);
-            let matches =
-                format!("{} @@ plainto_tsquery('simple', {wanted})", document(&search.fields, icu));
-            format!(
-                "{} = ANY(ARRAY(SELECT {} FROM {} WHERE {matches}))",
-                column(key),
-                quote(key),
-                quote(&resource.name)
-            )
-        }
+pub fn condition(layout: &Layout, search: &Search, icu: bool, binder: &mut Binder) -> String {
+    let searched = search.fields.iter().filter_map(|field| layout.mapping(field));
+    let index = SearchIndex {
+        table: layout.resource.table.clone(),
+        key: layout.key().map(|key| key.column.name.clone()).collect(),
+        columns: searched.map(|mapping| mapping.column.name.clone()).collect(),
+    };
+    let key = commas(index.key.iter().map(|name| column(name)));
+
+    if binder.dialect == Dialect::Sqlite {
+        let wanted = binder.text(&format!("\"{}\"", search.words.join("\" \"")));
+        let words = index.object("");
+        let found = format!("SELECT rowid FROM {words} WHERE {words} MATCH {wanted}");
+        return format!(
+            "({key}) IN (SELECT {} FROM {} WHERE id IN ({found}))",
+            commas(index.key_copies()),
+            index.object("_keys")
+        );
+    }
+
+    let wanted = words(&binder.text(&search.words.join(" ")), icu);
+    let matches =
+        format!("{} @@ plainto_tsquery('simple', {wanted})", document(&index.columns, icu));
+    let found = format!("SELECT {key} FROM {} WHERE {matches}", layout.from);
+    if index.key.len() == 1 {
+        format!("{key} = ANY(ARRAY({found}))")
+    } else {
+        format!("({key}) IN ({found} OFFSET 0)")
     }
 }
 
-pub fn create(dialect: Dialect, table: &str, key: &str, fields: &[String], icu: bool) -> String {
-    let name = index_name(table, key, fields);
-    let own = |suffix: &str| quote(&format!("{name}{suffix}"));
-    let (index, keys, table, key) = (own(""), own("_keys"), quote(table), quote(key));
-    if dialect == Dialect::Postgres {
-        return format!("CREATE INDEX {index} ON {table} USING gin (({}))", document(fields, icu));
+impl SearchIndex {
+    pub fn name(&self) -> String {
+        own_name(
+            "search",
+            &self.table,
+            &format!("{}\0{}", self.key.join("\x01"), self.columns.join("\0")),
+        )
     }
-    // FTS5 goes by integers. A table's own rowids may change in a VACUUM or a rebuild, so `keys` has ours.
-    let parts = commas((0..fields.len()).map(|n| format!("c{n}")));
-    let of = |row: &str| commas(fields.iter().map(|field| format!("{row}.{}", quote(field))));
-    // Its tokenizer knows Unicode 6.1, and takes any later symbol, such as most emoji, for a letter.
-    let symbols = [
-        '\u{20ba}'..='\u{20c0}',
-        '\u{23f4}'..='\u{23ff}',
-        '\u{2b5a}'..='\u{2bff}',
-        '\u{1f321}'..='\u{1faff}',
-    ];
-    let symbols: String = symbols.into_iter().flatten().collect();
-    // Without the `+`, a numeric key is compared as a number, which the index of `keys` cannot do.
-    let id = |row: &str| format!("(SELECT id FROM {keys} WHERE key = +{row}.{key})");
-    let add = format!(
-        "INSERT INTO {keys} (key) VALUES (new.{key}); INSERT INTO {index} (rowid, {parts}) VALUES ({}, {});",
-        id("new"),
-        of("new")
-    );
-    let remove = format!(
-        "INSERT INTO {index} ({index}, rowid, {parts}) VALUES ('delete', {}, {}); DELETE FROM {keys} WHERE key = +old.{key};",
-        id("old"),
-        of("old")
-    );
-    format!(
-        "{};
-         CREATE TABLE {keys} (id INTEGER PRIMARY KEY, key UNIQUE);
-         CREATE VIRTUAL TABLE {index} USING fts5({parts}, content='', tokenize='unicode61 remove_diacritics 0 separators {symbols}');
-         INSERT INTO {keys} (key) SELECT {key} FROM {table};
-         INSERT INTO {index} (rowid, {parts}) SELECT k.id, {} FROM {keys} AS k JOIN {table} AS t ON t.{key} = k.key;
-         CREATE TRIGGER {} AFTER INSERT ON {table} BEGIN {add} END;
-         CREATE TRIGGER {} AFTER DELETE ON {table} BEGIN {remove} END;
-         CREATE TRIGGER {} AFTER UPDATE OF {key}, {} ON {table} BEGIN {remove} {add} END",
-        drop(dialect, &name),
-        of("t"),
-        own("_insert"),
-        own("_delete"),
-        own("_update"),
-        commas(fields.iter().map(|field| quote(field))),
-    )
+
+    /// The quoted name of the index, or of one of its tables and triggers.
+    fn object(&self, suffix: &str) -> String {
+        quote(&(self.name() + suffix))
+    }
+
+    /// The columns in which SQLite's `_keys` table has the key.
+    fn key_copies(&self) -> impl Iterator<Item = String> {
+        (0..self.key.len())
+            .map(|place| if place == 0 { "key".into() } else { format!("key{place}") })
+    }
+
+    pub fn create(&self, dialect: Dialect, icu: bool) -> String {
+        if dialect == Dialect::Sqlite {
+            return self.create_in_sqlite();
+        }
+        format!(
+            "CREATE INDEX {} ON {} USING gin (({}))",
+            self.object(""),
+            quote(&self.table),
+            document(&self.columns, icu)
+        )
+    }
+
+    /// FTS5 goes by integers. A table's own rowids may change in a VACUUM, so `_keys` has ours.
+    fn create_in_sqlite(&self) -> String {
+        let table = quote(&self.table);
+        let index = self.object("");
+        let keys = self.object("_keys");
+        let copies = commas(self.key_copies());
+        let parts = commas((0..self.columns.len()).map(|place| format!("c{place}")));
+        let of = |row: &str, names: &[String]| {
+            commas(names.iter().map(|name| format!("{row}.{}", quote(name))))
+        };
+
+        // Without the `+`, a numeric key is compared as a number, which the index of `_keys` cannot do.
+        let is_key_of = |row: &str| {
+            let equal = self
+                .key_copies()
+                .zip(&self.key)
+                .map(|(copy, name)| format!("{keys}.{copy} = +{row}.{}", quote(name)));
+            equal.collect::<Vec<_>>().join(" AND ")
+        };
+        let entry = |row: &str| {
+            format!("(SELECT id FROM {keys} WHERE {}), {}", is_key_of(row), of(row, &self.columns))
+        };
+        let add = format!(
+            "INSERT INTO {keys} ({copies}) VALUES ({}); INSERT INTO {index} (rowid, {parts}) VALUES ({});",
+            of("new", &self.key),
+            entry("new")
+        );
+        let remove = format!(
+            "INSERT INTO {index} ({index}, rowid, {parts}) VALUES ('delete', {}); DELETE FROM {keys} WHERE {};",
+            entry("old"),
+            is_key_of("old")
+        );
+
+        // The tokenizer knows Unicode 6.1, and takes any later symbol, such as most emoji, for a letter.
+        let symbols = [
+            '\u{20ba}'..='\u{20c0}',
+            '\u{23f4}'..='\u{23ff}',
+            '\u{2b5a}'..='\u{2bff}',
+            '\u{1f321}'..='\u{1faff}',
+        ];
+        let symbols: String = symbols.into_iter().flatten().collect();
+        let watched = commas(self.key.iter().chain(&self.columns).map(|name| quote(name)));
+        [
+            drop(Dialect::Sqlite, &self.name()),
+            format!("CREATE TABLE {keys} (id INTEGER PRIMARY KEY, {copies}, UNIQUE ({copies}))"),
+            format!("CREATE VIRTUAL TABLE {index} USING fts5({parts}, content='', tokenize='unicode61 remove_diacritics 0 separators {symbols}')"),
+            format!("INSERT INTO {keys} ({copies}) SELECT {} FROM {table} AS t", of("t", &self.key)),
+            format!("INSERT INTO {index} (rowid, {parts}) SELECT {} FROM {table} AS t", entry("t")),
+            format!("CREATE TRIGGER {} AFTER INSERT ON {table} BEGIN {add} END", self.object("_insert")),
+            format!("CREATE TRIGGER {} AFTER DELETE ON {table} BEGIN {remove} END", self.object("_delete")),
+            format!("CREATE TRIGGER {} AFTER UPDATE OF {watched} ON {table} BEGIN {remove} {add} END", self.object("_update")),
+        ]
+        .join("; ")
+    }
 }
 
 pub fn drop(dialect: Dialect, name: &str) -> String {

@@ -8,7 +8,7 @@ use super::connection::Connection;
 use super::failure::Failure;
 use super::reads::Reads;
 use super::statement::Statement;
-use super::{Backend, Database, Dialect, postgres, sqlite};
+use super::{Access, Backend, Database, Dialect, postgres, sqlite};
 use crate::error::{Detail, Error, Result};
 use crate::schema::{Row, Storage, Tenancy, User};
 use crate::timeline;
@@ -75,6 +75,7 @@ impl Transaction {
 
 impl Session {
     pub fn new(database: &Database, user: Option<Arc<User>>, intent: Intent) -> Self {
+        let intent = if database.access() == Access::ReadOnly { Intent::Read } else { intent };
         let (tenancy, reads) =
             (Tenancy::of(user.as_deref()), (intent == Intent::MayWrite).then(Reads::default));
         Self {
@@ -122,7 +123,7 @@ impl Session {
     }
 
     pub(super) fn has_icu(&self) -> bool {
-        matches!(&self.database, Some(Database { backend: Backend::Postgres(postgres), .. }) if postgres.icu)
+        self.database.as_ref().is_some_and(Database::has_icu)
     }
 
     pub(super) fn database(&self) -> Result<&Database> {
@@ -216,7 +217,7 @@ impl Session {
     async fn begin(&mut self) -> Result<Transaction, Failure> {
         let mut transaction = match &self.database()?.backend {
             Backend::Sqlite(sqlite) => {
-                Transaction::Sqlite(sqlite.writer.begin(self.is_bulk).await?)
+                Transaction::Sqlite(sqlite.writer()?.begin(self.is_bulk).await?)
             }
             Backend::Postgres(postgres) => Transaction::Postgres(
                 postgres.begin(self.pinned || self.attempt >= SHARED_ATTEMPTS).await?,

@@ -11,7 +11,7 @@ use sqlx::{AssertSqlSafe, SqlSafeStr, SqlStr};
 use super::Dialect;
 use super::failure::Failure;
 use crate::error::Error;
-use crate::schema::{Field, Kind, Row, json};
+use crate::schema::{Field, Kind, Row, decimal, json};
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
@@ -27,6 +27,13 @@ pub enum Param {
 pub struct Type {
     pub kind: Kind,
     pub items: Option<Kind>,
+}
+
+impl Type {
+    /// The kind of the value, or of each item of it.
+    pub fn item_kind(self) -> Kind {
+        self.items.unwrap_or(self.kind)
+    }
 }
 
 impl From<Kind> for Type {
@@ -46,11 +53,44 @@ impl From<&Field> for Type {
 pub struct Column {
     pub name: String,
     pub of: Type,
+    /// A decimal's places.
+    pub scale: Option<u32>,
+    /// Whether SQLite's cell is wanted exactly as it is stored, to be bound again.
+    pub is_verbatim: bool,
 }
 
 impl From<&Field> for Column {
     fn from(field: &Field) -> Self {
-        Self { name: field.name.clone(), of: field.into() }
+        Self { scale: field.item_rules().scale, ..Self::new(&field.name, field) }
+    }
+}
+
+impl Column {
+    pub fn new(name: &str, of: impl Into<Type>) -> Self {
+        Self { name: name.into(), of: of.into(), scale: None, is_verbatim: false }
+    }
+
+    pub fn verbatim(name: &str) -> Self {
+        Self { is_verbatim: true, ..Self::new(name, Kind::String) }
+    }
+
+    /// The one of `known` that describes a result's column, which is most likely at the same place.
+    pub fn find<'a>(known: &'a [Self], index: usize, name: &str) -> Option<&'a Self> {
+        known.get(index).into_iter().chain(known).find(|column| column.name == name)
+    }
+
+    pub fn is_decimal(&self) -> bool {
+        self.of.item_kind() == Kind::Decimal
+    }
+
+    /// Spells the decimals of a decimal column as a row holds them.
+    pub fn scaled(&self, value: Value) -> Value {
+        match value {
+            _ if !self.is_decimal() => value,
+            Value::Array(items) => items.into_iter().map(|item| self.scaled(item)).collect(),
+            _ => decimal::of(&value)
+                .map_or(value, |number| decimal::format(&number, self.scale).into()),
+        }
     }
 }
 
@@ -107,6 +147,12 @@ impl Binder {
         let of = of.into();
         self.params.push(self.dialect.encode(of, value));
         self.dialect.placeholder(self.params.len(), of)
+    }
+
+    /// Gives the bare placeholder of a value that is already encoded.
+    pub fn push(&mut self, param: Param) -> String {
+        self.params.push(param);
+        format!("${}", self.params.len())
     }
 
     pub fn text(&mut self, text: &str) -> String {

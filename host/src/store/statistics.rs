@@ -2,6 +2,9 @@
 //! takes every index to be selective, and walks a large tenant's rows to answer a sort on another index.
 
 use super::connection::Connection;
+use super::inspect::is_own;
+use super::layout::Layout;
+use super::mapping::Maker;
 use super::statement::{Statement, quote};
 use super::{Backend, Catalog, Database};
 use crate::error::Result;
@@ -17,13 +20,22 @@ const SAMPLE_ROWS: u32 = 100_000;
 const ANNOUNCE: &str = "CREATE VIEW _tenter_analyzed AS SELECT 1; DROP VIEW _tenter_analyzed";
 
 impl Database {
-    /// Only for the app's tables: what the queue holds changes too fast to be described.
+    /// Only for the app's tables that the host made or indexed. What the queue holds changes too fast
+    /// to be described, and statistics would change the plans of another program's queries.
     pub async fn refresh_statistics(&self, catalog: &Catalog) -> Result<()> {
         let Backend::Sqlite(sqlite) = &self.backend else { return Ok(()) };
-        let stale = Connection::Sqlite(sqlite.writer.begin(false).await?.connection()?)
-            .ask(STALE, &[])
-            .await?;
-        for table in catalog.tables.keys().map(|name| quote(name)) {
+        let writer = sqlite.writer()?;
+        let stale =
+            Connection::Sqlite(writer.begin(false).await?.connection()?).ask(STALE, &[]).await?;
+
+        let is_hosts = |layout: &&Layout| {
+            layout.maker == Maker::Host
+                || layout.info.indexes.iter().any(|index| is_own(&index.name))
+        };
+        for layout in
+            catalog.tables.values().filter_map(|table| table.layout().ok()).filter(is_hosts)
+        {
+            let table = quote(&layout.info.name);
             let analyze = format!("ANALYZE \"main\".{table}");
             if !stale.iter().flat_map(|row| row.values()).any(|listed| *listed == analyze) {
                 continue;
@@ -32,7 +44,7 @@ impl Database {
             if self.read(Statement::new(is_large, Vec::new(), &[])).await?.is_empty() {
                 continue;
             }
-            let mut transaction = sqlite.writer.begin(true).await?;
+            let mut transaction = writer.begin(true).await?;
             Connection::Sqlite(transaction.connection()?)
                 .run(&format!("PRAGMA analysis_limit = {SAMPLE_ROWS}; {analyze}; {ANNOUNCE}"))
                 .await?;

@@ -1,132 +1,102 @@
-//! One row of a resource: get, create, update, delete.
+//! One row of a resource: get, update and delete. `insert.rs` has create, and `select.rs` many rows.
 //!
-//! Every statement here and in `select` takes its tenant from the session and passes over rows that
-//! were deleted softly, so that no caller can forget to.
+//! Every statement takes its tenant from the session and passes over rows that were deleted softly,
+//! so that no caller can forget to.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use chrono::{DateTime, Utc};
+use chrono::Utc;
 use serde_json::Value;
 
-use super::dialect::column;
-use super::failure::Failure;
-use super::references::Link;
-use super::statement::{Binder, Column, Statement, commas, quote};
-use super::{Dialect, Session};
+use super::Session;
+use super::failure::{Failure, Rule};
+use super::insert::Insert;
+use super::layout::Layout;
+use super::mapping::Mapping;
+use super::references::References;
+use super::statement::{Binder, Statement, commas, quote};
 use crate::error::{Error, Result};
-use crate::schema::{Kind, Resource, Row, Tenancy, format_timestamp};
+use crate::schema::{Resource, Row, format_timestamp, spelling};
 
 pub struct Table {
     pub resource: Arc<Resource>,
-    pub(super) dialect: Dialect,
-    pub(super) columns: Vec<Column>,
-    /// The table, as `t`.
-    pub(super) from: String,
-    /// Every column, for SELECT and RETURNING.
-    pub(super) list: String,
-    pub(super) links: Vec<Link>,
-    insert: Arc<str>,
+    /// Set once the database has been inspected, before any request.
+    bound: OnceLock<Bound>,
 }
 
-/// The conditions that keep a statement on `resource` to the rows that `tenancy` sees.
-pub fn visible(resource: &Resource, tenancy: &Tenancy, binder: &mut Binder) -> Vec<String> {
-    let tenant = resource.tenant_key.as_ref().and_then(|key| match tenancy {
-        Tenancy::All => None,
-        Tenancy::Nobody => Some("1 = 0".into()),
-        Tenancy::One(tenant) => {
-            Some(format!("{} = {}", column(key), binder.bind(Kind::Uuid, &tenant.as_str().into())))
-        }
-    });
-    tenant.into_iter().chain(resource.soft_delete.then(|| "t.deleted_at IS NULL".into())).collect()
+pub(super) struct Bound {
+    pub layout: Arc<Layout>,
+    pub references: References,
+    pub insert: Insert,
+}
+
+/// Whether a row that is read may be changed by others before the session ends.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lock {
+    None,
+    ForUpdate,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Deletion {
+    Hard,
+    /// Sets `deleted_at`.
+    Soft,
 }
 
 impl Table {
-    pub(super) fn new(resource: &Arc<Resource>, all: &[Arc<Resource>], dialect: Dialect) -> Self {
-        let columns: Vec<_> = resource.columns().map(Column::from).collect();
-        let list =
-            commas(columns.iter().map(|column| dialect.cast(quote(&column.name), column.of)));
-        let values = resource.columns().enumerate().map(|(index, field)| match field.is_serial() {
-            true => dialect.pick("NULL", "DEFAULT").into(),
-            false => dialect.placeholder(index + 1, field.into()),
+    pub(super) fn new(resource: &Arc<Resource>) -> Self {
+        Self { resource: resource.clone(), bound: OnceLock::new() }
+    }
+
+    /// `all` has the layout of each of the app's resources.
+    pub(super) fn bind(&self, layout: &Arc<Layout>, all: &[Arc<Layout>]) {
+        self.bound.get_or_init(|| Bound {
+            layout: layout.clone(),
+            references: References::of(layout, all),
+            insert: Insert::usual(layout),
         });
-        let (name, names) =
-            (quote(&resource.name), commas(columns.iter().map(|column| quote(&column.name))));
-        let insert =
-            format!("INSERT INTO {name} ({names}) VALUES ({}) RETURNING {list}", commas(values))
-                .into();
-        Self {
-            resource: resource.clone(),
-            links: Link::all_of(resource, all),
-            dialect,
-            columns,
-            from: format!("{name} AS t"),
-            list,
-            insert,
+    }
+
+    pub(super) fn bound(&self) -> Result<&Bound> {
+        self.bound.get().ok_or_else(|| Error::internal("the table has not been inspected"))
+    }
+
+    pub(super) fn layout(&self) -> Result<&Layout> {
+        Ok(&self.bound()?.layout)
+    }
+
+    pub async fn get(&self, session: &mut Session, id: &Value, lock: Lock) -> Result<Row> {
+        let layout = self.layout()?;
+        if self.resource.key().len() == 0 {
+            return Err(Error::internal(format!(
+                "{} has no key to find a row by",
+                self.resource.name
+            )));
         }
-    }
+        let locking = match lock {
+            Lock::None => "",
+            Lock::ForUpdate => {
+                session.mean_to_write();
+                layout.dialect.pick("", " FOR NO KEY UPDATE")
+            }
+        };
 
-    /// The WHERE clause for the row with this id.
-    fn only(&self, id: &Value, session: &Session, binder: &mut Binder) -> String {
-        let primary = self.resource.primary();
-        let mut conditions = visible(&self.resource, session.tenancy(), binder);
-        conditions.push(format!("{} = {}", column(&primary.name), binder.bind(primary, id)));
-        conditions.join(" AND ")
-    }
+        let mut binder = Binder::new(layout.dialect);
+        let condition = layout.only(id, session.tenancy(), &mut binder);
+        let sql = format!("SELECT {} FROM {} WHERE {condition}{locking}", layout.list, layout.from);
+        let mut rows = session.read(by_key(layout, binder, sql)).await?;
 
-    fn one(&self, rows: Result<Vec<Row>, Failure>, id: &Value) -> Result<Row> {
-        let name = &self.resource.name;
-        rows.map_err(|failure| failure.on(name))?
-            .pop()
-            .ok_or_else(|| Error::no_row(name, crate::schema::spelling(id)))
-    }
-
-    /// With `lock`, no one else changes the row until the session ends.
-    pub async fn get(&self, session: &mut Session, id: &Value, lock: bool) -> Result<Row> {
-        let mut binder = Binder::new(self.dialect);
-        if lock {
-            session.mean_to_write();
+        // A key is checked at load, but PostgreSQL's inheritance and SQLite's collations can get past
+        // that. Every update and delete comes through here first.
+        if rows.len() > 1 {
+            let table = &self.resource.table;
+            return Err(Error::internal(format!(
+                "{} rows of the table {table} have one key",
+                rows.len()
+            )));
         }
-        let lock = if lock { self.dialect.pick("", " FOR NO KEY UPDATE") } else { "" };
-        let sql = format!(
-            "SELECT {} FROM {} WHERE {}{lock}",
-            self.list,
-            self.from,
-            self.only(id, session, &mut binder)
-        );
-        self.one(session.read(binder.finish(sql, &self.columns).brief()).await, id)
-    }
-
-    /// `row` has been checked against the schema, and has what is required.
-    pub async fn create(
-        &self,
-        session: &mut Session,
-        mut row: Row,
-        now: DateTime<Utc>,
-    ) -> Result<Row> {
-        session.mean_to_write();
-        self.check_serial(&row, None)?;
-        self.resource.complete(&mut row, now);
-        self.resource.check_tenant(&row, session.tenancy())?;
-        self.check_references(session, &row, &row).await?;
-        let id = row.get(&self.resource.primary().name).unwrap_or(&Value::Null);
-        let params = self.columns.iter().map(|column| {
-            self.dialect.encode(column.of, row.get(&column.name).unwrap_or(&Value::Null))
-        });
-        let statement = Statement::new(self.insert.clone(), params.collect(), &self.columns);
-        let created = self.one(session.write(statement.brief()).await, id)?;
-        self.track_files(session, None, Some(&created)).await.map(|()| created)
-    }
-
-    /// A number that the database did not give out would later clash with one that it does.
-    fn check_serial(&self, row: &Row, existing: Option<&Row>) -> Result<()> {
-        let key = self.resource.primary();
-        match row
-            .get(&key.name)
-            .filter(|given| key.is_serial() && existing.is_none_or(|row| row[&key.name] != **given))
-        {
-            Some(_) => Err(Error::field(&key.name, "unknown_field", "is numbered by the database")),
-            None => Ok(()),
-        }
+        rows.pop().ok_or_else(|| Error::no_row(&self.resource.name, spelling(id)))
     }
 
     /// Applies a checked `change` to `existing`, a row that this session has just read and locked.
@@ -136,58 +106,122 @@ impl Table {
         existing: &Row,
         mut change: Row,
     ) -> Result<Row> {
-        self.check_serial(&change, Some(existing))?;
+        let Bound { layout, references, .. } = self.bound()?;
         if self.resource.moves_tenant(existing, &change) {
             return Err(Error::forbidden("A record cannot move to another tenant"));
         }
+
+        // A client or a hook may send back the whole row that it read.
+        change.retain(|name, value| {
+            let is_fixed = layout.mapping(name).is_some_and(Mapping::is_read_only)
+                || self.resource.column(name).is_some_and(|field| field.primary);
+            !is_fixed || existing.get(name) != Some(value)
+        });
+        self.check_written(&change)?;
         self.resource.clear_companions(&mut change);
-        self.check_references(session, existing, &change).await?;
+        references.check_change(session, existing, &change).await?;
+
+        let updated = self.set(session, existing, change).await?;
+        self.track_files(session, Some(existing), Some(&updated)).await?;
+        Ok(updated)
+    }
+
+    /// What holds for the values of a create and of an update alike.
+    pub(super) fn check_written(&self, row: &Row) -> Result<()> {
+        // A number that the database did not give out would later clash with one that it does.
+        if let Some(key) =
+            self.resource.key().find(|key| key.is_serial() && row.contains_key(&key.name))
+        {
+            return Err(Error::field(&key.name, "unknown_field", "is numbered by the database"));
+        }
+        self.resource.check_key_is_reachable(row)?;
+        self.layout()?.check(row)
+    }
+
+    async fn set(&self, session: &mut Session, existing: &Row, mut change: Row) -> Result<Row> {
+        let layout = self.layout()?;
         // The time of the lock, not of the request, so that a row's `updated_at` never goes back.
         self.resource.touch(&mut change, Utc::now());
-        let updated = self.set(session, &existing[&self.resource.primary().name], &change).await?;
-        self.track_files(session, Some(existing), Some(&updated)).await.map(|()| updated)
+
+        let mut binder = Binder::new(layout.dialect);
+        let assignments =
+            layout.mappings().filter(|mapping| !mapping.is_read_only()).filter_map(|mapping| {
+                let position = mapping.bind_written(&mut binder, change.get(&mapping.field.name)?);
+                Some(format!("{} = {}", quote(&mapping.column.name), mapping.placeholder(position)))
+            });
+        let assignments = commas(assignments);
+        let id = self.resource.id_of(existing);
+        if assignments.is_empty() {
+            return self.get(session, &id, Lock::None).await;
+        }
+
+        let Layout { on_conflict, from, list, .. } = layout;
+        let condition = layout.only(&id, session.tenancy(), &mut binder);
+        let sql = format!(
+            "UPDATE{on_conflict} {from} SET {assignments} WHERE {condition} RETURNING {list}"
+        );
+        let rows = session.write(by_key(layout, binder, sql)).await;
+        let row = rows.map_err(|failure| layout.explain(failure, &[&change, existing]))?.pop();
+
+        let row = row.ok_or_else(|| self.unchanged(&id))?;
+        self.as_triggers_left_it(session, row).await
     }
 
-    async fn set(&self, session: &mut Session, id: &Value, change: &Row) -> Result<Row> {
-        let mut binder = Binder::new(self.dialect);
-        let changed =
-            self.columns.iter().filter_map(|column| Some((column, change.get(&column.name)?)));
-        let sets = commas(changed.map(|(column, value)| {
-            format!("{} = {}", quote(&column.name), binder.bind(column.of, value))
-        }));
-        if sets.is_empty() {
-            return self.get(session, id, false).await;
-        }
-        let sql = format!(
-            "UPDATE {} SET {sets} WHERE {} RETURNING {}",
-            self.from,
-            self.only(id, session, &mut binder),
-            self.list
-        );
-        self.one(session.write(binder.finish(sql, &self.columns).brief()).await, id)
-    }
-
-    pub async fn delete(&self, session: &mut Session, id: &Value, softly: bool) -> Result<Row> {
-        if softly {
-            let now = Utc::now();
-            let mut change = Row::from_iter([("deleted_at".into(), format_timestamp(now).into())]);
-            self.resource.touch(&mut change, now);
-            return self.set(session, id, &change).await;
-        }
-        let mut binder = Binder::new(self.dialect);
-        let sql = format!(
-            "DELETE FROM {} WHERE {} RETURNING {}",
-            self.from,
-            self.only(id, session, &mut binder),
-            self.list
-        );
-        let deleted = match session.write(binder.finish(sql, &self.columns)).await {
-            Err(Failure::Linked) => Err(Error::conflict(format!(
-                "other records refer to this one of {}",
+    /// The error for a write that found no row.
+    fn unchanged(&self, id: &Value) -> Error {
+        if self.layout().is_ok_and(|layout| layout.info.has_triggers) {
+            return Error::conflict(format!(
+                "a trigger of {} skipped the change",
                 self.resource.name
-            ))),
-            rows => self.one(rows, id),
-        }?;
-        self.track_files(session, Some(&deleted), None).await.map(|()| deleted)
+            ));
+        }
+        Error::no_row(&self.resource.name, spelling(id))
     }
+
+    /// RETURNING does not show what an AFTER trigger does, which on SQLite is the only way to set a column.
+    pub(super) async fn as_triggers_left_it(&self, session: &mut Session, row: Row) -> Result<Row> {
+        if !self.layout()?.info.has_triggers || self.resource.key().len() == 0 {
+            return Ok(row);
+        }
+        match Box::pin(self.get(session, &self.resource.id_of(&row), Lock::None)).await {
+            Err(error) if !error.is_failure() => Ok(row),
+            again => again,
+        }
+    }
+
+    /// Deletes `existing`, a row that this session has just read and locked.
+    pub async fn delete(
+        &self,
+        session: &mut Session,
+        existing: &Row,
+        deletion: Deletion,
+    ) -> Result<Row> {
+        if deletion == Deletion::Soft {
+            let change =
+                Row::from_iter([("deleted_at".into(), format_timestamp(Utc::now()).into())]);
+            return self.set(session, existing, change).await;
+        }
+        let Bound { layout, references, .. } = self.bound()?;
+        references.check_unused(session, existing, None).await?;
+
+        let id = self.resource.id_of(existing);
+        let mut binder = Binder::new(layout.dialect);
+        let condition = layout.only(&id, session.tenancy(), &mut binder);
+        let sql =
+            format!("DELETE FROM {} WHERE {condition} RETURNING {}", layout.from, layout.list);
+        let explain = |failure: Failure| match failure.breaks(Rule::ForeignKey) {
+            true => references.in_use(),
+            false => layout.explain(failure, &[existing]),
+        };
+        let rows = session.write(binder.finish(sql, &layout.columns)).await;
+        let deleted = rows.map_err(explain)?.pop().ok_or_else(|| self.unchanged(&id))?;
+
+        self.track_files(session, Some(&deleted), None).await?;
+        Ok(deleted)
+    }
+}
+
+/// A statement on the one row that a key names.
+fn by_key(layout: &Layout, binder: Binder, sql: String) -> Statement<'_> {
+    Statement { brief: layout.key().all(Mapping::is_bare), ..binder.finish(sql, &layout.columns) }
 }

@@ -113,6 +113,15 @@ fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint) -> Value {
     })
 }
 
+/// The value that names a row.
+fn id(resource: &Resource) -> Value {
+    if let Some(key) = resource.single_key() {
+        return key.rules.json_schema(false);
+    }
+    let parts: Vec<_> = resource.key().map(|key| key.rules.json_schema(false)).collect();
+    json!({"type": "array", "minItems": parts.len(), "maxItems": parts.len(), "prefixItems": parts})
+}
+
 pub fn request(
     limits: &Limits,
     resource: &Resource,
@@ -120,7 +129,7 @@ pub fn request(
     schemas: &mut Schemas,
 ) -> Value {
     let one = match endpoint.action {
-        Action::Delete => resource.primary().rules.json_schema(false),
+        Action::Delete => id(resource),
         _ if endpoint.input.is_none() => json!({}),
         _ => schemas
             .add(&[&resource.name, &endpoint.name, "input"], input(limits, resource, endpoint)),

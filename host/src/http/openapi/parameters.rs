@@ -22,11 +22,8 @@ fn some_of(name: &str, description: &str, choices: Vec<String>) -> Option<Value>
 /// `first` is the endpoint whose names the path's parameters go by.
 pub fn of(resource: &Resource, endpoint: &Endpoint, first: &Endpoint) -> Vec<Value> {
     let in_path = endpoint.parameters().zip(first.parameters()).map(|(own, name)| {
-        let schema = if own == "id" {
-            resource.primary().rules.json_schema(false)
-        } else {
-            json!({"type": "string"})
-        };
+        let key = endpoint.key_parameters.iter().zip(resource.key()).find(|(name, _)| *name == own);
+        let schema = key.map_or(json!({"type": "string"}), |(_, key)| key.rules.json_schema(false));
         json!({"name": name, "in": "path", "required": true, "schema": schema})
     });
     let mut parameters: Vec<_> = in_path.collect();
@@ -61,6 +58,9 @@ fn selection(resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
             json!({"type": "integer", "minimum": 0}),
         ),
     ];
+    if resource.key().len() == 0 {
+        parameters.retain(|parameter| parameter["name"] != "after");
+    }
     let orders = listing.sort.iter().flat_map(|field| [field.clone(), format!("-{field}")]);
     parameters.extend(some_of("sort", "A minus sign reverses the order.", orders.collect()));
     if !listing.search.is_empty() {

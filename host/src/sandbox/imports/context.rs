@@ -4,7 +4,8 @@ use wasmtime::Result;
 
 use super::Answer;
 use crate::sandbox::bindings::{context, errors};
-use crate::sandbox::state::State;
+use crate::sandbox::state::{Scope, State};
+use crate::schema::decimal;
 
 impl context::Host for State {
     fn get(&mut self, pointer: String) -> Result<Option<String>> {
@@ -15,16 +16,30 @@ impl context::Host for State {
 
     fn set(&mut self, pointer: String, json: Option<String>) -> Answer<()> {
         self.check_context_size(pointer.len() + json.as_ref().map_or(0, String::len))?;
-        match self.scope.context.set(&pointer, json.as_deref()) {
-            Ok(()) => self
-                .scope
-                .context
-                .weigh()
-                .map_or(Ok(()), |weight| self.check_context_size(weight))
-                .map(Ok),
-            Err(reason) => {
-                Ok(Err(errors::Error::Internal(format!("cannot write `{pointer}`: {reason}"))))
-            }
+        if let Err(reason) = self.scope.context.set(&pointer, json.as_deref()) {
+            return Ok(Err(errors::Error::Internal(format!("cannot write `{pointer}`: {reason}"))));
         }
+        if let Some(json) = &json {
+            restore_decimals(&mut self.scope, &pointer, json);
+        }
+        if let Some(weight) = self.scope.context.weigh() {
+            self.check_context_size(weight)?;
+        }
+        Ok(Ok(()))
     }
+}
+
+/// A decimal that a hook writes to `/input` as a number keeps its digits, as a client's does.
+fn restore_decimals(scope: &mut Scope, pointer: &str, json: &str) -> Option<()> {
+    let catalog = scope.catalog.as_ref().filter(|catalog| catalog.has_decimals)?;
+    let within = pointer.strip_prefix("/input")?;
+    let resource = &catalog.tables.get(&scope.context.facts.as_ref()?.resource)?.resource;
+    let written = scope.context.input.pointer_mut(within)?;
+
+    match within.split('/').nth(1) {
+        None => resource.restore_decimals(written, json),
+        Some(field) if resource.is_decimal(field) => decimal::restore_digits(written, json),
+        Some(_) => {}
+    }
+    Some(())
 }

@@ -10,8 +10,8 @@ use super::errors::lacks;
 use crate::error::{Error, Result};
 use crate::sandbox::bindings::records;
 use crate::sandbox::state::{Scope, State};
-use crate::schema::{Field, ModuleSettings, Row, Selection, json};
-use crate::store::Table;
+use crate::schema::{Field, ModuleSettings, Row, Selection, decimal, json};
+use crate::store::{Deletion, Lock, Table};
 
 /// A table as one module may use it.
 struct Granted<'a> {
@@ -55,32 +55,38 @@ impl<'a> Granted<'a> {
 
     /// A malformed id names no row. It may have come from the client, so it is not the guest's fault.
     fn id(&self, text: &str) -> Result<Value> {
-        self.table
-            .resource
-            .parse_id(text)
-            .map_err(|_| Error::no_row(&self.table.resource.name, text.into()))
+        let resource = &self.table.resource;
+        resource.id_from_text(text).ok_or_else(|| Error::no_row(&resource.name, text.into()))
     }
 
-    fn selection(&self, query: &str) -> Result<Selection> {
-        Selection::from_json(
-            parse(if query.is_empty() { "{}" } else { query })?,
-            &self.table.resource,
-            |field| self.may_see(field),
-        )
+    fn selection(&self, text: &str) -> Result<Selection> {
+        let resource = &self.table.resource;
+        let mut query = parse(if text.is_empty() { "{}" } else { text })?;
+        if resource.has_decimals {
+            decimal::for_each_child(&mut query, text, |_, filter, text| {
+                resource.restore_decimals(filter, text)
+            });
+        }
+        Selection::from_json(query, resource, |field| self.may_see(field))
+    }
+
+    /// The fields that a guest gives for a row, checked against the schema.
+    fn fields(&self, text: &str) -> Result<Row> {
+        let resource = &self.table.resource;
+        let mut body = parse(text)?;
+        resource.restore_decimals(&mut body, text);
+
+        let Value::Object(mut row) = body else {
+            return Err(Error::internal("a record's body must be a JSON object"));
+        };
+        Error::unless_empty(resource.check_fields(&mut row, |_| true))?;
+        Ok(row)
     }
 }
 
 pub fn parse(text: &str) -> Result<Value> {
     json::parse(text, json::MAX_DEPTH)
         .map_err(|error| Error::internal(format!("an import was given invalid JSON: {error}")))
-}
-
-fn object(text: &str) -> Result<Row> {
-    if let Value::Object(row) = parse(text)? {
-        Ok(row)
-    } else {
-        Err(Error::internal("a record's body must be a JSON object"))
-    }
 }
 
 impl State {
@@ -106,7 +112,7 @@ impl records::Host for State {
         self.transact_json("records.get", &[&name, &id], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, false)?;
             Ok(granted
-                .shown(granted.table.get(&mut scope.session, &granted.id(&id)?, false).await?))
+                .shown(granted.table.get(&mut scope.session, &granted.id(&id)?, Lock::None).await?))
         })
         .await
     }
@@ -131,9 +137,9 @@ impl records::Host for State {
 
     async fn create(&mut self, name: String, body: String) -> Answer<String> {
         self.transact_json("records.create", &[&name, &body], async |scope, settings| {
-            let (granted, mut row) = (Granted::new(scope, settings, &name, true)?, object(&body)?);
+            let granted = Granted::new(scope, settings, &name, true)?;
             let resource = &granted.table.resource;
-            Error::unless_empty(resource.check_fields(&mut row, |_| true))?;
+            let mut row = granted.fields(&body)?;
             resource.claim(&mut row, scope.session.user.as_deref())?;
             resource.check_tenant(&row, scope.session.tenancy())?;
             Error::unless_empty(
@@ -146,10 +152,10 @@ impl records::Host for State {
 
     async fn update(&mut self, name: String, id: String, body: String) -> Answer<String> {
         self.transact_json("records.update", &[&name, &id, &body], async |scope, settings| {
-            let (granted, mut change) =
-                (Granted::new(scope, settings, &name, true)?, object(&body)?);
-            Error::unless_empty(granted.table.resource.check_fields(&mut change, |_| true))?;
-            let existing = granted.table.get(&mut scope.session, &granted.id(&id)?, true).await?;
+            let granted = Granted::new(scope, settings, &name, true)?;
+            let change = granted.fields(&body)?;
+            let existing =
+                granted.table.get(&mut scope.session, &granted.id(&id)?, Lock::ForUpdate).await?;
             Ok(granted.shown(granted.table.update(&mut scope.session, &existing, change).await?))
         })
         .await
@@ -158,8 +164,11 @@ impl records::Host for State {
     async fn delete(&mut self, name: String, id: String) -> Answer<()> {
         self.transact("records.delete", &[&name, &id], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, true)?;
-            let softly = granted.table.resource.soft_delete;
-            granted.table.delete(&mut scope.session, &granted.id(&id)?, softly).await.map(drop)
+            let deletion =
+                if granted.table.resource.soft_delete { Deletion::Soft } else { Deletion::Hard };
+            let existing =
+                granted.table.get(&mut scope.session, &granted.id(&id)?, Lock::ForUpdate).await?;
+            granted.table.delete(&mut scope.session, &existing, deletion).await.map(drop)
         })
         .await
     }
@@ -170,7 +179,15 @@ impl records::Host for State {
             let query = catalog
                 .and_then(|catalog| catalog.queries.get(&name))
                 .ok_or_else(|| lacks("queries", &name))?;
-            let Value::Array(params) = parse(&params)? else {
+            let mut arguments = parse(&params)?;
+            let mut position = 0;
+            decimal::for_each_child(&mut arguments, &params, |_, argument, text| {
+                if query.takes_digits(position) {
+                    decimal::restore_digits(argument, text);
+                }
+                position += 1;
+            });
+            let Value::Array(params) = arguments else {
                 return Err(Error::internal("a query's parameters must be a JSON array"));
             };
             let mut rows = query

@@ -39,9 +39,10 @@ pub fn parse_endpoint(
         .map_or((Action::Custom, Method::Post, ""), |&(_, action, method, suffix)| {
             (action, method, suffix)
         });
+    let key_parameters = resource.key_parameters();
     // A parameter is `:id`, or `{id}` as OpenAPI has it.
     let path = keys.text("path").map_or_else(
-        || format!("/{}{suffix}", resource.name),
+        || format!("/{}{}", resource.name, suffix.replace("id", &key_parameters.join("/:"))),
         |path| path.replace("/{", "/:").replace('}', ""),
     );
     let controller = keys.section("controller", "before after");
@@ -56,6 +57,7 @@ pub fn parse_endpoint(
         auth: keys.get("auth").map_or_else(Auth::default, |node| parse_auth(node, report)),
         method: keys.get("method").and_then(|node| parse_method(node, report)).unwrap_or(method),
         path: format!("/v{version}{}", path.trim_end_matches('/')),
+        key_parameters: Vec::new(),
         input: parse_input(&keys, action, resource),
         errors: super::errors::parse_declared(&keys, "errors"),
         listing: parse_listing(&keys, resource),
@@ -70,6 +72,9 @@ pub fn parse_endpoint(
         upload: None,
         download: None,
     };
+    if key_parameters.iter().all(|wanted| endpoint.parameters().any(|name| name == wanted)) {
+        endpoint.key_parameters = key_parameters;
+    }
     if let Some(single) = name
         .name()
         .strip_prefix("bulk_")
@@ -82,7 +87,7 @@ pub fn parse_endpoint(
     endpoint.upload =
         keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
     if let Some(node) = keys.get("path") {
-        check_path(&endpoint, node, report);
+        check_path(&endpoint, resource, node, report);
     }
     check_keys(&endpoint, &keys, resource);
     endpoint
@@ -162,7 +167,7 @@ fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<S
     (action != Action::Custom).then(|| usual.collect())
 }
 
-fn check_path(endpoint: &Endpoint, node: &Node, report: &Report) {
+fn check_path(endpoint: &Endpoint, resource: &Resource, node: &Node, report: &Report) {
     let plain = |part: &str| {
         !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || "-_.~".contains(c))
     };
@@ -177,7 +182,10 @@ fn check_path(endpoint: &Endpoint, node: &Node, report: &Report) {
     } else if names.len() > 16 || (1..names.len()).any(|i| names[..i].contains(&names[i])) {
         "may hold 16 parameters, each with its own name"
     } else if endpoint.action != Action::Custom && endpoint.names_a_row() != on_one_row {
-        "must have `:id` if the action is on one row, and only then"
+        &format!(
+            "must have `:{}` if the action is on one row, and only then",
+            resource.key_parameters().join("` and `:")
+        )
     } else {
         return;
     };

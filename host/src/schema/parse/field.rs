@@ -6,11 +6,10 @@ use crate::error::FieldError;
 use crate::schema::field::{Format, Reference, Rules};
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::value::compare;
-use crate::schema::{Code, Field, Kind, Report};
+use crate::schema::{Code, Field, Kind, Report, decimal};
 
-const RULE_KEYS: &str = "type min max format values items ref";
-const FIELD_KEYS: &str =
-    "primary generated required unique nullable default search sensitive transient renamed_from";
+const RULE_KEYS: &str = "type min max scale format values items ref";
+const FIELD_KEYS: &str = "primary generated required unique nullable default search sensitive transient renamed_from column";
 
 pub fn parse_field(name: &Node, node: &Node, report: &Report) -> Field {
     parse(name, node, FIELD_KEYS, report)
@@ -28,6 +27,9 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
         return node.expected("a map such as `{ type: string }`", report).unwrap_or(field);
     }
     let keys = node.keys(&format!("{RULE_KEYS} {known}"), report);
+    if let Some(column) = super::stored_name(&keys, "column") {
+        field.column = column.into();
+    }
     field.search = keys.flag("search");
     field.sensitive = keys.flag("sensitive");
     field.transient = keys.flag("transient");
@@ -59,6 +61,7 @@ fn empty(rules: &Rules) -> Value {
     match rules.kind {
         Kind::Integer => json!(0),
         Kind::Number => json!(0.0),
+        Kind::Decimal => decimal::format(&0.into(), rules.scale).into(),
         Kind::Boolean => json!(false),
         Kind::Json => json!({}),
         Kind::Array => json!([]),
@@ -112,36 +115,42 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
             report.refuse(code, &node.at, format!("`{key}` does not apply to type {}", kind.name()))
         }
     };
-    let measured = matches!(kind, Kind::String | Kind::Integer | Kind::Number | Kind::Array);
+    let is_numeric = matches!(kind, Kind::Integer | Kind::Number | Kind::Decimal);
+    let measured = is_numeric || matches!(kind, Kind::String | Kind::Array);
     if !measured {
         keys.idle("min max", &format!("a {} has no size to bound", kind.name()));
     }
     let bound = |key| match keys.get(key).filter(|_| measured)? {
-        node if matches!(kind, Kind::Integer | Kind::Number) => node.number(report),
+        node if is_numeric => node.number(report),
         node => node.within(0..=u32::MAX, report).map(Into::into),
     };
+    let exact_bound = |key| decimal::parse(keys.get(key).filter(|_| kind == Kind::Decimal)?.name());
+    let can_be_key = kind.is_scalar() && kind != Kind::File;
     let formats = [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
     let format = only_for("format", kind == Kind::String, code(Code::SR015, Code::SR078));
-    let reference =
-        only_for("ref", kind == Kind::Uuid, code(Code::SR012, Code::SR079)).and_then(|node| {
-            match node.name().split('.').collect::<Vec<_>>()[..] {
-                [resource, field] if !resource.is_empty() && !field.is_empty() => Some(Reference {
-                    resource: resource.into(),
-                    field: field.into(),
-                    at: node.at.clone(),
-                }),
-                _ => report.refuse(
-                    code(Code::SR013, Code::SR080),
-                    &node.at,
-                    format!("`{}` is not `resource.field`", node.name()),
-                ),
-            }
-        });
+    let reference = only_for("ref", can_be_key, code(Code::SR012, Code::SR079)).and_then(|node| {
+        match node.name().split('.').collect::<Vec<_>>()[..] {
+            [resource, field] if !resource.is_empty() && !field.is_empty() => Some(Reference {
+                resource: resource.into(),
+                field: field.into(),
+                at: node.at.clone(),
+            }),
+            _ => report.refuse(
+                code(Code::SR013, Code::SR080),
+                &node.at,
+                format!("`{}` is not `resource.field`", node.name()),
+            ),
+        }
+    });
     let rules = Rules {
         kind,
         reference,
         min: bound("min"),
         max: bound("max"),
+        exact_min: exact_bound("min"),
+        exact_max: exact_bound("max"),
+        scale: only_for("scale", kind == Kind::Decimal, Code::TN009)
+            .and_then(|node| node.within(0..=decimal::MAX_DIGITS, report)),
         format: format.and_then(|node| node.choice(&formats, report)),
         values: only_for("values", kind == Kind::Enum, Code::SR011)
             .map(|_| keys.texts("values"))
@@ -204,7 +213,9 @@ fn parse_default(field: &Field, node: &Node, report: &Report) -> Option<Value> {
 /// Text stays as it was typed where the field holds text: `default: 1.10` is not 1.1.
 fn as_typed(rules: &Rules, node: &Node) -> Value {
     match (&node.shape, &rules.items) {
-        (Shape::Scalar { text, .. }, _) if matches!(rules.kind, Kind::String | Kind::Enum) => {
+        (Shape::Scalar { text, .. }, _)
+            if matches!(rules.kind, Kind::String | Kind::Enum | Kind::Decimal) =>
+        {
             text.as_str().into()
         }
         (Shape::List(nodes), Some(items)) => {

@@ -12,6 +12,7 @@ pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
             _ if field.transient => "it is not stored",
             "filters" if field.compared().is_none() => "JSON cannot be compared",
             "sort" if !field.kind().is_scalar() => "its type has no order",
+            "search" if resource.key().len() == 0 => "rows with no key cannot be indexed",
             "search" if !matches!(field.kind(), Kind::String | Kind::Enum) => "it is not text",
             _ => return Some(field.name.clone()),
         };

@@ -55,15 +55,35 @@ fn listed_fields<'a>(
     keys.list(key).iter().filter_map(find).collect()
 }
 
-/// Checks a name that becomes a table or a column. PostgreSQL would silently cut a longer one.
+/// PostgreSQL would silently cut a longer name.
+const MAX_NAME_BYTES: usize = 63;
+
+fn is_reserved(name: &str) -> bool {
+    ["_tenter", "sqlite_"].iter().any(|prefix| name.to_lowercase().starts_with(prefix))
+}
+
+/// Whether a resource, a field or a relation may have this name.
+pub fn is_valid_name(name: &str) -> bool {
+    (1..=MAX_NAME_BYTES).contains(&name.len())
+        && name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '-')
+        && !is_reserved(name)
+}
+
 fn check_name(node: &Node, report: &Report) {
     let name = node.name();
-    let spelled = name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '-');
-    let reserved =
-        ["_tenter", "sqlite_"].iter().any(|prefix| name.to_lowercase().starts_with(prefix));
-    if reserved {
+    if is_reserved(name) {
         report.error(Code::TN008, &node.at, format!("the name `{name}` is reserved"));
-    } else if !spelled || name.is_empty() || name.len() > 63 {
+    } else if !is_valid_name(name) {
         report.error(Code::TN008, &node.at, format!("`{name}` cannot be a name"));
     }
+}
+
+/// The value of `table` or `column`: a name in the database, which may have any characters.
+fn stored_name<'a>(keys: &Keys<'a>, key: &str) -> Option<&'a str> {
+    let node = keys.get(key)?;
+    let name = node.text(keys.report)?;
+    if name.is_empty() || name.contains('\0') || name.to_lowercase().starts_with("_tenter") {
+        return keys.report.refuse(Code::TN008, &node.at, format!("`{name}` cannot be a {key}"));
+    }
+    Some(name)
 }

@@ -8,9 +8,9 @@ use super::endpoint::parse_endpoint;
 use super::field::parse_field;
 use super::links::{parse_index, parse_relation};
 use crate::schema::node::{Keys, Node};
-use crate::schema::{Action, Code, Field, Kind, Report, Resource, yaml};
+use crate::schema::{Action, Code, Endpoint, Field, Kind, Report, Resource, yaml};
 
-const KEYS: &str = "resource version db tenant_key schema endpoints relations indexes errors";
+const KEYS: &str = "resource table version db tenant_key schema endpoints relations indexes errors";
 
 /// PostgreSQL allows 1,600 columns, and a statement binds a value for each.
 const MAX_FIELDS: usize = 1000;
@@ -40,12 +40,15 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         _ => node.within(1..=u32::MAX, report),
     });
     let fields = parse_fields(&keys);
-    let primary = fields.values().position(|field| field.primary);
+    let key = (0..fields.len()).filter(|&position| fields[position].primary).collect();
+    let has_decimals = fields.values().any(|field| field.item_rules().kind == Kind::Decimal);
     let mut resource = Resource {
         name: name.into(),
+        table: super::stored_name(&keys, "table").unwrap_or(name).into(),
         at: at.clone(),
         fields,
-        primary: primary.unwrap_or(0),
+        key,
+        has_decimals,
         tenant_key: None,
         soft_delete: false,
         endpoints: Vec::new(),
@@ -76,7 +79,26 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         .collect();
     resource.indexes =
         keys.list("indexes").iter().map(|node| parse_index(node, &resource, report)).collect();
-    primary.map(|_| resource)
+    if resource.key.is_empty() {
+        check_keyless(&resource, &keys)?;
+    }
+    Some(resource)
+}
+
+/// With no key there is no way to name a row, or to mark a place among rows with a cursor.
+fn check_keyless(resource: &Resource, keys: &Keys) -> Option<()> {
+    let is_listed = resource.endpoint("list").is_some_and(|list| list.listing.by_offset);
+    let needs_key = |endpoint: &Endpoint| {
+        endpoint.names_a_row() || !matches!(endpoint.action, Action::List | Action::Custom)
+    };
+    if resource.fields.is_empty() {
+        return None;
+    }
+    if !is_listed || resource.endpoints.iter().any(needs_key) {
+        let at = keys.entry("schema").map_or(keys.at, |(key, _)| &key.at);
+        return keys.report.refuse(Code::SR004, at, "the schema has no primary key");
+    }
+    Some(())
 }
 
 fn parse_tenant_key(node: &Node, resource: &Resource, report: &Report) -> Option<String> {
@@ -86,11 +108,12 @@ fn parse_tenant_key(node: &Node, resource: &Resource, report: &Report) -> Option
             &node.at,
             format!("the tenant key `{}` is not stored", field.name),
         ),
-        field if field.kind() != Kind::Uuid => report.refuse(
-            Code::SR020,
-            &node.at,
-            format!("the tenant key `{}` is not a uuid", field.name),
-        ),
+        field if !matches!(field.kind(), Kind::Uuid | Kind::String | Kind::Integer) => report
+            .refuse(
+                Code::SR020,
+                &node.at,
+                format!("the tenant key `{}` is not a uuid, a string or an integer", field.name),
+            ),
         field => Some(field.name.clone()),
     }
 }
@@ -119,17 +142,21 @@ fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
     let at = keys.entry("schema").map_or(keys.at, |(key, _)| &key.at);
     let fields: Vec<_> =
         keys.entries("schema").iter().map(|(name, node)| parse_field(name, node, report)).collect();
-    let mut primaries = fields.iter().filter(|field| field.primary);
+
     if fields.is_empty() {
         report.error(Code::SR003, at, "the schema has no fields");
     } else if fields.len() > MAX_FIELDS {
         report.error(Code::TN004, at, format!("the schema has more than {MAX_FIELDS} fields"));
-    } else if primaries.next().is_none() {
-        report.error(Code::SR004, at, "the schema has no primary key");
     }
-    for extra in primaries {
-        report.error(Code::SR005, &extra.at, format!("`{}` is a second primary key", extra.name));
+
+    let mut columns = HashSet::new();
+    for field in fields.iter().filter(|field| !field.transient) {
+        if !columns.insert(&field.column) {
+            let message = format!("another field has the column `{}`", field.column);
+            report.error(Code::TN008, &field.at, message);
+        }
     }
+
     let mut seen = HashSet::new();
     for field in fields.iter().filter(|field| !seen.insert(field.name.to_lowercase())) {
         report.error(
@@ -144,7 +171,8 @@ fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
             .as_ref()
             .is_some_and(|old| old.to_lowercase() != field.name.to_lowercase())
     }) {
-        if !seen.insert(field.renamed_from.as_deref().unwrap_or_default().to_lowercase()) {
+        let old = field.renamed_from.clone().unwrap_or_default();
+        if !seen.insert(old.to_lowercase()) || old != field.column && columns.contains(&old) {
             report.error(
                 Code::TN009,
                 &field.at,

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use crate::schema::text::suggestion;
-use crate::schema::{Action, Code, Config, Kind, Report, Resource};
+use crate::schema::{Action, Code, Config, Field, Kind, Report, Resource};
 
 pub fn check_together(resources: &[Resource], config: &Config, report: &Report) {
     check_routes(resources, report);
+    check_tables(resources, report);
     resources.iter().for_each(|resource| check_links(resource, resources, report));
     check_grants(resources, config, report);
 }
@@ -40,6 +41,44 @@ fn check_routes(resources: &[Resource], report: &Report) {
     }
 }
 
+/// Two resources on one table would each take the other's columns for fields that were removed.
+fn check_tables(resources: &[Resource], report: &Report) {
+    let mut tables = HashMap::new();
+    for resource in resources {
+        if let Some(first) = tables.insert(&resource.table, &resource.name)
+            && *first != resource.name
+        {
+            let message = format!("the table `{}` is also that of `{first}`", resource.table);
+            report.error(Code::TN008, &resource.at, message);
+        }
+    }
+}
+
+fn check_reference(field: &Field, target: &Resource, report: &Report) {
+    let Some(reference) = field.reference() else { return };
+    let name = format!("`{}.{}`", reference.resource, reference.field);
+    let refuse = |code, message| report.error(code, &reference.at, message);
+
+    match target.column(&reference.field) {
+        None => refuse(Code::TN015, format!("{name} is not a stored field")),
+        Some(key) if key.sensitive => {
+            refuse(Code::TN015, format!("{name} is sensitive, so it cannot be referred to"));
+        }
+        Some(key) if key.kind() != field.item_rules().kind => {
+            let code = if field.kind() == Kind::Array { Code::SR079 } else { Code::SR012 };
+            refuse(
+                code,
+                format!("{name} is of type {}, and `{}` is not", key.kind().name(), field.name),
+            );
+        }
+        // Any uuid field may be referred to, though only a unique one holds back a delete.
+        Some(key) if key.kind() != Kind::Uuid && !target.is_unique(key) => {
+            refuse(Code::TN015, format!("{name} is neither a whole key nor `unique`"));
+        }
+        Some(_) => {}
+    }
+}
+
 fn check_links(resource: &Resource, all: &[Resource], report: &Report) {
     let find = |name: &str, at| {
         let found = all.iter().find(|other| other.name == name);
@@ -49,18 +88,9 @@ fn check_links(resource: &Resource, all: &[Resource], report: &Report) {
         }
         found
     };
-    for reference in resource.fields.values().filter_map(|field| field.reference()) {
-        let fits = |target: &Resource| {
-            target
-                .column(&reference.field)
-                .is_some_and(|field| field.kind() == Kind::Uuid && !field.sensitive)
-        };
-        if find(&reference.resource, &reference.at).is_some_and(|target| !fits(target)) {
-            let message = format!(
-                "`{}` has no uuid field `{}` that can be referred to",
-                reference.resource, reference.field
-            );
-            report.error(Code::TN015, &reference.at, message);
+    for field in resource.fields.values() {
+        if let Some(target) = field.reference().and_then(|named| find(&named.resource, &named.at)) {
+            check_reference(field, target, report);
         }
     }
     for relation in &resource.relations {

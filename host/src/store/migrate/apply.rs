@@ -1,93 +1,205 @@
-//! Carries out a plan.
+//! Carries out a plan, and records what it made.
 
-use super::plan::{Change, Plan, Step};
-use super::shape::Shape;
-use super::{Consent, convert, ddl, inspect, rebuild};
+use super::existing::Inspection;
+use super::plan::Plan;
+use super::rebuild::{self, SuspendedTriggers};
+use super::record::{self, ColumnRecord, Records, TableRecord};
+use super::shape::{ColumnShape, Shape};
+use super::step::{Change, Stage, Step};
+use super::{Consent, convert, ddl};
 use crate::error::{Error, Result};
 use crate::store::connection::Connection;
+use crate::store::inspect::{self, is_own};
 use crate::store::statement::{own_name, quote};
 use crate::store::{Dialect, search};
 
-pub async fn apply(
-    connection: &mut Connection<'_>,
-    plan: &Plan,
-    consent: Consent,
-    icu: bool,
-) -> Result<()> {
-    let dialect = connection.dialect();
-    for stage in 0..=3 {
-        for step in plan.steps(consent).filter(|step| step.change.stage() == stage) {
-            let outcome = match plan.shapes.iter().find(|shape| shape.name == step.table) {
-                Some(shape) => take(connection, step, shape, icu).await,
-                None => drop_table(connection, &step.table).await,
-            };
-            outcome.map_err(|error| error.because(format!("could not {step}")))?;
-        }
-        // SQLite cannot alter a column, so a table with such steps is made anew, once, before its indexes.
-        for shape in plan.shapes.iter().filter(|_| stage == 1 && dialect == Dialect::Sqlite) {
-            let changes: Vec<_> = plan
-                .steps(consent)
-                .filter(|step| step.table == shape.name)
-                .map(|step| &step.change)
-                .collect();
-            if changes.iter().any(|change| rebuild::is_needed_for(change)) {
-                rebuild::rebuild(connection, shape, &changes)
-                    .await
-                    .map_err(|error| error.because(format!("could not change {}", shape.name)))?;
-            }
-        }
-    }
-    for step in plan.steps(consent).filter(|step| {
-        dialect == Dialect::Sqlite && matches!(step.change, Change::Link(_) | Change::AddColumn(_))
-    }) {
-        if !connection
-            .ask("SELECT 1 FROM pragma_foreign_key_check($1) LIMIT 1", &[&step.table])
-            .await?
-            .is_empty()
-        {
-            return Err(Error::internal(format!(
-                "could not {step}: a row refers to one that is not there"
-            )));
-        }
-    }
-    let record = "INSERT INTO _tenter_tables VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET columns = $2 WHERE _tenter_tables.columns <> $2";
-    for shape in &plan.shapes {
-        connection
-            .ask(record, &[&shape.name, &serde_json::json!(shape.columns).to_string()])
-            .await?;
-    }
-    Ok(())
+/// One run of a plan.
+pub struct Migration<'a, 'c> {
+    pub connection: &'a mut Connection<'c>,
+    pub plan: &'a Plan,
+    pub consent: Consent,
+    /// Whether PostgreSQL has ICU.
+    pub icu: bool,
 }
 
-async fn take(
-    connection: &mut Connection<'_>,
-    step: &Step,
-    shape: &Shape,
-    icu: bool,
-) -> Result<()> {
-    let (dialect, table) = (connection.dialect(), quote(&shape.name));
-    // What only PostgreSQL can alter; in SQLite the rebuild does it.
-    let alter = |what: String| dialect.pick(String::new(), format!("ALTER TABLE {table} {what};"));
-    let fill = |name: &str, default: &Option<String>| {
-        let name = quote(name);
-        default
-            .as_ref()
-            .map(|default| format!("UPDATE {table} SET {name} = {default} WHERE {name} IS NULL;"))
-            .unwrap_or_default()
-    };
-    let sql = match &step.change {
-        Change::CreateTable => ddl::create_table(&shape.name, shape, Vec::new(), dialect),
-        Change::Rename(old, new) => {
-            format!("ALTER TABLE {table} RENAME COLUMN {} TO {}", quote(old), quote(new))
+impl<'a> Migration<'a, '_> {
+    pub async fn apply(&mut self) -> Result<()> {
+        for stage in [Stage::Unlink, Stage::DropIndexes, Stage::Names] {
+            self.take_all(self.steps().filter(|step| step.change.stage() == stage)).await?;
         }
-        Change::AddColumn(new)
-            if dialect == Dialect::Sqlite && rebuild::is_needed_for(&step.change) =>
+        for shape in &self.plan.shapes {
+            self.change_columns(shape).await?;
+        }
+        for stage in [Stage::Indexes, Stage::Link] {
+            self.take_all(self.steps().filter(|step| step.change.stage() == stage)).await?;
+        }
+
+        if self.connection.dialect() == Dialect::Sqlite {
+            for step in self.steps() {
+                check_link(self.connection, step).await?;
+            }
+        }
+        Ok(())
+    }
+
+    fn steps(&self) -> impl Iterator<Item = &'a Step> + use<'a> {
+        self.plan.steps(self.consent)
+    }
+
+    fn changes(&self, shape: &Shape) -> Vec<&'a Change> {
+        self.steps().filter(|step| step.table == shape.name).map(|step| &step.change).collect()
+    }
+
+    async fn take_all(&mut self, steps: impl Iterator<Item = &'a Step>) -> Result<()> {
+        for step in steps {
+            self.take(step).await.map_err(|error| error.because(format!("could not {step}")))?;
+        }
+        Ok(())
+    }
+
+    /// SQLite cannot alter a column, so a table with such steps is made anew, once, before its indexes.
+    async fn change_columns(&mut self, shape: &'a Shape) -> Result<()> {
+        let steps = self
+            .steps()
+            .filter(|step| step.table == shape.name && step.change.stage() == Stage::Columns);
+        let changes = self.changes(shape);
+        if self.connection.dialect() == Dialect::Postgres
+            || !changes.iter().any(|change| rebuild::is_needed_for(change))
         {
+            return self.take_all(steps).await;
+        }
+
+        let triggers = SuspendedTriggers::of(self.connection, &shape.name).await?;
+        self.take_all(steps).await?;
+        let rebuilt = rebuild::rebuild(self.connection, shape, &changes).await;
+        rebuilt.map_err(|error| error.because(format!("could not change {}", shape.name)))?;
+        triggers.restore(self.connection).await
+    }
+
+    async fn take(&mut self, step: &Step) -> Result<()> {
+        let Some(shape) = self.plan.shapes.iter().find(|shape| shape.name == step.table) else {
+            return drop_table(self.connection, &step.table).await;
+        };
+        if let Change::Convert { old, new } = &step.change {
+            return convert::convert(self.connection, shape, old, new).await;
+        }
+
+        let sql = statement(&step.change, shape, self.connection.dialect(), self.icu);
+        if !sql.is_empty() {
+            self.connection.run(&sql).await.map_err(|failure| failure.on(&shape.name))?;
+        }
+        Ok(())
+    }
+
+    /// Records what the host has now made of each table. `before` is the database as the plan found it.
+    pub async fn record(&mut self, before: &Inspection, records: &Records) -> Result<()> {
+        let dialect = self.connection.dialect();
+        for shape in &self.plan.shapes {
+            let changes = self.changes(shape);
+            let mut record = before
+                .table(&shape.name)
+                .map(|existing| existing.record.clone())
+                .unwrap_or_default();
+            for change in &changes {
+                note(&mut record, change, shape, dialect);
+            }
+            // An enum may gain values, or become a string, with no step.
+            for wanted in &shape.columns {
+                if let Some(own) = record.columns.iter_mut().find(|own| own.name == wanted.name) {
+                    own.of = wanted.of;
+                    own.values.clone_from(&wanted.values);
+                }
+            }
+
+            if !changes.is_empty() {
+                let now = inspect::table(self.connection, &shape.name).await?.unwrap_or_default();
+                for own in record
+                    .columns
+                    .iter_mut()
+                    .filter(|own| own.printed_default.is_none() && own.default.is_some())
+                {
+                    own.printed_default =
+                        now.column(&own.name).and_then(|column| column.default.clone());
+                }
+            }
+            let recorded = records.iter().find(|(name, _)| dialect.is_same_name(name, &shape.name));
+            if recorded.map_or(&TableRecord::default(), |(_, old)| old) != &record {
+                record::save(
+                    self.connection,
+                    recorded.map_or(&shape.name, |(name, _)| name),
+                    &record,
+                )
+                .await?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Brings `record` up to date with a change that has been made. A new default is left to be printed.
+fn note(record: &mut TableRecord, change: &Change, shape: &Shape, dialect: Dialect) {
+    let made = |column: &ColumnShape| ColumnRecord {
+        name: column.name.clone(),
+        of: column.of,
+        required: column.required,
+        values: column.values.clone(),
+        default: column.default.clone(),
+        printed_default: None,
+        linked: dialect == Dialect::Sqlite
+            && column.target.as_ref().is_some_and(|target| target.takes_foreign_key),
+    };
+    // An unlink comes before its column is renamed, but has the new name.
+    let old_name =
+        |name: &String| shape.columns.iter().find(|column| column.name == *name)?.holder.clone();
+    let mut edit = |name: &str, edit: &dyn Fn(&mut ColumnRecord)| {
+        record.columns.iter_mut().filter(|own| own.name == name).for_each(edit);
+    };
+
+    match change {
+        Change::CreateTable => {
+            *record = TableRecord { made: true, columns: shape.columns.iter().map(made).collect() }
+        }
+        Change::AddColumn(new) => record.columns.push(made(new)),
+        Change::DropColumn(name) => record.columns.retain(|own| own.name != *name),
+        Change::Rename { old, new } => edit(old, &|own| own.name.clone_from(new)),
+        Change::Require(new) => edit(&new.name, &|own| own.required = true),
+        Change::Relax(name) => edit(name, &|own| own.required = false),
+        Change::Convert { new, .. } | Change::SetDefault(new) => edit(&new.name, &|own| {
+            own.default.clone_from(&new.default);
+            own.printed_default = None;
+        }),
+        Change::Link(new) => edit(&new.name, &|own| own.linked = dialect == Dialect::Sqlite),
+        Change::Unlink { column, .. } => {
+            edit(&old_name(column).unwrap_or_default(), &|own| own.linked = false)
+        }
+        _ => {}
+    }
+}
+
+/// The SQL of a change. It is empty where SQLite's rebuild makes the change instead.
+fn statement(change: &Change, shape: &Shape, dialect: Dialect, icu: bool) -> String {
+    let table = quote(&shape.name);
+    let alter = |what: String| dialect.pick(String::new(), format!("ALTER TABLE {table} {what};"));
+    let rename = |old: &str, new: &str| {
+        format!("ALTER TABLE {table} RENAME COLUMN {} TO {}", quote(old), quote(new))
+    };
+    let fill = |column: &ColumnShape| {
+        let name = quote(&column.name);
+        let verb = dialect.pick("UPDATE OR ABORT", "UPDATE");
+        let update =
+            |default| format!("{verb} {table} SET {name} = {default} WHERE {name} IS NULL;");
+        column.default.as_ref().map(update).unwrap_or_default()
+    };
+
+    match change {
+        Change::CreateTable => ddl::create_table(shape, dialect),
+        Change::Rename { old, new } => rename(old, new),
+        Change::AddColumn(new) if dialect == Dialect::Sqlite && rebuild::is_needed_for(change) => {
             format!(
                 "ALTER TABLE {table} ADD COLUMN {} {}; {}",
                 quote(&new.name),
-                ddl::bare(new, dialect),
-                fill(&new.name, &new.default)
+                ddl::bare(new.of, dialect),
+                fill(new)
             )
         }
         Change::AddColumn(new) => {
@@ -95,43 +207,33 @@ async fn take(
         }
         // Renamed at once, since SQLite would take a new column in another letter case for this one.
         Change::DropColumn(name) if dialect == Dialect::Sqlite => {
-            format!(
-                "ALTER TABLE {table} RENAME COLUMN {} TO {}",
-                quote(name),
-                quote(&own_name("dropped", "", name))
-            )
+            rename(name, &own_name("dropped", "", name))
         }
         Change::DropColumn(name) => alter(format!("DROP COLUMN {}", quote(name))),
-        Change::Convert(old, new) => return convert::convert(connection, shape, old, new).await,
         Change::SetDefault(new) => alter(format!(
             "ALTER {} SET DEFAULT {}",
             quote(&new.name),
             new.default.as_deref().unwrap_or("NULL")
         )),
         Change::Require(new) => {
-            fill(&new.name, &new.default)
-                + &alter(format!("ALTER {} SET NOT NULL", quote(&new.name)))
+            fill(new) + &alter(format!("ALTER {} SET NOT NULL", quote(&new.name)))
         }
         Change::Relax(name) => alter(format!("ALTER {} DROP NOT NULL", quote(name))),
         Change::CreateIndex(index) => {
-            format!(
-                "CREATE {}INDEX {} ON {table} ({})",
-                if index.unique { "UNIQUE " } else { "" },
-                quote(&index.name),
-                index.sql
-            )
+            let unique = if index.unique { "UNIQUE " } else { "" };
+            format!("CREATE {unique}INDEX {} ON {table} ({})", quote(&index.name), index.sql)
         }
-        Change::CreateSearch(fields) => {
-            search::create(dialect, &shape.name, &shape.key, fields, icu)
-        }
+        Change::CreateSearch(index) => index.create(dialect, icu),
         Change::DropIndex(name) if name.starts_with("_tenter_search_") => {
             search::drop(dialect, name)
         }
-        Change::DropIndex(name) => {
-            format!("DROP INDEX {}{}", quote(name), dialect.pick("", " CASCADE"))
-        }
+        Change::DropIndex(name) => format!("DROP INDEX {}", quote(name)),
         Change::Link(new) => {
-            let target = new.target.as_ref().map(ddl::references).unwrap_or_default();
+            let target = new
+                .target
+                .as_ref()
+                .map(|to| ddl::references(&to.table, &to.column))
+                .unwrap_or_default();
             let name = own_name("ref", &shape.name, &format!("{}{target}", new.name));
             alter(format!(
                 "ADD CONSTRAINT {} FOREIGN KEY ({}) {target}",
@@ -139,25 +241,49 @@ async fn take(
                 quote(&new.name)
             ))
         }
-        Change::Unlink(_, name) => alter(format!("DROP CONSTRAINT IF EXISTS {}", quote(name))),
-        Change::DropTable => return drop_table(connection, &shape.name).await,
-    };
-    if sql.is_empty() {
-        Ok(())
-    } else {
-        connection.run(&sql).await.map_err(|failure| failure.on(&shape.name))
+        Change::Unlink { constraint, .. } => {
+            alter(format!("DROP CONSTRAINT IF EXISTS {}", quote(constraint)))
+        }
+        Change::Convert { .. } | Change::DropTable => String::new(),
     }
 }
 
+/// SQLite does not check the rows that are there against a new foreign key.
+async fn check_link(connection: &mut Connection<'_>, step: &Step) -> Result<()> {
+    let (Change::Link(column) | Change::AddColumn(column)) = &step.change else { return Ok(()) };
+    let Some(target) = column.target.as_ref().filter(|target| target.takes_foreign_key) else {
+        return Ok(());
+    };
+
+    let value = format!("t.{}", quote(&column.name));
+    let parent = format!(
+        "SELECT 1 FROM {} AS p WHERE p.{} = {value}",
+        quote(&target.table),
+        quote(&target.column)
+    );
+    let sql = format!(
+        "SELECT 1 FROM {} AS t WHERE {value} IS NOT NULL AND NOT EXISTS ({parent}) LIMIT 1",
+        quote(&step.table)
+    );
+    if connection.ask(&sql, &[]).await?.is_empty() {
+        return Ok(());
+    }
+    Err(Error::internal(format!("could not {step}: a row refers to one that is not there")))
+}
+
+/// With no CASCADE, so that PostgreSQL itself refuses if anything of another's would go too.
 async fn drop_table(connection: &mut Connection<'_>, name: &str) -> Result<()> {
     let dialect = connection.dialect();
-    let indexes =
-        inspect::table(connection, name).await?.map(|actual| actual.indexes).unwrap_or_default();
-    for index in indexes.iter().filter(|index| index.name.starts_with("_tenter_search_")) {
+    let table = inspect::table(connection, name).await?.unwrap_or_default();
+    for index in table.indexes.iter().filter(|index| index.name.starts_with("_tenter_search_")) {
         connection.run(&search::drop(dialect, &index.name)).await?;
     }
-    connection
-        .run(&format!("DROP TABLE IF EXISTS {}{}", quote(name), dialect.pick("", " CASCADE")))
-        .await?;
-    connection.ask("DELETE FROM _tenter_tables WHERE name = $1", &[name]).await.map(drop)
+    for key in table.referrers.iter().filter(|key| is_own(&key.name)) {
+        connection
+            .run(&format!("ALTER TABLE {} DROP CONSTRAINT {}", quote(&key.table), quote(&key.name)))
+            .await?;
+    }
+
+    connection.run(&format!("DROP TABLE {}", quote(name))).await?;
+    record::save(connection, name, &TableRecord::default()).await
 }

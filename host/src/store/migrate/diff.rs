@@ -1,141 +1,215 @@
-//! How one table differs from its shape.
+//! How the parts of a table that the host made differ from its shape. What is added to them by hand,
+//! such as a NOT NULL or a default, is left as it is.
 
-use super::inspect::{Actual, ActualColumn};
-use super::plan::Change;
-use super::shape::{ColumnShape, IndexShape, Shape};
+use super::existing::Existing;
+use super::record::ColumnRecord;
+use super::shape::{ColumnShape, IndexShape, Purpose, Shape};
+use super::step::Change;
 use crate::error::{Error, Result};
 use crate::schema::Kind;
 use crate::store::Dialect;
+use crate::store::inspect::{ColumnInfo, ForeignKey, Generation, IndexInfo, is_own};
+use crate::store::mapping::Maker;
 
-/// The column that holds this field's data now.
-fn holder<'a>(wanted: &ColumnShape, actual: &'a Actual) -> Option<&'a ActualColumn> {
-    let find = |name: &String| actual.columns.iter().find(|column| column.name == *name);
-    find(&wanted.name).or_else(|| find(wanted.renamed_from.as_ref()?))
+pub fn new_table(shape: &Shape, dialect: Dialect) -> Result<Vec<Change>> {
+    let table = &shape.name;
+    if shape.key.is_empty() {
+        return Err(Error::internal(format!(
+            "there is no table or view {table}, and one with no primary key is not made"
+        )));
+    }
+    if shape.key.len() > 1
+        && dialect == Dialect::Sqlite
+        && shape.columns.iter().any(|column| column.serial)
+    {
+        return Err(Error::internal(format!(
+            "cannot create {table}: SQLite numbers only a key of one field"
+        )));
+    }
+
+    // In SQLite, a column comes with its foreign key.
+    let linked =
+        shape.columns.iter().filter(|column| dialect == Dialect::Postgres && wants_link(column));
+    let changes = [Change::CreateTable]
+        .into_iter()
+        .chain(shape.indexes.iter().cloned().map(Change::CreateIndex))
+        .chain(shape.search.clone().map(Change::CreateSearch))
+        .chain(linked.cloned().map(Change::Link));
+    Ok(changes.collect())
 }
 
-pub fn columns(
+/// The host's columns that no field has any more.
+pub fn unwanted_columns<'a>(
     shape: &Shape,
-    actual: &Actual,
-    known: &[ColumnShape],
-    dialect: Dialect,
-) -> Result<Vec<Change>> {
+    existing: &'a Existing,
+) -> impl Iterator<Item = &'a ColumnRecord> {
+    let is_held =
+        |name: &String| shape.columns.iter().any(|wanted| wanted.holder.as_ref() == Some(name));
+    existing.record.columns.iter().filter(move |own| !is_held(&own.name))
+}
+
+pub fn columns(shape: &Shape, existing: &Existing) -> Result<Vec<Change>> {
     let mut changes = Vec::new();
-    // Someone else's column stays, unless it would refuse every new row.
-    for column in actual.columns.iter().filter(|c| {
-        !shape.columns.iter().any(|wanted| holder(wanted, actual).is_some_and(|h| h.name == c.name))
-    }) {
-        if known.iter().any(|old| old.name == column.name)
-            || column.not_null == 1 && column.preset.is_none()
-        {
-            changes.push(Change::DropColumn(column.name.clone()));
-        }
-    }
+    let mut keeps_key = true;
     for wanted in &shape.columns {
-        let found = holder(wanted, actual);
-        let own = found.map_or_else(
-            || vec![Change::AddColumn(wanted.clone())],
-            |found| column(wanted, found, known, dialect),
-        );
-        let is_key = found.is_some_and(|found| {
-            found.in_key == 1
-                && (dialect == Dialect::Sqlite || !wanted.serial || found.preset.is_some())
-        });
-        if wanted.name == shape.key && (!is_key || own.iter().any(Change::is_destructive)) {
-            let table = &shape.name;
-            return Err(Error::internal(format!(
-                "the primary key of the table {table} is not as its resource has it, and Tenter cannot change one"
-            )));
+        let found = wanted.holder.as_ref().and_then(|name| existing.info.column(name));
+        let own = match found.map(|found| (found, existing.record.column(&found.name))) {
+            None => vec![Change::AddColumn(wanted.clone())],
+            Some((found, Some(old))) => column(shape, wanted, found, old)?,
+            Some((_, None)) => Vec::new(),
+        };
+        if shape.key.contains(&wanted.name) {
+            let is_numbered = found
+                .is_some_and(|found| found.generation != Generation::None || found.is_filled());
+            keeps_key &= found.is_some()
+                && (is_numbered || !wanted.serial)
+                && !own.iter().any(Change::is_destructive);
         }
         changes.extend(own);
+    }
+
+    let in_key = shape.columns.iter().filter(|wanted| shape.key.contains(&wanted.name));
+    let holders: Vec<_> = in_key.filter_map(|wanted| wanted.holder.as_ref()).collect();
+    let is_same_key = |key: &[String]| {
+        key.len() == holders.len() && key.iter().all(|name| holders.contains(&name))
+    };
+    if !keeps_key
+        || existing.maker() == Maker::Host && !existing.info.primary_key().is_some_and(is_same_key)
+    {
+        return Err(Error::internal(format!(
+            "the primary key of the table {} is ({}), which is not as its resource has it, and Tenter cannot change one",
+            shape.name,
+            existing.info.primary_key().unwrap_or_default().join(", ")
+        )));
     }
     Ok(changes)
 }
 
 fn column(
+    shape: &Shape,
     wanted: &ColumnShape,
-    found: &ActualColumn,
-    known: &[ColumnShape],
-    dialect: Dialect,
-) -> Vec<Change> {
-    // With no record of it, a column is as the app wants it but for what the database shows.
-    let assumed = || ColumnShape {
-        of: if found.fits(wanted.of, dialect) { wanted.of } else { Kind::String.into() },
-        ..wanted.clone()
-    };
-    let old = known.iter().find(|old| old.name == found.name).cloned().unwrap_or_else(assumed);
+    found: &ColumnInfo,
+    old: &ColumnRecord,
+) -> Result<Vec<Change>> {
     let widened =
         |kind| if kind == Kind::Enum && wanted.values.is_empty() { Kind::String } else { kind };
-    let same_type = (widened(old.of.kind), old.of.items.map(widened))
-        == (wanted.of.kind, wanted.of.items)
-        && found.fits(wanted.of, dialect);
+    let keeps_type =
+        widened(old.of.kind) == wanted.of.kind && old.of.items.map(widened) == wanted.of.items;
     let keeps_values =
         wanted.values.is_empty() || old.values.iter().all(|value| wanted.values.contains(value));
+    let converts = !keeps_type || !keeps_values;
+
+    let has_others_default = found.default.is_some() && found.default != old.printed_default;
+    if converts && has_others_default {
+        return Err(Error::internal(format!(
+            "cannot convert {}.{}: it has a default that Tenter did not set; remove that first",
+            shape.name, found.name
+        )));
+    }
+
     let changes = [
         (found.name != wanted.name)
-            .then(|| Change::Rename(found.name.clone(), wanted.name.clone())),
-        (found.not_null == 1 && !wanted.required).then(|| Change::Relax(wanted.name.clone())),
-        (!same_type || !keeps_values)
-            .then(|| Change::Convert(Box::new(old.clone()), wanted.clone())),
-        (old.default != wanted.default).then(|| Change::SetDefault(wanted.clone())),
-        (wanted.required && !old.required && found.not_null == 0)
+            .then(|| Change::Rename { old: found.name.clone(), new: wanted.name.clone() }),
+        (found.not_null && old.required && !wanted.required)
+            .then(|| Change::Relax(wanted.name.clone())),
+        converts.then(|| Change::Convert { old: old.clone(), new: wanted.clone() }),
+        (old.default != wanted.default && !has_others_default)
+            .then(|| Change::SetDefault(wanted.clone())),
+        (wanted.required && !old.required && !found.not_null)
             .then(|| Change::Require(wanted.clone())),
     ];
-    changes.into_iter().flatten().collect()
+    Ok(changes.into_iter().flatten().collect())
 }
 
-pub fn indexes(shape: &Shape, actual: Option<&Actual>) -> Vec<Change> {
-    let (own, others): (Vec<_>, Vec<_>) = actual
-        .iter()
-        .flat_map(|actual| &actual.indexes)
-        .partition(|index| index.name.starts_with("_tenter_"));
-    let has = |name: &str| own.iter().any(|index| index.name == name);
-    let served = |wanted: &IndexShape| {
-        others.iter().any(|index| {
-            index.fields == Some(wanted.fields.join(","))
-                && (index.is_unique == 1 || !wanted.unique)
-        })
+/// The host's indexes that the shape has no use for.
+pub fn unwanted_indexes<'a>(
+    shape: &Shape,
+    existing: &'a Existing,
+) -> impl Iterator<Item = &'a IndexInfo> {
+    // PostgreSQL names a primary key after its table, which a rebuild by hand may have named anything.
+    let own = existing.info.indexes.iter().filter(|index| is_own(&index.name) && !index.is_primary);
+    own.filter(move |index| !wants_index(shape, &index.name))
+}
+
+fn wants_index(shape: &Shape, name: &str) -> bool {
+    shape.indexes.iter().any(|index| index.name == name)
+        || shape.search.iter().any(|search| search.name() == name)
+}
+
+pub fn new_indexes(shape: &Shape, existing: &Existing) -> Vec<Change> {
+    let indexes = &existing.info.indexes;
+    let has = |name: &str| indexes.iter().any(|index| index.name == name);
+    let is_served = |wanted: &IndexShape| {
+        let serves = |index: &IndexInfo| match wanted.unique {
+            true => {
+                index.is_unique && index.columns.iter().all(|name| wanted.columns.contains(name))
+            }
+            false => index.columns == wanted.columns,
+        };
+        let mut others = indexes.iter().filter(|index| index.is_plain && !is_own(&index.name));
+        // Another's unique index is left to do that job, even where it compares text and not value.
+        (wanted.is_plain || wanted.unique && existing.maker() == Maker::Other) && others.any(serves)
     };
-    let is_wanted = |name: &str| {
-        shape.indexes.iter().any(|i| i.name == name)
-            || shape.searches.iter().any(|f| shape.search_name(f) == name)
+    let is_allowed = |wanted: &IndexShape| {
+        let is_for_uniqueness = !wanted.is_plain
+            && shape
+                .indexes
+                .iter()
+                .any(|other| other.unique && other.columns == wanted.columns && is_served(other));
+        existing.maker() == Maker::Host || wanted.purpose == Purpose::Declared && !is_for_uniqueness
     };
-    let stale = own
-        .iter()
-        .filter(|index| !is_wanted(&index.name))
-        .map(|index| Change::DropIndex(index.name.clone()));
+
     let plain = shape
         .indexes
         .iter()
-        .filter(|index| !has(&index.name) && !served(index))
+        .filter(|index| !has(&index.name) && !is_served(index) && is_allowed(index));
+    let search = shape.search.iter().filter(|search| !has(&search.name()));
+    plain
         .cloned()
-        .map(Change::CreateIndex);
-    let searches = shape
-        .searches
-        .iter()
-        .filter(|fields| !has(&shape.search_name(fields)))
-        .cloned()
-        .map(Change::CreateSearch);
-    stale.chain(plain).chain(searches).collect()
+        .map(Change::CreateIndex)
+        .chain(search.cloned().map(Change::CreateSearch))
+        .collect()
 }
 
-pub fn links(shape: &Shape, actual: Option<&Actual>, dialect: Dialect) -> Vec<Change> {
+fn wants_link(column: &ColumnShape) -> bool {
+    column.target.as_ref().is_some_and(|target| target.takes_foreign_key)
+}
+
+/// Whether the host made this foreign key of `existing`.
+pub fn is_own_link(existing: &Existing, key: &ForeignKey) -> bool {
+    let is_recorded =
+        |name: &String| existing.record.column(name).is_some_and(|column| column.linked);
+    is_own(&key.name) || matches!(&key.columns[..], [only] if is_recorded(only))
+}
+
+/// `all` has the shape of each table of the app.
+pub fn links(shape: &Shape, existing: &Existing, all: &[Shape], dialect: Dialect) -> Vec<Change> {
     let mut changes = Vec::new();
     for wanted in &shape.columns {
-        let found = actual.and_then(|actual| holder(wanted, actual));
-        let links = actual
-            .iter()
-            .flat_map(|actual| &actual.links)
-            .filter(|link| found.is_some_and(|found| found.name == link.field));
-        let (right, wrong): (Vec<_>, Vec<_>) = links.partition(|link| {
-            wanted.target.as_ref().is_some_and(|(table, _)| *table == link.target)
-        });
-        let wrong = wrong.iter().filter(|link| link.name.starts_with("_tenter_"));
-        changes.extend(wrong.map(|link| Change::Unlink(wanted.name.clone(), link.name.clone())));
-        // In SQLite, a new column comes with its key.
-        if wanted.target.is_some()
-            && right.is_empty()
-            && (found.is_some() || dialect == Dialect::Postgres)
-        {
+        // On PostgreSQL a foreign key hangs on one index of its target, and must go when that does.
+        let is_right = |key: &&ForeignKey| {
+            let target = wanted
+                .target
+                .as_ref()
+                .filter(|target| dialect.is_same_name(&target.table, &key.target));
+            let keeps_index =
+                !is_own(&key.index) || all.iter().any(|shape| wants_index(shape, &key.index));
+            target.is_some() && (keeps_index || !is_own(&key.name))
+        };
+        let keys =
+            existing.info.foreign_keys.iter().filter(|key| key.columns == wanted.holder.as_slice());
+        let (right, wrong): (Vec<_>, Vec<_>) = keys.partition(is_right);
+        for key in wrong.into_iter().filter(|key| is_own_link(existing, key)) {
+            changes
+                .push(Change::Unlink { column: wanted.name.clone(), constraint: key.name.clone() });
+        }
+
+        let may_link = match &wanted.holder {
+            Some(holder) => existing.maker_of(holder) == Maker::Host,
+            // In SQLite, a new column comes with its foreign key.
+            None => dialect == Dialect::Postgres,
+        };
+        if may_link && wants_link(wanted) && right.is_empty() {
             changes.push(Change::Link(wanted.clone()));
         }
     }

@@ -1,26 +1,49 @@
-//! Brings a database to what an app needs, in one transaction: whole, or not at all.
+//! Brings a database to what an app needs, in one transaction: whole, or not at all. The host never
+//! removes or weakens what it did not make.
+//!
+//! Read `migrate` below, then `plan.rs`. `existing.rs` is what there is, `shape.rs` what is wanted, and
+//! `record.rs` which parts are the host's.
 
+mod adopt;
 mod apply;
 mod convert;
 mod ddl;
 mod diff;
-mod inspect;
+mod existing;
+mod format;
 mod plan;
 mod rebuild;
+mod record;
 mod shape;
+mod step;
 
+use std::sync::Arc;
+
+pub use existing::{Existing, Inspection};
 pub use plan::Plan;
 pub use shape::Shape;
 
-use super::connection::Connection;
-use super::statement::Statement;
-use super::{Backend, Catalog, Database};
+use self::apply::Migration;
+use self::record::Records;
+use self::step::Change;
+use super::connection::{Connection, Dedicated};
+use super::{Access, Backend, Catalog, Database, Dialect};
 use crate::error::{Error, Result};
-use crate::schema::Row;
 
-/// The version of the host's own tables. A change to them adds one, with the statements that upgrade.
-const FORMAT: u64 = 1;
-const READ_FORMAT: &str = "SELECT format FROM _tenter_meta";
+/// Hosts that start together take turns at this lock, and all but the first find nothing left to do.
+/// The number is "tenter" in ASCII. A migration that waits for a lock holds up every request behind it.
+const BEGIN_ON_POSTGRES: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(127978993837426); SET LOCAL lock_timeout = '30s'";
+
+/// Why the host cannot write to PostgreSQL, or null if it can.
+const WHY_READ_ONLY: &str = "
+    SELECT CASE
+        WHEN pg_is_in_recovery() THEN 'the server is a standby'
+        WHEN current_setting('transaction_read_only') = 'on' THEN 'its transactions are read-only'
+        WHEN NOT has_table_privilege(own, 'INSERT') THEN 'the role may not write to the _tenter_ tables'
+        WHEN own IS NULL AND NOT has_schema_privilege(current_schema(), 'CREATE')
+        THEN 'the role may not create the _tenter_ tables in the schema ' || current_schema()
+    END AS reason, current_schema() AS schema
+    FROM to_regclass(quote_ident(current_schema()) || '._tenter_jobs') AS own";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Consent {
@@ -34,81 +57,150 @@ pub enum Consent {
 impl Database {
     /// For a command that uses the host's own tables without migrating first.
     pub async fn check_format(&self) -> Result<()> {
-        check_format(&self.read(Statement::fixed(READ_FORMAT)).await?)
+        let mut dedicated = self.connect_to_read().await?;
+        let format = format::read(&mut dedicated.connection()).await;
+        dedicated.close().await;
+        format?.map(drop).ok_or_else(|| Error::internal("there is no table _tenter_meta"))
     }
 
-    /// Gives the plan, which says whether it was applied.
+    /// Gives the plan, which says whether it was applied. If it was, `catalog` is ready for requests.
     pub async fn migrate(&self, catalog: &Catalog, consent: Consent) -> Result<Plan> {
         // The connection is the migration's own, so closing it is all that a failure needs to do.
-        match &self.backend {
-            Backend::Sqlite(sqlite) => {
-                let _turn = sqlite.writer.alone().await?;
-                let mut connection = sqlite.unchecked().await?;
-                let plan =
-                    migrate(Connection::Sqlite(&mut connection), catalog, consent, false).await;
-                connection.close().await;
-                plan
+        let mut _turn = None;
+        let mut dedicated = match &self.backend {
+            Backend::Sqlite(sqlite) => match sqlite.writer() {
+                Ok(writer) => {
+                    _turn = Some(writer.alone().await?);
+                    Dedicated::Sqlite(sqlite.unchecked().await?)
+                }
+                Err(_) => Dedicated::Sqlite(sqlite.inspector().await?),
+            },
+            Backend::Postgres(postgres) => Dedicated::Postgres(postgres.unlimited().await?),
+        };
+
+        let plan = self.migrate_on(&mut dedicated.connection(), catalog, consent).await;
+        dedicated.close().await;
+        plan
+    }
+
+    async fn migrate_on(
+        &self,
+        connection: &mut Connection<'_>,
+        catalog: &Catalog,
+        consent: Consent,
+    ) -> Result<Plan> {
+        let (plan, access) = match why_read_only(connection).await? {
+            Some(reason) => (use_as_it_is(connection, catalog, &reason).await?, Access::ReadOnly),
+            None => {
+                (migrate(connection, catalog, consent, self.has_icu()).await?, Access::ReadWrite)
             }
-            Backend::Postgres(postgres) => {
-                let mut connection = postgres.unlimited().await?;
-                let plan =
-                    migrate(Connection::Postgres(&mut connection), catalog, consent, postgres.icu)
-                        .await;
-                sqlx::Connection::close(connection).await.ok();
-                plan
-            }
+        };
+        if plan.applied {
+            *self.access.write() = access;
         }
+        Ok(plan)
     }
 }
 
+async fn why_read_only(connection: &mut Connection<'_>) -> Result<Option<String>> {
+    if let Connection::Sqlite(handle) = connection {
+        return Ok(handle.is_read_only().then(|| "the file cannot be written".into()));
+    }
+    let row = connection.ask(WHY_READ_ONLY, &[]).await?.pop().unwrap_or_default();
+    if row.get("schema").is_none_or(|schema| schema.is_null()) {
+        return Err(Error::internal(
+            "no schema on the `search_path` exists, or the role may use none of them",
+        ));
+    }
+    Ok(row["reason"].as_str().map(String::from))
+}
+
 async fn migrate(
-    mut connection: Connection<'_>,
+    connection: &mut Connection<'_>,
     catalog: &Catalog,
     consent: Consent,
     icu: bool,
 ) -> Result<Plan> {
     let dialect = connection.dialect();
-    // Hosts that start together take turns here, and all but the first find nothing left to do. The
-    // number is "tenter" in ASCII. A migration that waits for a lock holds up every request behind it.
-    let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(127978993837426); SET LOCAL lock_timeout = '30s'";
-    connection.run(dialect.pick("BEGIN IMMEDIATE", begin)).await?;
-    open_own_tables(&mut connection).await?;
+    connection.run(dialect.pick("BEGIN IMMEDIATE", BEGIN_ON_POSTGRES)).await?;
+    format::make_current(connection).await?;
 
-    let mut plan = Plan::make(&mut connection, &catalog.shapes).await?;
+    let records: Records = record::load(connection).await?;
+    let mut inspection = Inspection::of(connection, &catalog.resources, &records).await?;
+    let shapes = Shape::all(&catalog.resources, &inspection);
+    let mut plan = Plan::make(connection, shapes, &inspection, &records).await?;
     if consent == Consent::None || consent == Consent::Lossless && plan.needs_consent() {
         return Ok(plan);
     }
-    if dialect == super::Dialect::Postgres && plan.steps(consent).next().is_some() {
+
+    let has_steps = plan.steps(consent).next().is_some();
+    if has_steps && dialect == Dialect::Postgres {
         connection.run(super::postgres::GATE).await?;
     }
-    apply::apply(&mut connection, &plan, consent, icu)
+    let mut migration = Migration { connection, plan: &plan, consent, icu };
+    migration
+        .apply()
         .await
         .map_err(|error| error.because("the migration failed, and changed nothing"))?;
-    for (name, query) in &catalog.queries {
-        query.prepare(name, &mut connection).await?;
+    migration.record(&inspection, &records).await?;
+
+    if has_steps {
+        let records = record::load(connection).await?;
+        inspection = Inspection::of(connection, &catalog.resources, &records).await?;
     }
-    connection.run("COMMIT").await?;
+    finish(connection, catalog, inspection).await?;
     plan.applied = true;
     Ok(plan)
 }
 
-async fn open_own_tables(connection: &mut Connection<'_>) -> Result<()> {
-    if inspect::table(connection, "_tenter_meta").await?.is_none() {
-        connection
-            .run(&format!("{}; INSERT INTO _tenter_meta VALUES ({FORMAT})", ddl::OWN_TABLES))
-            .await?;
+/// An app that only reads can be served from a database that cannot be written, if its columns are there.
+async fn use_as_it_is(
+    connection: &mut Connection<'_>,
+    catalog: &Catalog,
+    reason: &str,
+) -> Result<Plan> {
+    let refusal = |what: String| {
+        Error::internal(format!("the database is read-only, since {reason}, but {what}"))
+    };
+    if let Some(writer) = &catalog.writer {
+        return Err(refusal(format!("{writer} writes")));
     }
-    check_format(&connection.ask(READ_FORMAT, &[]).await?)
-}
 
-fn check_format(rows: &[Row]) -> Result<()> {
-    match rows.first().and_then(|row| row["format"].as_u64()) {
-        Some(FORMAT) => Ok(()),
-        Some(newer) if newer > FORMAT => Err(Error::internal(format!(
-            "the database is in format {newer}, from a newer Tenter; this one knows format {FORMAT}, and has left it untouched"
-        ))),
-        _ => {
-            Err(Error::internal("the database's _tenter_meta table holds no known format version"))
+    connection.run(connection.dialect().pick("BEGIN", "BEGIN READ ONLY")).await?;
+    format::check_if_readable(connection).await?;
+    let no_records = Records::new();
+    let inspection = Inspection::of(connection, &catalog.resources, &no_records).await?;
+    let shapes = Shape::all(&catalog.resources, &inspection);
+    let mut plan = Plan::make(connection, shapes, &inspection, &no_records).await?;
+
+    for step in std::mem::take(&mut plan.steps) {
+        match step.change {
+            Change::CreateTable | Change::AddColumn(_) => {
+                return Err(refusal(format!("Tenter must {step}")));
+            }
+            Change::CreateSearch(_) if inspection.dialect == Dialect::Sqlite => {
+                return Err(refusal(format!("Tenter must {step}")));
+            }
+            Change::CreateIndex(_) | Change::CreateSearch(_) => {
+                plan.warnings.push(format!("the database is read-only, so Tenter cannot {step}"));
+            }
+            _ => {}
         }
     }
+    finish(connection, catalog, inspection).await?;
+    plan.applied = true;
+    Ok(plan)
+}
+
+/// Has the database read the declared queries, commits, and ties the app to its tables.
+async fn finish(
+    connection: &mut Connection<'_>,
+    catalog: &Catalog,
+    inspection: Inspection,
+) -> Result<()> {
+    for (name, query) in &catalog.queries {
+        query.prepare(name, connection).await?;
+    }
+    connection.run("COMMIT").await?;
+    catalog.bind(Arc::new(inspection))
 }

@@ -1,125 +1,261 @@
-//! The table that a resource needs.
+//! The table that a resource needs, in the names of the database.
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::ddl;
-use crate::schema::Resource;
-use crate::store::references::Link;
+use super::existing::Inspection;
+use crate::schema::{Action, Field, Kind, Resource};
+use crate::store::Dialect;
+use crate::store::inspect::Native;
+use crate::store::mapping::{self, Maker};
+use crate::store::references::restricts_delete;
+use crate::store::search::SearchIndex;
 use crate::store::statement::{Type, commas, own_name, quote};
-use crate::store::{Dialect, search};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shape {
     pub name: String,
-    pub key: String,
+    /// Empty for a view, or a table with no key.
+    pub key: Vec<String>,
     pub columns: Vec<ColumnShape>,
     pub indexes: Vec<IndexShape>,
-    /// The fields of each full-text index.
-    pub searches: Vec<Vec<String>>,
+    pub search: Option<SearchIndex>,
+    /// Whether an endpoint creates rows.
+    pub creates: bool,
 }
 
-/// What is serialised is kept in `_tenter_tables`, since a database cannot tell a uuid from a string
-/// or list an enum's values. It is part of the stored format.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct ColumnShape {
     pub name: String,
-    #[serde(flatten)]
+    pub field: String,
+    /// The column that holds the field's data now, if one does.
+    pub holder: Option<String>,
     pub of: Type,
     pub required: bool,
     pub values: Vec<String>,
-    /// As SQL. The host sends every value itself; this is for old rows and declared queries.
+    /// As SQL.
     pub default: Option<String>,
-    #[serde(skip)]
     pub generated: bool,
-    #[serde(skip)]
     pub serial: bool,
-    /// The table and column of its foreign key.
-    #[serde(skip)]
-    pub target: Option<(String, String)>,
-    #[serde(skip)]
-    pub renamed_from: Option<String>,
+    pub target: Option<Target>,
+    /// Whether the field says that its column has another name than the one that it has.
+    pub is_misnamed: bool,
+}
+
+/// What a column refers to.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Target {
+    pub table: String,
+    pub column: String,
+    /// Whether a foreign key can say so. If not, the host enforces it.
+    pub takes_foreign_key: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct IndexShape {
     pub name: String,
-    pub fields: Vec<String>,
+    pub columns: Vec<String>,
     pub unique: bool,
     /// The part of its definition in brackets.
     pub sql: String,
+    pub purpose: Purpose,
+    /// Whether it is by the columns themselves, and not by their sort keys.
+    pub is_plain: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    /// The resource asks for it.
+    Declared,
+    /// The host looks rows up by it. It makes such an index only on a table of its own.
+    Lookup,
+}
+
+/// What is needed to work out the shape of one resource.
+struct Builder<'a> {
+    resource: &'a Resource,
+    all: &'a [Arc<Resource>],
+    inspection: &'a Inspection,
 }
 
 impl Shape {
-    pub fn of(resource: &Resource, all: &[Arc<Resource>], dialect: Dialect) -> Self {
-        let links = Link::all_of(resource, all);
-        let columns = resource.columns().map(|field| {
-            let link = links.iter().find(|link| {
-                link.field == field.name
-                    && field.kind().is_scalar()
-                    && (link.key.primary || link.key.unique)
-            });
-            ColumnShape {
-                name: field.name.clone(),
-                of: field.into(),
-                required: !field.admits_null,
-                values: field.rules.items.as_deref().unwrap_or(&field.rules).values.clone(),
-                default: ddl::default(field, dialect),
-                generated: field.generated,
-                serial: field.is_serial(),
-                target: link.map(|link| (link.target.name.clone(), link.key.name.clone())),
-                renamed_from: field.renamed_from.clone(),
-            }
-        });
-        let mut searches: Vec<_> =
-            resource.endpoint("list").iter().map(|list| list.listing.search.clone()).collect();
-        searches.retain(|fields| !fields.is_empty());
-        Self {
-            name: resource.name.clone(),
-            key: resource.primary().name.clone(),
-            columns: columns.collect(),
-            indexes: indexes(resource),
-            searches,
-        }
-    }
-
-    pub fn search_name(&self, fields: &[String]) -> String {
-        search::index_name(&self.name, &self.key, fields)
+    pub fn all(resources: &[Arc<Resource>], inspection: &Inspection) -> Vec<Self> {
+        resources
+            .iter()
+            .map(|resource| Builder { resource, all: resources, inspection }.shape())
+            .collect()
     }
 }
 
-fn indexes(resource: &Resource) -> Vec<IndexShape> {
-    let key = &resource.primary().name;
-    let index = |fields: &[String], unique: bool, descending: bool| {
-        let parts = fields.iter().map(|field| quote(field) + if descending { " DESC" } else { "" });
-        // Every list ends its order with the key, so with it a filtered page is read in order.
-        let sql = commas(parts.chain((!unique && !fields.contains(key)).then(|| quote(key))));
-        IndexShape {
-            name: own_name(if unique { "unique" } else { "index" }, &resource.name, &sql),
-            fields: fields.into(),
-            unique,
-            sql,
-        }
-    };
-    let unique = resource
-        .columns()
-        .filter(|field| field.unique && !field.primary)
-        .map(|field| index(std::slice::from_ref(&field.name), true, false));
-    let mut indexes: Vec<_> = unique
-        .chain(resource.indexes.iter().map(|i| index(&i.fields, i.unique, i.descending)))
-        .collect();
-    // The host itself looks rows up by tenant, by owner and by reference.
-    let by_owner = resource.endpoint("list").is_some_and(|list| list.auth.owner);
-    for field in resource.columns().filter(|field| !field.primary) {
-        let wanted = field.rules.reference.is_some()
-            || resource.tenant_key.as_ref() == Some(&field.name)
-            || by_owner && field.name == "created_by";
-        if wanted && !indexes.iter().any(|index| index.fields == [field.name.as_str()]) {
-            indexes.push(index(std::slice::from_ref(&field.name), false, false));
+impl Builder<'_> {
+    fn shape(&self) -> Shape {
+        let resource = self.resource;
+        Shape {
+            name: resource.table.clone(),
+            key: self.names(resource.key()),
+            columns: resource.columns().map(|field| self.column(field)).collect(),
+            indexes: self.indexes(),
+            search: self.search(),
+            creates: resource.endpoints.iter().any(|endpoint| endpoint.action == Action::Create),
         }
     }
-    indexes.sort_by(|a, b| a.name.cmp(&b.name));
-    indexes.dedup();
-    indexes
+
+    fn names<'a>(&self, fields: impl Iterator<Item = &'a Field>) -> Vec<String> {
+        fields.map(|field| self.inspection.column_name(self.resource, field)).collect()
+    }
+
+    fn column(&self, field: &Field) -> ColumnShape {
+        let dialect = self.inspection.dialect;
+        let existing = self.inspection.get(self.resource);
+        let name = self.inspection.column_name(self.resource, field);
+        ColumnShape {
+            is_misnamed: !dialect.is_same_name(&name, &field.column),
+            name,
+            field: field.name.clone(),
+            holder: existing
+                .and_then(|existing| Some(existing.column_of(field, dialect)?.name.clone())),
+            of: field.into(),
+            required: !field.admits_null,
+            values: field.item_rules().values.clone(),
+            default: ddl::default(field, dialect),
+            generated: field.generated,
+            serial: field.is_serial(),
+            target: self.target(field),
+        }
+    }
+
+    fn target(&self, field: &Field) -> Option<Target> {
+        let reference = field.reference()?;
+        let target = self.all.iter().find(|other| other.name == reference.resource)?;
+        let key =
+            target.column(&reference.field).filter(|key| restricts_delete(field, target, key))?;
+        let column = self.inspection.column_name(target, key);
+
+        // A foreign key needs values that are stored alike on both sides, and a plain unique index.
+        let takes_foreign_key = match self.inspection.others_column(target, key) {
+            None => key.kind() != Kind::Decimal || self.inspection.dialect == Dialect::Postgres,
+            Some(found) => {
+                let is_alike = matches!(
+                    (key.kind(), &found.native),
+                    (Kind::Uuid, Native::Uuid | Native::Sqlite(_))
+                        | (Kind::Integer, Native::Integer { .. } | Native::Sqlite(_))
+                        | (Kind::String, Native::Text { .. } | Native::Sqlite(_))
+                );
+                let is_indexed = |existing: &super::Existing| {
+                    existing.info.holds_unique(std::slice::from_ref(&column))
+                };
+                is_alike && self.inspection.get(target).is_some_and(is_indexed)
+            }
+        };
+        Some(Target { table: target.table.clone(), column, takes_foreign_key })
+    }
+
+    fn search(&self) -> Option<SearchIndex> {
+        let searched = self.resource.endpoint("list")?.listing.search.iter();
+        let fields: Vec<_> = searched.filter_map(|name| self.resource.column(name)).collect();
+        // PostgreSQL indexes no expression whose text could change, as an enum's can, so it scans those.
+        let is_unindexable = |field: &&Field| {
+            let column = self.inspection.others_column(self.resource, field);
+            column.is_some_and(|column| {
+                matches!(column.native, Native::Enum { .. } | Native::Other { .. })
+            })
+        };
+        (!fields.is_empty() && !fields.iter().any(is_unindexable)).then(|| SearchIndex {
+            table: self.resource.table.clone(),
+            key: self.names(self.resource.key()),
+            columns: self.names(fields.into_iter()),
+        })
+    }
+
+    fn indexes(&self) -> Vec<IndexShape> {
+        let resource = self.resource;
+        let whole_key = |field: &Field| field.primary && resource.key().len() == 1;
+        let mut indexes = Vec::new();
+        for field in resource.columns().filter(|field| field.unique && !whole_key(field)) {
+            indexes.extend(self.index(&[field], Uniqueness::Unique, "", Purpose::Declared));
+        }
+        for index in &resource.indexes {
+            let fields: Vec<_> =
+                index.fields.iter().filter_map(|name| resource.column(name)).collect();
+            let uniqueness = if index.unique { Uniqueness::Unique } else { Uniqueness::Any };
+            let direction = if index.descending { " DESC" } else { "" };
+            indexes.extend(self.index(&fields, uniqueness, direction, Purpose::Declared));
+        }
+
+        // The host itself looks rows up by tenant, by owner and by reference.
+        let by_owner = resource.endpoint("list").is_some_and(|list| list.auth.owner);
+        let leads_key =
+            |field: &Field| resource.key().next().is_some_and(|first| first.name == field.name);
+        for field in resource.columns().filter(|field| !leads_key(field)) {
+            let is_wanted = field.rules.reference.is_some()
+                || resource.tenant_key.as_ref() == Some(&field.name)
+                || by_owner && field.name == "created_by";
+            let columns = self.names([field].into_iter());
+            if is_wanted && !indexes.iter().any(|index| index.columns == columns) {
+                indexes.extend(self.index(&[field], Uniqueness::Any, "", Purpose::Lookup));
+            }
+        }
+
+        // SQLite's own index of the key is no use where that is found by its sort key.
+        let key: Vec<_> = resource.key().collect();
+        let is_own_table =
+            self.inspection.get(resource).is_none_or(|existing| existing.maker() == Maker::Host);
+        if is_own_table {
+            let by_key = self.index(&key, Uniqueness::Unique, "", Purpose::Lookup);
+            indexes.extend(by_key.into_iter().filter(|index| !index.is_plain));
+        }
+
+        indexes.sort_by(|a, b| a.name.cmp(&b.name));
+        indexes.dedup();
+        indexes
+    }
+
+    /// An index on `fields`. On SQLite, times get a second one by their sort keys, which the host's
+    /// lists use, while the plain one serves declared queries. Decimals have only that one.
+    fn index(
+        &self,
+        fields: &[&Field],
+        uniqueness: Uniqueness,
+        direction: &str,
+        purpose: Purpose,
+    ) -> Vec<IndexShape> {
+        let resource = self.resource;
+        let sort_key = |field: &Field| {
+            let name = self.inspection.column_name(resource, field);
+            let others = self.inspection.others_column(resource, field);
+            mapping::sort_key(&name, field.into(), others, self.inspection.dialect)
+        };
+        let build = |unique: bool, term: &dyn Fn(&Field) -> Option<String>| {
+            let plain = |field: &Field| quote(&self.inspection.column_name(resource, field));
+            let term = |field: &Field| term(field).unwrap_or_else(|| plain(field));
+            // Every list ends its order with the key, so with it a filtered page is read in order.
+            let rest_of_key = resource
+                .key()
+                .filter(|key| !unique && fields.iter().all(|field| field.name != key.name));
+            let sql = commas(
+                fields.iter().map(|field| term(field) + direction).chain(rest_of_key.map(term)),
+            );
+            IndexShape {
+                name: own_name(if unique { "unique" } else { "index" }, &resource.table, &sql),
+                columns: self.names(fields.iter().copied()),
+                is_plain: fields.iter().all(|field| term(field) == plain(field)),
+                unique,
+                sql,
+                purpose,
+            }
+        };
+
+        let decimal_key = |field: &Field| sort_key(field).filter(|_| field.kind() == Kind::Decimal);
+        let mut indexes = vec![build(uniqueness == Uniqueness::Unique, &decimal_key)];
+        if fields.iter().any(|field| field.kind() == Kind::Timestamp && sort_key(field).is_some()) {
+            indexes.push(build(false, &sort_key));
+        }
+        indexes
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Uniqueness {
+    Unique,
+    Any,
 }

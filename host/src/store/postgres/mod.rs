@@ -1,16 +1,18 @@
 //! PostgreSQL: a pool, and serializable transactions.
 
 mod codec;
+mod refusal;
 mod transaction;
 
 use std::str::FromStr;
 use std::time::Duration;
 
 use sqlx::pool::PoolConnection;
-use sqlx::postgres::{PgConnectOptions, PgDatabaseError, PgPoolOptions};
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgConnection, PgPool};
 
 pub use codec::encode;
+pub use refusal::failure;
 pub use transaction::{GATE, Transaction};
 
 use super::PATIENCE;
@@ -124,46 +126,6 @@ pub async fn fetch(
             })
         },
     );
-    collect(query.fetch(connection), codec::decode, failure, statement.may_stop).await
-}
-
-/// By SQLSTATE. The error's detail, and what its message quotes after a colon, may be a row's
-/// sensitive values, so neither goes further.
-pub fn failure(error: sqlx::Error) -> Failure {
-    let Some(refusal) =
-        error.as_database_error().and_then(|error| error.try_downcast_ref::<PgDatabaseError>())
-    else {
-        return Failure::of_driver(error);
-    };
-    let cause =
-        format!("PostgreSQL: {}", refusal.message().split(": \"").next().unwrap_or_default());
-    match refusal.code() {
-        // "Key (org_id, email)=(…) already exists."
-        "23505" => {
-            let key =
-                refusal.detail().and_then(|detail| detail.split_once(")=(")?.0.split_once('('));
-            let names = key.map(|(_, names)| names).filter(|names| !names.contains('('));
-            Failure::Duplicate(
-                names
-                    .into_iter()
-                    .flat_map(|names| names.split(", "))
-                    .map(|name| name.trim_matches('"').into())
-                    .collect(),
-            )
-        }
-        "23503" | "23001" => Failure::Linked,
-        "22001" | "22003" | "22007" | "22008" | "22P02" | "22021" | "23514" | "54000" => {
-            Failure::Unfit(cause)
-        }
-        "25006" => Failure::ReadOnly(cause),
-        "40001" | "40P01" => Error::rerun(cause).into(),
-        // Connection faults, scarce resources, locks, the operator, I/O, and our own idle limit.
-        code if ["08", "53", "55P03", "57", "58", "25P03"]
-            .iter()
-            .any(|class| code.starts_with(class)) =>
-        {
-            Error::unavailable(cause).into()
-        }
-        _ => Error::internal(cause).into(),
-    }
+    let decode = |row: &_| codec::decode(row, statement.columns);
+    collect(query.fetch(connection), decode, failure, statement.may_stop).await
 }

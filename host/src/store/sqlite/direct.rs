@@ -7,12 +7,12 @@
 use rusqlite::Connection;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
-use super::codec::{Cell, kind_of, value};
+use super::codec::{Cell, value};
 use super::refusal;
 use crate::error::Error;
 use crate::schema::Row;
 use crate::store::failure::Failure;
-use crate::store::statement::{Param, Statement};
+use crate::store::statement::{Column, Param, Statement};
 
 pub fn failure(error: rusqlite::Error) -> Failure {
     match &error {
@@ -43,9 +43,10 @@ pub fn fetch(connection: &Connection, statement: &Statement) -> rusqlite::Result
                 ValueRef::Null => Cell::Null,
                 ValueRef::Integer(integer) => Cell::Integer(integer),
                 ValueRef::Real(real) => Cell::Real(real),
-                ValueRef::Text(bytes) | ValueRef::Blob(bytes) => Cell::Bytes(bytes),
+                ValueRef::Text(bytes) => Cell::Text(bytes),
+                ValueRef::Blob(bytes) => Cell::Blob(bytes),
             };
-            Ok((name.to_owned(), value(cell, kind_of(statement.columns, index, name))))
+            Ok((name.to_owned(), value(cell, Column::find(statement.columns, index, name))))
         };
         decoded
             .push((0..row.as_ref().column_count()).map(column).collect::<rusqlite::Result<_>>()?);

@@ -56,6 +56,29 @@ impl Handle {
         Ok(())
     }
 
+    pub fn is_read_only(&self) -> bool {
+        self.direct.is_readonly("main").unwrap_or(false)
+    }
+
+    /// Whether a deferred foreign key is broken, so that a commit would fail.
+    #[allow(unsafe_code)]
+    pub fn has_deferred_violation(&self) -> bool {
+        let mut violations = 0;
+        let mut highest = 0;
+        // SAFETY: the connection is open and serialized, and both pointers outlive the call.
+        unsafe {
+            let counter = rusqlite::ffi::SQLITE_DBSTATUS_DEFERRED_FKS;
+            rusqlite::ffi::sqlite3_db_status(
+                self.direct.handle(),
+                counter,
+                &mut violations,
+                &mut highest,
+                0,
+            );
+        }
+        violations != 0
+    }
+
     pub async fn close(self) {
         drop(self.direct);
         self.driver.close().await.ok();

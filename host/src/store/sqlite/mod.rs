@@ -1,8 +1,11 @@
 //! SQLite: WAL, a pool of readers, and one queued writer.
 
 mod codec;
+pub mod decimal;
+mod definition;
 mod direct;
 mod handle;
+pub mod time;
 mod writer;
 
 use std::path::Path;
@@ -15,13 +18,14 @@ use rusqlite::OpenFlags;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqliteConnection, SqlitePool};
 
-pub use codec::encode;
+pub use codec::{FLAGS, bind_verbatim, encode};
+pub use definition::{ColumnText, Definition};
 pub use handle::Handle;
 pub use writer::Transaction;
 
-use super::PATIENCE;
-use super::failure::Failure;
+use super::failure::{Failure, Rule, Violation};
 use super::statement::{Param, Statement, collect};
+use super::{Access, PATIENCE};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
@@ -32,25 +36,30 @@ pub struct Sqlite {
     readers: SqlitePool,
     /// Readers for brief statements. None is held across an await, so there is one for each thread at most.
     direct: Arc<Mutex<Vec<rusqlite::Connection>>>,
-    pub writer: writer::Writer,
+    /// None if the file is only read.
+    writer: Option<writer::Writer>,
 }
 
 impl Sqlite {
-    pub async fn open(file: &Path, readers: u32) -> Result<Self> {
-        let options = SqliteConnectOptions::new()
+    /// A file that cannot be written is opened for reading, whatever `access` asks for.
+    pub async fn open(file: &Path, readers: u32, access: Access) -> Result<Self> {
+        let mut options = SqliteConnectOptions::new()
             .filename(file)
             .busy_timeout(PATIENCE)
             .statement_cache_capacity(STATEMENT_CACHE)
             .disable_statement_logging();
-        // FULL syncs the log at each commit. WAL's usual NORMAL would lose commits in a power cut.
-        let writing = options
-            .clone()
-            .create_if_missing(true)
-            .journal_mode(SqliteJournalMode::Wal)
-            .synchronous(SqliteSynchronous::Full);
-        let writer = Handle::open(&writing)
-            .await
-            .map_err(|failure| Error::from(failure).because(file.display()))?;
+        let named = |failure: Failure| Error::from(failure).because(file.display());
+
+        let writer = match access {
+            Access::ReadWrite if !is_write_protected(file) => {
+                open_writer(&options).await.map_err(named)?
+            }
+            _ => None,
+        };
+        if writer.is_none() {
+            options = read_only(options).await.map_err(named)?;
+        }
+
         let pool = SqlitePoolOptions::new()
             .max_connections(readers)
             .acquire_timeout(PATIENCE)
@@ -58,8 +67,12 @@ impl Sqlite {
         Ok(Self {
             readers: pool.connect_lazy_with(options.pragma("query_only", "on")),
             direct: Arc::default(),
-            writer: writer::Writer::new(writer, writing),
+            writer,
         })
+    }
+
+    pub fn writer(&self) -> Result<&writer::Writer> {
+        self.writer.as_ref().ok_or_else(|| Error::unavailable("the database is read-only"))
     }
 
     pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
@@ -90,6 +103,11 @@ impl Sqlite {
         direct::fetch(&reader, statement).inspect(|_| self.direct.lock().push(reader))
     }
 
+    /// A connection outside the pool that cannot write.
+    pub async fn inspector(&self) -> Result<Handle> {
+        Ok(Handle::open(&self.readers.connect_options()).await?)
+    }
+
     /// A connection for a migration. Rebuilding a table must not touch the rows that refer to it.
     pub async fn unchecked(&self) -> Result<Handle> {
         let options = (*self.readers.connect_options())
@@ -103,7 +121,56 @@ impl Sqlite {
     pub async fn close(&self) {
         self.direct.lock().clear();
         self.readers.close().await;
-        self.writer.close().await;
+        if let Some(writer) = &self.writer {
+            writer.close().await;
+        }
+    }
+}
+
+/// Root could write such a file all the same, against its owner's plain wish.
+fn is_write_protected(file: &Path) -> bool {
+    file.metadata().is_ok_and(|about| about.permissions().readonly())
+}
+
+/// None if the file or its folder cannot be written.
+async fn open_writer(options: &SqliteConnectOptions) -> Result<Option<writer::Writer>, Failure> {
+    // FULL syncs the log at each commit. WAL's usual NORMAL would lose commits in a power cut.
+    let writing = options
+        .clone()
+        .create_if_missing(true)
+        .journal_mode(SqliteJournalMode::Wal)
+        .synchronous(SqliteSynchronous::Full);
+    match Handle::open(&writing).await {
+        Ok(handle) if handle.is_read_only() => Ok(None),
+        Ok(handle) => Ok(Some(writer::Writer::new(handle, writing))),
+        Err(Failure::ReadOnly(_)) if options.get_filename().exists() => Ok(None),
+        Err(failure) => Err(failure),
+    }
+}
+
+/// The options with which the file can be read, and never written.
+async fn read_only(options: SqliteConnectOptions) -> Result<SqliteConnectOptions, Failure> {
+    let try_reading = async |options: SqliteConnectOptions| {
+        let mut handle = Handle::open(&options).await?;
+        let outcome = handle.fetch(Statement::fixed("SELECT 1 FROM sqlite_schema LIMIT 1")).await;
+        handle.close().await;
+        outcome.map(|_| options)
+    };
+    let mut log = options.get_filename().as_os_str().to_owned();
+    log.push("-wal");
+
+    // A file in WAL mode needs two more beside it, unless SQLite is told that no one writes to it.
+    let options = options.read_only(true);
+    match try_reading(options.clone()).await {
+        Err(Failure::ReadOnly(_))
+            if options.get_filename().exists() && !Path::new(&log).exists() =>
+        {
+            tracing::warn!(
+                "SQLite cannot make its `-wal` file, so the database must not change while it is read"
+            );
+            try_reading(options.immutable(true)).await
+        }
+        outcome => outcome,
     }
 }
 
@@ -161,19 +228,46 @@ pub fn failure(error: sqlx::Error) -> Failure {
 
 /// By SQLite's extended result codes, whose low byte is the primary code.
 fn refusal(code: i32, message: &str) -> Failure {
+    const READ_ONLY: i32 = 8;
+    const CANNOT_OPEN: i32 = 14;
+    const MISMATCH: i32 = 20;
     const CHECK: i32 = 275;
     const FOREIGN_KEY: i32 = 787;
+    const NOT_NULL: i32 = 1299;
     const PRIMARY_KEY: i32 = 1555;
+    const TRIGGER: i32 = 1811;
     const UNIQUE: i32 = 2067;
-    // BUSY, LOCKED, NOMEM, READONLY, INTERRUPT, IOERR, FULL, CANTOPEN, PROTOCOL
-    const PASSING: [i32; 9] = [5, 6, 7, 8, 9, 10, 13, 14, 15];
+    const DATATYPE: i32 = 3091;
+    // BUSY, LOCKED, NOMEM, INTERRUPT, IOERR, FULL, PROTOCOL
+    const PASSING: [i32; 7] = [5, 6, 7, 9, 10, 13, 15];
+
+    // As in "UNIQUE constraint failed: users.org_id, users.email", or "…: index 'by_name'".
+    let subject = message.split_once(": ").map_or("", |(_, subject)| subject);
+    let violation = |rule| Violation::new(rule, message);
+    let on_columns = |rule| {
+        let names = subject.split(", ").filter_map(|name| name.split_once('.'));
+        Violation {
+            table: names.clone().next().map(|(table, _)| table.into()),
+            columns: names.map(|(_, column)| column.into()).collect(),
+            ..violation(rule)
+        }
+    };
     match code {
-        // "UNIQUE constraint failed: users.org_id, users.email"
-        PRIMARY_KEY | UNIQUE => Failure::Duplicate(
-            message.split(", ").filter_map(|part| Some(part.rsplit_once('.')?.1.into())).collect(),
-        ),
-        FOREIGN_KEY => Failure::Linked,
-        CHECK => Failure::Unfit(message.into()),
+        UNIQUE if let Some(index) = subject.strip_prefix("index ") => {
+            violation(Rule::Unique).of(index.trim_matches('\'')).into()
+        }
+        PRIMARY_KEY | UNIQUE => on_columns(Rule::Unique).into(),
+        NOT_NULL => on_columns(Rule::NotNull).into(),
+        CHECK => violation(Rule::Check).of(subject).into(),
+        // ON DELETE RESTRICT is reported as a trigger is.
+        FOREIGN_KEY | TRIGGER if message.starts_with("FOREIGN KEY") => {
+            violation(Rule::ForeignKey).into()
+        }
+        TRIGGER => violation(Rule::Trigger).into(),
+        MISMATCH | DATATYPE => violation(Rule::Type).into(),
+        code if [READ_ONLY, CANNOT_OPEN].contains(&(code & 0xff)) => {
+            Failure::ReadOnly(format!("SQLite: {message}"))
+        }
         code if PASSING.contains(&(code & 0xff)) => {
             Failure::Other(Error::unavailable(format!("SQLite: {message}")))
         }

@@ -17,6 +17,7 @@ use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 use super::Handle;
 use crate::error::{Error, Result};
 use crate::store::PATIENCE;
+use crate::store::failure::{Failure, Rule, Violation};
 use crate::store::statement::Statement;
 
 /// A batch older than this takes no more members, so the first waits for one slow request at most.
@@ -136,8 +137,14 @@ impl State {
         }
         let Some(batch) = self.batch.take() else { return };
         batch.closing.store(false, Ordering::Relaxed);
-        let outcome =
-            outcome.map_err(|error| Error::unavailable(error).because("the commit failed"));
+        let outcome = outcome.map_err(|error| {
+            // A trigger's RAISE(ROLLBACK) in one request has undone the others too, who did no wrong.
+            let was_rolled_back =
+                error.cause().is_some_and(|cause| cause.contains("no such savepoint"));
+            let lost =
+                if was_rolled_back { Error::rerun(error) } else { Error::unavailable(error) };
+            lost.because("the commit failed")
+        });
         for member in batch.members {
             member.send(outcome.clone()).ok();
         }
@@ -153,6 +160,12 @@ impl Transaction {
     }
 
     pub async fn commit(mut self) -> Result<()> {
+        // Found only by the commit itself, this would fail the whole batch.
+        if self.connection()?.has_deferred_violation() {
+            let violation = Violation::new(Rule::ForeignKey, "a deferred foreign key is broken");
+            return Err(Failure::from(violation).into());
+        }
+
         let (sender, outcome) = oneshot::channel();
         if let Some(batch) = &mut self.0.batch {
             batch.spoiled = false;

@@ -1,0 +1,130 @@
+//! Turns each foreign key into a `ref`, a `belongs_to`, and a `has_many` for its reverse.
+
+use super::Pulled;
+use super::draft::{Draft, DraftRelation, Side};
+use super::names::without_id;
+use crate::schema::{Kind, Resource};
+use crate::store::survey::ForeignKey;
+
+/// The field that a foreign key points at.
+struct Target {
+    resource: String,
+    field: String,
+    kind: Kind,
+    is_usable: bool,
+}
+
+/// `served` are the resources that the app already has. Their files are not changed.
+pub fn add(drafts: &mut [Draft], served: &[Resource], pulled: &mut Pulled) {
+    let mut reverses = Vec::new();
+    for position in 0..drafts.len() {
+        for key in std::mem::take(&mut drafts[position].foreign_keys) {
+            let target = find_target(&key, drafts, served);
+            match link(&mut drafts[position], &key, target) {
+                Ok(reverse) => reverses.push(reverse),
+                Err(why) => {
+                    let what =
+                        format!("the foreign key of {} ({})", key.table, key.columns.join(", "));
+                    pulled.pass_over(&what, format!("{why}; the database still enforces it"));
+                }
+            }
+        }
+    }
+
+    for (parent, relation) in &reverses {
+        let Some(draft) = drafts.iter_mut().find(|draft| draft.name == *parent) else { continue };
+        let is_alone = reverses
+            .iter()
+            .filter(|(to, other)| to == parent && other.resource == relation.resource)
+            .count()
+            == 1;
+        let name = Some(&relation.resource)
+            .filter(|_| is_alone)
+            .and_then(|name| draft.names.try_take(name));
+        let name = name.unwrap_or_else(|| {
+            draft.names.take(&format!("{}_by_{}", relation.resource, relation.key))
+        });
+        draft.relations.push(DraftRelation {
+            name,
+            resource: relation.resource.clone(),
+            side: Side::HasMany,
+            key: relation.key.clone(),
+        });
+    }
+}
+
+fn find_target(key: &ForeignKey, drafts: &[Draft], served: &[Resource]) -> Option<Target> {
+    let column = key.target_columns.first()?;
+    let drafted = || {
+        let draft = drafts.iter().find(|draft| draft.table == key.target)?;
+        let field = draft.fields.iter().find(|field| field.column.name == *column)?;
+        Some(Target {
+            resource: draft.name.clone(),
+            field: field.name.clone(),
+            kind: field.column.rules.kind,
+            is_usable: field.column.is_unique && !field.is_sensitive,
+        })
+    };
+    let declared = || {
+        let resource = served.iter().find(|resource| resource.table == key.target)?;
+        let field = resource.columns().find(|field| field.column == *column)?;
+        Some(Target {
+            resource: resource.name.clone(),
+            field: field.name.clone(),
+            kind: field.kind(),
+            is_usable: resource.is_unique(field) && !field.sensitive,
+        })
+    };
+    drafted().or_else(declared)
+}
+
+/// Gives the resource that the key points at, and the relation that leads back from there, unnamed.
+fn link(
+    draft: &mut Draft,
+    key: &ForeignKey,
+    target: Option<Target>,
+) -> Result<(String, DraftRelation), String> {
+    let [column] = &key.columns[..] else { return Err("it has several columns".into()) };
+    let target =
+        target.ok_or_else(|| format!("what it points at in {} is not served", key.target))?;
+    let field =
+        draft.fields.iter_mut().find(|field| field.column.name.eq_ignore_ascii_case(column));
+    let field = field.ok_or("its column is not served")?;
+
+    if field.reference.is_some() {
+        return Err("its column has another".into());
+    }
+    if field.is_sensitive || !target.is_usable {
+        return Err("it is from or to a secret, or to a column that is not unique".into());
+    }
+    // One side may have a CHECK that makes an enum of it.
+    if field.column.rules.kind == Kind::Enum && target.kind == Kind::String {
+        field.column.rules = crate::schema::Rules::default();
+    }
+    if field.column.rules.kind != target.kind || !target.kind.is_scalar() {
+        return Err("its two columns are of different types".into());
+    }
+    field.reference = Some(format!("{}.{}", target.resource, target.field));
+
+    let key = field.name.clone();
+    let name = [without_id(&key), Some(&target.resource)]
+        .into_iter()
+        .flatten()
+        .find_map(|name| draft.names.try_take(name));
+    let name = name.unwrap_or_else(|| draft.names.take(&format!("{key}_{}", target.resource)));
+    draft.relations.push(DraftRelation {
+        name,
+        resource: target.resource.clone(),
+        side: Side::BelongsTo,
+        key: key.clone(),
+    });
+    Ok((
+        target.resource,
+        DraftRelation {
+            name: String::new(),
+            resource: draft.name.clone(),
+            side: Side::HasMany,
+            key,
+        },
+    ))
+}
