@@ -102,6 +102,35 @@ func TestFacts(t *testing.T) {
 		[]string{"7", "x", "b", ""})
 }
 
+func TestRolesAndClaims(t *testing.T) {
+	fake := tentertest.New(`{"user": {"id": "u", "role": "a", "roles": ["a", "b"], "claims": {"x/plan": "pro", "n": 7}}}`)
+	equal(t, fake.User(), &tenter.User{ID: "u", Role: "a"})
+	equal(t, fake.Roles(), []string{"a", "b"})
+	equal(t, fake.Claims(), map[string]any{"x/plan": "pro", "n": json.Number("7")})
+
+	plan, ok, err := fake.Claim[string]("x/plan")
+	equal(t, []any{plan, ok, err}, []any{"pro", true, nil})
+}
+
+func TestALoneRoleStandsForTheRoles(t *testing.T) {
+	equal(t, tentertest.New(`{"user": {"id": "u", "role": "a"}}`).Roles(), []string{"a"})
+}
+
+func TestACallerMayHaveNoRoleOrClaims(t *testing.T) {
+	for user, want := range map[string]*tenter.User{
+		`{"id": "u", "role": null, "roles": []}`:     {ID: "u"},
+		`{"id": "u", "roles": null, "claims": null}`: {ID: "u"},
+		`{"id": "u", "role": null}`:                  {ID: "u"},
+		`{"id": "u", "role": ""}`:                    {ID: "u"},
+		`null`:                                       nil,
+	} {
+		fake := tentertest.New(`{"user": ` + user + `}`)
+		equal(t, fake.User(), want)
+		equal(t, fake.Roles(), []string{})
+		equal(t, fake.Claims(), map[string]any{})
+	}
+}
+
 func TestEachLogMethodHasItsLevel(t *testing.T) {
 	fake := tentertest.New(`{}`)
 	for i, log := range []func(string, ...any){fake.Debugf, fake.Infof, fake.Warnf, fake.Errorf} {

@@ -7,7 +7,8 @@ import (
 
 // User is the authenticated caller.
 type User struct {
-	ID   string `json:"id"`
+	ID string `json:"id"`
+	// Role is the first of [Context.Roles], or empty if there are none.
 	Role string `json:"role"`
 	// TenantID is empty if the user has no tenant.
 	TenantID string `json:"tenant_id"`
@@ -40,6 +41,30 @@ func (c *Context) fact[T any](pointer string) T {
 
 // User is the caller, or nil for an anonymous one.
 func (c *Context) User() *User { return c.fact[*User]("/user") }
+
+// Roles are the caller's roles. An anonymous caller has none. The slice is never nil.
+func (c *Context) Roles() []string {
+	if roles := c.fact[[]string]("/user/roles"); roles != nil {
+		return roles
+	}
+	if role := c.fact[string]("/user/role"); role != "" {
+		return []string{role}
+	}
+	return []string{}
+}
+
+// Claims is the payload of the caller's token, or empty. A number in it is a json.Number.
+func (c *Context) Claims() map[string]any {
+	if claims := c.fact[map[string]any]("/user/claims"); claims != nil {
+		return claims
+	}
+	return map[string]any{}
+}
+
+// Claim reads one claim of the caller's token, as [Context.Get] does.
+func (c *Context) Claim[T any](name string) (value T, ok bool, err error) {
+	return c.Get[T](Pointer("user", "claims", name))
+}
 
 // Job is the running job, or nil in a request.
 func (c *Context) Job() *Job { return c.fact[*Job]("/job") }

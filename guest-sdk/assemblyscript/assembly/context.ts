@@ -8,6 +8,7 @@ import { Result } from "./result";
 export class User {
   constructor(
     readonly id: string,
+    /** The first of `ctx.roles`, or empty if there are none. */
     readonly role: string,
     readonly tenantId: string | null,
   ) {}
@@ -128,6 +129,26 @@ export class Context {
     const user = this.get("/user");
     if (!user.isObject) return null;
     return new User(user.get("id").asString(), user.get("role").stringOr(""), optional(user.get("tenant_id")));
+  }
+
+  /** The caller's roles. An anonymous caller has none. */
+  get roles(): string[] {
+    const roles = this.get("/user/roles");
+    if (roles.isArray) return roles.asArray().map<string>((role: Json): string => role.asString());
+
+    const role = this.get("/user/role").stringOr("");
+    return role == "" ? [] : [role];
+  }
+
+  /** The payload of the caller's token: an object, which is empty for an anonymous caller. */
+  get claims(): Json {
+    const claims = this.get("/user/claims");
+    return claims.isObject ? claims : Json.object();
+  }
+
+  /** A claim of the caller's token. */
+  claim(name: string): Json {
+    return this.get(member("/user/claims/", name));
   }
 
   get job(): Job | null {

@@ -14,6 +14,36 @@ test("the facts of a request are typed", () => {
   assertJson([ctx.tenantId, ctx.header("X-A"), ctx.pathParam("id"), ctx.queryParam("q")], `["t1", "h", "7", ""]`);
 });
 
+test("roles and claims are on the context", () => {
+  const ctx = new FakeContext(`{"user": {"id": "u", "role": "a", "roles": ["a", "b"], "claims": {"x/plan": "pro"}}}`);
+
+  assertJson(ctx.roles, `["a", "b"]`);
+  assertJson(ctx.claims, `{"x/plan": "pro"}`);
+  assertJson(ctx.claim("x/plan"), `"pro"`);
+  assert(ctx.claim("absent").isAbsent);
+});
+
+test("a lone role stands for the roles", () => {
+  assertJson(new FakeContext(`{"user": {"id": "u", "role": "a"}}`).roles, `["a"]`);
+});
+
+test("a user may have no role", () => {
+  const cases: string[] = [`"role": null, "roles": []`, `"role": null`, `"role": ""`, `"claims": null`];
+
+  for (let i = 0; i < cases.length; i++) {
+    const ctx = new FakeContext(`{"user": {"id": "u", ${cases[i]}}}`);
+    assert(ctx.user!.role == "" && ctx.roles.length == 0);
+    assertJson(ctx.claims, `{}`);
+  }
+});
+
+test("an anonymous caller has no roles or claims", () => {
+  const ctx = new FakeContext(`{"user": null}`);
+
+  assertJson(ctx.roles, `[]`);
+  assertJson(ctx.claims, `{}`);
+});
+
 test("a fact that is missing is null", () => {
   const ctx = new FakeContext(`{"user": null}`);
   assert(!ctx.user && !ctx.job && ctx.tenantId === null && ctx.header("x") === null);

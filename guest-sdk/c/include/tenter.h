@@ -235,6 +235,7 @@ TENTER_CHECKED tenter_error *tenter_respond(tenter_context *ctx, int status,
 
 typedef struct {
     const char *id;
+    // The first of tenter_roles, or "" if there are none.
     const char *role;
     // May be NULL.
     const char *tenant_id;
@@ -254,6 +255,15 @@ const char *tenter_tenant_id(tenter_context *ctx);
 const char *tenter_header(tenter_context *ctx, const char *name);
 const char *tenter_path_param(tenter_context *ctx, const char *name);
 const char *tenter_query_param(tenter_context *ctx, const char *name);
+
+// The caller's roles, an array of strings, and the payload of the caller's token, an object. Each
+// is empty for an anonymous caller, and never NULL.
+tenter_json *tenter_roles(tenter_context *ctx);
+tenter_json *tenter_claims(tenter_context *ctx);
+// Whether `role` is one of those roles.
+bool tenter_has_role(tenter_context *ctx, const char *role);
+// One of those claims, or NULL if it is absent.
+tenter_json *tenter_claim(tenter_context *ctx, const char *key);
 
 // These are never NULL.
 const char *tenter_request_id(tenter_context *ctx);

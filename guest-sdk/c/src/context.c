@@ -42,6 +42,7 @@ READER(tenter_existing, "/existing")
 READER(tenter_session, "/session")
 READER(tenter_extra, "/response_extras")
 READER(tenter_config, "/config")
+READER(tenter_claim, "/user/claims")
 WRITER(tenter_set_input, "/input")
 WRITER(tenter_set_data, "/data")
 WRITER(tenter_set_session, "/session")
@@ -78,6 +79,29 @@ const tenter_job *tenter_current_job(tenter_context *ctx) {
 
 static const char *fact(tenter_context *ctx, const char *pointer, const char *fallback) {
     return tenter_as_string(tenter_get(ctx, pointer), fallback);
+}
+
+tenter_json *tenter_roles(tenter_context *ctx) {
+    tenter_json *roles = tenter_get(ctx, "/user/roles");
+    if (tenter_type_of(roles) == TENTER_TYPE_ARRAY) return roles;
+
+    const char *role = fact(ctx, "/user/role", "");
+    return *role ? TENTER_ARRAY(tenter_string(role)) : tenter_array();
+}
+
+bool tenter_has_role(tenter_context *ctx, const char *role) {
+    const tenter_json *roles = tenter_roles(ctx);
+    const tenter_json *wanted = tenter_string(role);
+
+    for (size_t i = 0; i < tenter_length(roles); i++) {
+        if (tenter_equal(tenter_at(roles, i), wanted)) return true;
+    }
+    return false;
+}
+
+tenter_json *tenter_claims(tenter_context *ctx) {
+    tenter_json *claims = tenter_get(ctx, "/user/claims");
+    return tenter_type_of(claims) == TENTER_TYPE_OBJECT ? claims : tenter_object();
 }
 
 const char *tenter_tenant_id(tenter_context *ctx) { return fact(ctx, "/tenant_id", NULL); }

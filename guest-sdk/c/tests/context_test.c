@@ -71,6 +71,41 @@ TEST(the_user_and_the_job_are_typed) {
     assert(job->attempt == 2 && !tenter_current_user(ctx));
 }
 
+TEST(roles_and_claims_are_on_the_context) {
+    tenter_context *ctx =
+        tenter_fake(TENTER_JSON({"user": {"role": "a", "roles": ["a", "b"], "claims": {"x/plan": "pro"}}}));
+
+    ASSERT_JSON(tenter_roles(ctx), TENTER_JSON(["a", "b"]));
+    assert(tenter_has_role(ctx, "b") && !tenter_has_role(ctx, "c") && !tenter_has_role(ctx, NULL));
+
+    ASSERT_JSON(tenter_claims(ctx), TENTER_JSON({"x/plan": "pro"}));
+    ASSERT_JSON(tenter_claim(ctx, "x/plan"), tenter_string("pro"));
+    assert(!tenter_claim(ctx, "absent"));
+}
+
+TEST(a_lone_role_stands_for_the_roles) {
+    tenter_context *ctx = tenter_fake(TENTER_JSON({"user": {"id": "7", "role": "a"}}));
+    ASSERT_JSON(tenter_roles(ctx), TENTER_JSON(["a"]));
+}
+
+TEST(a_user_may_have_no_role) {
+    const tenter_json *users =
+        TENTER_JSON([{"role": null, "roles": []}, {"role": null}, {"role": ""}, {"claims": null}]);
+
+    for (size_t i = 0; i < tenter_length(users); i++) {
+        tenter_context *ctx = tenter_fake(TENTER_OBJECT({"user", tenter_at(users, i)}));
+        ASSERT_TEXT(tenter_current_user(ctx)->role, "");
+        ASSERT_JSON(tenter_roles(ctx), tenter_array());
+        ASSERT_JSON(tenter_claims(ctx), tenter_object());
+    }
+}
+
+TEST(an_anonymous_caller_has_no_roles_or_claims) {
+    tenter_context *ctx = tenter_fake(TENTER_JSON({"user": null}));
+    ASSERT_JSON(tenter_roles(ctx), tenter_array());
+    ASSERT_JSON(tenter_claims(ctx), tenter_object());
+}
+
 TEST(the_route_is_read_as_strings) {
     tenter_context *ctx = tenter_fake(
         TENTER_OBJECT({"headers", TENTER_JSON({"x-a": "h"})},

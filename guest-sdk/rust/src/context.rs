@@ -1,5 +1,6 @@
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::{Value, json};
 
 use crate::host::Host;
 use crate::{Error, Records, Result, http};
@@ -13,6 +14,8 @@ pub struct Context {
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 pub struct User {
     pub id: String,
+    /// The first of [`Context::roles`], or empty if there are none.
+    #[serde(default, deserialize_with = "null_as_empty")]
     pub role: String,
     pub tenant_id: Option<String>,
 }
@@ -23,6 +26,10 @@ pub struct Job {
     pub name: String,
     /// 1 on the first run.
     pub attempt: u32,
+}
+
+fn null_as_empty<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    Option::deserialize(deserializer).map(Option::unwrap_or_default)
 }
 
 fn pointer(member: &str, key: &str) -> String {
@@ -82,6 +89,8 @@ impl Context {
         extra / set_extra = "response_extras";
         /// A member of this module's `config`.
         config = "config";
+        /// A claim of the caller's token.
+        claim = "user/claims";
     }
 
     fn fact<T: DeserializeOwned>(&self, pointer: &str) -> Option<T> {
@@ -90,6 +99,18 @@ impl Context {
 
     pub fn user(&self) -> Option<User> {
         self.fact("/user")
+    }
+
+    /// The caller's roles. An anonymous caller has none.
+    pub fn roles(&self) -> Vec<String> {
+        self.fact("/user/roles").unwrap_or_else(|| {
+            self.fact::<String>("/user/role").into_iter().filter(|role| !role.is_empty()).collect()
+        })
+    }
+
+    /// The payload of the caller's token: an object, which is empty for an anonymous caller.
+    pub fn claims(&self) -> Value {
+        self.fact("/user/claims").filter(Value::is_object).unwrap_or_else(|| json!({}))
     }
 
     pub fn job(&self) -> Option<Job> {

@@ -114,7 +114,28 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
   }
 
   get user(): User | null {
-    return this.get<User>("/user") ?? null;
+    const user = this.get<Fields | null>("/user");
+    if (!user) return null;
+
+    // The context offers these two, and a `User` equals an object of its own three members.
+    delete user.roles;
+    delete user.claims;
+    user.role ??= "";
+    return user as unknown as User;
+  }
+
+  /** The caller's roles. An anonymous caller has none. */
+  get roles(): readonly string[] {
+    const roles = this.get<string[] | null>("/user/roles");
+    if (roles) return roles;
+
+    const role = this.get<string | null>("/user/role");
+    return role ? [role] : [];
+  }
+
+  /** The payload of the caller's token. It is empty for an anonymous caller. */
+  get claims(): Readonly<Fields> {
+    return this.get<Fields | null>("/user/claims") ?? {};
   }
 
   get job(): Job | null {

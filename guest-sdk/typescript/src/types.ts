@@ -8,6 +8,7 @@ export type Phase = "before" | "after" | "handler" | "job";
 
 export interface User {
   id: string;
+  /** The first of `ctx.roles`, or empty if there are none. */
   role: string;
   tenant_id: string | null;
 }

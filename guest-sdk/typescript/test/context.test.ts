@@ -82,6 +82,35 @@ test("the facts of the request are read by their own names", () => {
   );
 });
 
+test("roles and claims are on the context, and not on the user", () => {
+  const user = { id: "u", role: "a", tenant_id: null };
+  const claims = { plan: "pro", n: 2n ** 63n - 1n };
+  const ctx = new FakeContext({ user: { ...user, roles: ["a", "b"], claims } });
+
+  assert.deepEqual([ctx.user, ctx.roles, ctx.claims], [user, ["a", "b"], claims]);
+});
+
+test("a lone role stands for the roles", () => {
+  const ctx = new FakeContext({ user: { id: "u", role: "a" } });
+
+  assert.deepEqual([ctx.roles, ctx.claims], [["a"], {}]);
+});
+
+test("a user may have no role", () => {
+  const cases = [{ role: null, roles: [] }, { role: null, claims: null }, { role: "" }, {}];
+
+  for (const members of cases) {
+    const ctx = new FakeContext({ user: { id: "u", ...members } });
+    assert.deepEqual([ctx.user, ctx.roles, ctx.claims], [{ id: "u", role: "" }, [], {}]);
+  }
+});
+
+test("an anonymous caller has no roles or claims", () => {
+  const ctx = new FakeContext();
+
+  assert.deepEqual([ctx.user, ctx.roles, ctx.claims], [null, [], {}]);
+});
+
 test("a handler responds", () => {
   const ctx = new FakeContext({ phase: "handler" });
   ctx.respond(202, { queued: true });

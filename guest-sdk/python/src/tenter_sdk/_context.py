@@ -21,6 +21,7 @@ from ._view import HeaderView, View
 class User:
     id: str
     role: str
+    """The first of `Context.roles`, or empty if there are none."""
     tenant_id: str | None = None
 
 
@@ -101,7 +102,24 @@ class Context(Generic[Row, Input]):
     @property
     def user(self) -> User | None:
         user = self.get("/user")
-        return None if user is None else User(user["id"], user["role"], user.get("tenant_id"))
+        if user is None:
+            return None
+        return User(user["id"], user.get("role") or "", user.get("tenant_id"))
+
+    @property
+    def roles(self) -> list[str]:
+        """The caller's roles. An anonymous caller has none."""
+        roles: list[str] | None = self.get("/user/roles")
+        if roles is not None:
+            return roles
+
+        role: str | None = self.get("/user/role")
+        return [role] if role else []
+
+    @property
+    def claims(self) -> dict[str, Any]:
+        """A copy of the payload of the caller's token. It is empty for an anonymous caller."""
+        return self.get("/user/claims") or {}
 
     @property
     def job(self) -> Job | None:
