@@ -33,7 +33,7 @@ fn the_frameworks_own_refusals_come_in_the_envelope() {
         assert_eq!(error["code"], code);
         assert_has(error["message"].as_str().unwrap(), message);
     }
-    assert_eq!(server.call("PUT", "/v1/things").send().header("allow"), Some("GET, POST"));
+    assert_eq!(server.call("PUT", "/v1/things").send().header("allow"), Some("GET, HEAD, POST"));
 }
 
 #[test]
@@ -73,4 +73,18 @@ fn a_sane_request_id_is_kept_and_logged_and_any_other_is_replaced() {
                 .starts_with("req-")
         );
     }
+}
+
+#[test]
+fn a_media_type_may_have_spaces_round_its_parameters_and_allow_lists_head() {
+    let server = App::new().resource(things("")).serve();
+    for media_type in [
+        "application/json ; charset=utf-8",
+        "application/json;",
+        "Application/JSON\t;charset=\"UTF-8\"",
+    ] {
+        server.call("POST", "/v1/things").bytes(media_type, "{}").data(201);
+    }
+    assert_eq!(server.delete("/v1/things").expect(405).header("allow"), Some("GET, HEAD, POST"));
+    assert_eq!(server.delete("/health").expect(405).header("allow"), Some("GET, HEAD"));
 }

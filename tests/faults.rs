@@ -41,8 +41,12 @@ pub fn assert_whole(sql: impl Fn(&str) -> String, succeeded: &[String]) -> usize
 
 #[test]
 fn fifty_kills_under_write_load_lose_no_success_and_store_no_part() {
+    assert_kills_lose_nothing(50);
+}
+
+pub fn assert_kills_lose_nothing(kills: usize) {
     let (app, mut rng, mut succeeded) = (app(App::new()), StdRng::seed_from_u64(3), Vec::new());
-    for round in 0..50 {
+    for round in 0..kills {
         let (server, life) =
             (app.serve(), Duration::from_micros(rng.random_range(20_000..200_000)));
         let writers = in_parallel(9, |writer| {
@@ -63,7 +67,7 @@ fn fifty_kills_under_write_load_lose_no_success_and_store_no_part() {
         succeeded.extend(writers.concat());
     }
     let stored = assert_whole(|sql| app.sql(sql), &succeeded);
-    println!("50 kills: {} successes, {stored} stored, none in part", succeeded.len());
+    println!("{kills} kills: {} successes, {stored} stored, none in part", succeeded.len());
 }
 
 #[test]

@@ -136,3 +136,27 @@ fn a_generated_field_that_the_host_cannot_make_starts_empty() {
         json!(["", 0, false, 36])
     );
 }
+
+#[test]
+fn an_email_address_is_checked_strictly_but_a_row_that_holds_a_bad_one_still_works() {
+    let server = App::notes()
+        .resource(
+            NOTES.replace("slug:       { type: string,", "slug: { type: string, format: email,"),
+        )
+        .serve();
+    let create = |email: &str| server.post("/v1/notes", json!({"title": "t", "slug": email}));
+    for email in [
+        "a,b@c.d", "a..b@c.d", ".a@c.d", "a@-b.c", "a@b-.c", "<a@b.c>", "a@b_c.d", "a@b@c.d",
+        "a(x)@b.c",
+    ] {
+        assert_eq!(create(email).invalid(), ["slug:invalid_format"], "{email}");
+    }
+    for email in ["o'neil+tag@sub.example.co", "用户@例子.中国", "\"a,b\"@c.d"] {
+        create(email).data(201);
+    }
+
+    let path = at("notes", &create("a@b.c").data(201));
+    server.app.sql("UPDATE notes SET slug = 'a..b@c.d' WHERE slug = 'a@b.c'");
+    assert_eq!(server.patch(&path, json!({"title": "new"})).data(200)["slug"], "a..b@c.d");
+    server.patch(&path, json!({})).before(json!([["copy", "/existing", "/input"]])).data(200);
+}

@@ -167,3 +167,14 @@ mod once {
         }
     }
 }
+
+#[test]
+fn a_repeated_in_filter_is_the_union_of_its_values() {
+    let server = App::new().resource(listed_by(&things("n: { type: integer }"), "n")).serve();
+    (1..=4).for_each(|n| drop(server.post("/v1/things", json!({"n": n})).data(201)));
+    let query: String = (3..200).map(|n| format!("&filter[n][in]={}", n * 2 - 2)).collect();
+    assert_eq!(
+        column(&server.get(&format!("/v1/things?sort=n&filter[n][in]=1,2{query}")).data(200), "n"),
+        json!([1, 2, 4])
+    );
+}

@@ -117,4 +117,19 @@ mod once {
         let server = shop("envelope", false).serve();
         browse(&server.app, "docs", &server.url);
     }
+
+    #[test]
+    fn the_document_has_a_server_plain_statuses_and_names_that_generators_can_use() {
+        let yaml = things("").replace("things", "заказы")
+            + "  act: { auth: public, method: POST, path: /act, handler: act }";
+        let document: Value = App::new().resource(yaml).stdout(&["openapi"]).parse().unwrap();
+        assert_eq!(document["servers"], json!([{"url": "/"}]));
+        assert!(document["components"]["schemas"]["Zakazy"].is_object());
+        let statuses =
+            document["paths"]["/v1/act"]["post"]["responses"].as_object().unwrap().keys();
+        assert_eq!(
+            statuses.filter(|status| status.starts_with('2')).collect::<Vec<_>>(),
+            ["200", "201", "202", "204"]
+        );
+    }
 }

@@ -87,3 +87,22 @@ fn hooks_that_have_called_out_are_not_run_again_and_their_rule_still_holds() {
         ([20, 20], 40)
     );
 }
+
+#[test]
+fn an_empty_body_has_its_length_and_plain_http_needs_no_certificates() {
+    let peer = peer();
+    let app = App::notes()
+        .settings(&format!("http: ['{}']", peer.url))
+        .file("no-certificates/none.pem", "");
+    let app = app
+        .clone()
+        .env("SSL_CERT_FILE", "no-certificates/none.pem")
+        .env("SSL_CERT_DIR", "no-certificates");
+    let server = app.serve();
+
+    for method in ["PUT", "POST"] {
+        create(&server, json!([["send", method, peer.url, {}, "", "/session/got"]])).data(201);
+        assert_has(peer.requests.lock().unwrap().last().unwrap(), "content-length: 0\r\n");
+    }
+    server.logged(&["no CA certificates"]);
+}

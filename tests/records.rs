@@ -139,3 +139,14 @@ fn a_query_that_the_database_cannot_read_stops_the_start() {
         "tenter.yaml:2:8: the query `bad`",
     );
 }
+
+#[test]
+fn check_finds_a_column_that_a_query_names_and_neither_a_resource_nor_the_database_has() {
+    let app = App::new().resource(things("")).config("queries: { q: SELECT theirs FROM things }");
+    let checked = app.run(&["check"]);
+    assert_eq!(checked.code, 1);
+    assert_has(&checked.stdout, "names the column `theirs`");
+
+    let app = app.with_sql("CREATE TABLE things (id uuid PRIMARY KEY, theirs text)");
+    assert_eq!(app.stdout(&["check"]), "no faults");
+}

@@ -95,7 +95,7 @@ fn a_request_that_fails_leaves_no_file() {
         (post(form("", "image/png", b"", &[("title", "t"), ("photo", "notes/theirs.png")])), 422),
         (post(whole[..800_000].to_vec()), 400),
         (post(vec![b'x'; 3 << 20]), 413),
-        (server.post("/v1/notes", json!({"title": "t"})), 415),
+        (server.call("POST", "/v1/notes").bytes("text/plain", "t"), 415),
         (upload(&server, b"x").before(json!([["set", "/input/photo", "notes/theirs.png"]])), 500),
         (upload(&server, b"x").after(json!([["fail", "conflict", "no"]])), 409),
         (upload(&server, b"x").before(json!([["remove", "/input/photo"]])), 201),
@@ -209,4 +209,75 @@ fn a_file_that_is_removed_takes_its_name_type_and_size_with_it() {
         assert_eq!(shown, [Some(&Value::Null); 4]);
     }
     assert_eq!(files(&server.app), 0);
+}
+
+#[test]
+fn an_upload_endpoint_takes_json_too() {
+    let server = app("local", "100").serve();
+    let owner = server.user("a", 1, None);
+    let path = at("notes", &upload(&owner, b"x").data(201));
+
+    let note = owner.patch(&path, json!({"title": "new", "extra": null})).data(200);
+    assert_eq!((&note["title"], &note["photo_size"]), (&json!("new"), &json!(1)));
+    assert_eq!(
+        owner.patch(&path, json!({"photo": "notes/other.png"})).invalid(),
+        ["photo:invalid_type"]
+    );
+    assert_eq!(owner.patch(&path, json!({"photo": null})).data(200)["photo_size"], Value::Null);
+    assert_eq!(files(&server.app), 0);
+}
+
+/// Against stubs of S3. The host is given keys, so it asks no cloud for any.
+mod stubbed_once {
+    use std::io::{Read, Write};
+
+    use super::{app, upload};
+    use crate::support::stub::Stub;
+    use crate::support::*;
+
+    fn on_s3(endpoint: &str) -> Server {
+        let options = format!(
+            "bucket: files, metadata_endpoint: '{endpoint}', access_key_id: '${{S3_KEY:}}', read_timeout: 20s"
+        );
+        app("s3", "1gb")
+                .config(format!("storage: {{ s3: {{ {options} }} }}\nlimits: {{ buffers_mb: 32 }}"))
+                .file(".env", format!("AWS_ENDPOINT_URL={endpoint}\nAWS_ACCESS_KEY_ID=from-env\nAWS_SECRET_ACCESS_KEY=b\n"))
+                .serve()
+    }
+
+    #[test]
+    fn small_uploads_take_little_room_and_keys_come_from_the_env_file() {
+        let all_there = std::sync::Barrier::new(20);
+        let s3 = Stub::start(move |_| {
+            all_there.wait();
+            ("200 OK\r\netag: \"e\"".into(), String::new())
+        });
+        let server = on_s3(&s3.url);
+        in_parallel(20, |_| upload(&server, b"x").data(201));
+        assert_has(&s3.requests.lock().unwrap()[0], "Credential=from-env/");
+    }
+
+    #[test]
+    fn a_download_may_take_longer_than_thirty_seconds() {
+        const SECONDS: usize = 33;
+        let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        let server = on_s3(&format!("http://{}", listener.local_addr().unwrap()));
+        std::thread::spawn(move || {
+            for (mut stream, length) in listener.incoming().map_while(Result::ok).zip([0, SECONDS])
+            {
+                assert!(stream.read(&mut [0; 4096]).unwrap() > 0);
+                let head = "HTTP/1.1 200 OK\r\nconnection: close\r\netag: \"e\"\r\nlast-modified: Tue, 01 Jan 2030 00:00:00 GMT";
+                write!(stream, "{head}\r\ncontent-length: {length}\r\n\r\n").unwrap();
+                for _ in 0..length {
+                    std::thread::sleep(std::time::Duration::from_secs(1));
+                    stream.write_all(b"x").unwrap();
+                }
+                stream.read_to_end(&mut Vec::new()).ok();
+            }
+        });
+
+        let owner = server.user("a", 1, None);
+        let path = at("notes", &upload(&owner, b"x").data(201));
+        assert_eq!(owner.get(&format!("{path}/photo")).expect(200).text(), "x".repeat(SECONDS));
+    }
 }

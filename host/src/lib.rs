@@ -30,6 +30,10 @@ mod store;
 
 mod schema;
 
+mod runtime;
+
+mod tls;
+
 mod error;
 
 mod metrics;

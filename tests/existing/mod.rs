@@ -4,7 +4,7 @@ mod constraints;
 mod ownership;
 mod property;
 mod pull;
-mod read_only;
+pub mod read_only;
 mod types;
 
 use crate::support::*;

@@ -2,9 +2,9 @@
 
 use super::*;
 
-const TABLE: &str =
+pub const TABLE: &str =
     "CREATE TABLE t (id integer PRIMARY KEY, name text); INSERT INTO t VALUES (1, 'a')";
-const READER: &str = "resource: t\nversion: 1
+pub const READER: &str = "resource: t\nversion: 1
 schema: { id: { type: integer, primary: true, required: true }, name: { type: string } }
 endpoints: { list: { auth: public }, get: { auth: public } }
 indexes: [{ fields: [name] }]

@@ -78,6 +78,24 @@ fn a_decimal_that_its_column_cannot_hold_exactly_is_refused() {
     assert_eq!(ids(&server, "filter[price][gt]=2.49999999999999999999"), json!([2, 3, 4]));
 }
 
+#[test]
+fn an_include_joins_rows_as_a_key_that_ignores_case_does() {
+    let key = either("text COLLATE NOCASE", "citext");
+    let sql = format!(
+        "{}CREATE TABLE t (id {key} PRIMARY KEY, up {key} REFERENCES t, j json); INSERT INTO t VALUES ('a', 'A', '\"\\u0000\"')",
+        either("", "CREATE EXTENSION citext; ")
+    );
+    let fields = "id: { type: string, primary: true, required: true }\nup: { type: string, ref: t.id }\nj: { type: json }";
+    let yaml =
+        resource("t", fields) + "relations: { parent: { resource: t, type: belongs_to, key: up } }";
+    let server = App::new().with_sql(&sql).resource(yaml).serve();
+    assert_eq!(
+        server.get("/v1/t/a?include=parent").data(200)["parent"],
+        json!({"id": "a", "up": "A", "j": "\0"})
+    );
+    server.post("/v1/t", json!({"id": "b", "up": "A"})).data(201);
+}
+
 mod once {
     use super::*;
 
@@ -134,6 +152,30 @@ mod once {
             );
             assert_eq!(server.app.sql("PRAGMA integrity_check"), "ok");
         }
+    }
+
+    #[test]
+    fn sqlite_reads_early_milliseconds_mixed_booleans_and_dates_with_a_time() {
+        let server = serving(
+            App::on(false),
+            "CREATE TABLE t (id integer PRIMARY KEY, born datetime, flag boolean, day date);
+             INSERT INTO t VALUES (1, 31536000000, 1, '2020-01-02 00:00:00'), (2, 631152000000, 'f', '2020-01-03'), (3, -86400000, 'True', NULL)",
+            "born: { type: timestamp }\nflag: { type: boolean }\nday: { type: date }",
+            "born, flag, day",
+        );
+        assert_eq!(
+            server.get("/v1/t/1").data(200),
+            json!({"id": 1, "born": "1971-01-01T00:00:00Z", "flag": true, "day": "2020-01-02"})
+        );
+        server.post("/v1/t", json!({"id": 4, "born": "1970-01-02T00:00:00Z", "flag": false, "day": "2020-01-02"})).data(201);
+        assert_eq!(
+            server.app.sql("SELECT born, day FROM t WHERE id = 4"),
+            "86400000|2020-01-02 00:00:00"
+        );
+
+        assert_eq!(ids(&server, "sort=born"), json!([3, 4, 1, 2]));
+        assert_eq!(ids(&server, "filter[flag]=true"), json!([1, 3]));
+        assert_eq!(ids(&server, "filter[day][lte]=2020-01-02&sort=flag"), json!([4, 1]));
     }
 
     #[test]

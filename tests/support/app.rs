@@ -29,11 +29,18 @@ impl App {
     pub fn on(postgres: bool) -> Self {
         let folder = tempfile::Builder::new().prefix("tenter é app ").tempdir().unwrap();
         let postgres = postgres.then(|| Arc::new(Postgres::create()));
-        let url = postgres.as_ref().map(|database| database.url.clone()).unwrap_or_default();
+        let mut url = postgres.as_ref().map(|database| database.url.clone()).unwrap_or_default();
+        if let Ok(pooler) = std::env::var("TENTER_TEST_POOLER") {
+            url = url.replace(&setting("TENTER_TEST_POSTGRES"), &pooler);
+        }
         Self { folder: Arc::new(folder), env: Vec::new(), postgres }
             .env("TENTER_CACHE_DIR", format!("{}/compiled", setting("TENTER_TEST_CACHE")))
             .env("JWT_SECRET", SECRET)
             .env("DATABASE_URL", url)
+    }
+
+    pub fn is_on_postgres(&self) -> bool {
+        self.postgres.is_some()
     }
 
     pub fn database_url(&self) -> &str {

@@ -48,6 +48,41 @@ impl Cluster {
         cluster
     }
 
+    /// A streaming standby of this server.
+    pub fn standby(&self, folder: &std::path::Path) -> Self {
+        let mut copy = Command::new(super::checkout("tests/scripts/postgres"));
+        copy.arg("copy").arg(folder).arg(&self.url);
+        output(copy);
+        Self::start(folder)
+    }
+
+    #[track_caller]
+    pub fn sql(&self, sql: &str) -> String {
+        output(psql(&self.url, sql))
+    }
+
+    /// Has the server refuse writes, on the connections that it has too, as a managed one does when it
+    /// is demoted. Then promotes `standby`, once that has all that was written.
+    pub fn hand_over_to(&self, standby: &Self) {
+        self.sql("ALTER SYSTEM SET default_transaction_read_only = on");
+        self.sql("SELECT pg_reload_conf()");
+        // Transactions that had begun may still commit.
+        let since = self.sql("SELECT now() + interval '50 ms'");
+        let is_quiet = format!(
+            "SELECT now() > '{since}' AND count(*) = 0 FROM pg_stat_activity WHERE xact_start < '{since}' AND application_name = 'tenter'"
+        );
+        super::eventually("the last writes", || (self.sql(&is_quiet) == "t").then_some(()));
+
+        let has_all = format!(
+            "SELECT pg_last_wal_replay_lsn() >= '{}'",
+            self.sql("SELECT pg_current_wal_flush_lsn()")
+        );
+        super::eventually("the standby catching up", || {
+            (standby.sql(&has_all) == "t").then_some(())
+        });
+        standby.sql("SELECT pg_promote()");
+    }
+
     /// `start`, or `stop`, which is as sudden as a crash.
     pub fn command(&self, verb: &str) -> Command {
         let mut command = Command::new(super::checkout("tests/scripts/postgres"));
@@ -59,6 +94,36 @@ impl Cluster {
 impl Drop for Cluster {
     fn drop(&mut self) {
         self.command("stop").output().ok();
+    }
+}
+
+/// A PgBouncer in front of the suite's server.
+pub struct Pooler {
+    folder: tempfile::TempDir,
+    url: String,
+}
+
+impl Pooler {
+    pub fn start(mode: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut start = Command::new(super::checkout("tests/scripts/pgbouncer"));
+        start.arg("start").arg(folder.path()).arg(setting("TENTER_TEST_POSTGRES")).arg(mode);
+        Self { url: output(start), folder }
+    }
+
+    /// The URL of a database of that server, by way of the pooler.
+    pub fn in_place_of(&self, url: &str) -> String {
+        url.replace(&setting("TENTER_TEST_POSTGRES"), &self.url)
+    }
+}
+
+impl Drop for Pooler {
+    fn drop(&mut self) {
+        Command::new(super::checkout("tests/scripts/pgbouncer"))
+            .arg("stop")
+            .arg(self.folder.path())
+            .output()
+            .ok();
     }
 }
 

@@ -3,6 +3,7 @@
 mod app;
 mod client;
 pub mod database;
+pub mod proxy;
 mod server;
 pub mod service;
 pub mod stub;

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, RwLock};
 
 pub struct Stub {
     pub url: String,
@@ -36,6 +36,22 @@ impl Stub {
             }
         });
         stub
+    }
+
+    /// A stub that answers only once the test lets it, by dropping the guard of the lock that it gives.
+    pub fn gated() -> (Self, Arc<RwLock<()>>) {
+        let gate = Arc::new(RwLock::new(()));
+        let shared = gate.clone();
+        let answer = move |_: &str| {
+            drop(shared.read());
+            ("200 OK".into(), String::new())
+        };
+        (Self::start(answer), gate)
+    }
+
+    #[track_caller]
+    pub fn await_requests(&self, count: usize) {
+        super::eventually("requests at the stub", || (self.count() >= count).then_some(()));
     }
 
     pub fn count(&self) -> usize {

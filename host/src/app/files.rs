@@ -46,15 +46,27 @@ pub struct Files {
     seen: Mutex<Stamps>,
 }
 
-/// The folder for what the host itself writes, made if need be, and readable by its owner alone.
-pub fn data_folder(root: &Path) -> io::Result<PathBuf> {
+/// The folder for what the host itself writes, made if need be. Others may read it, as the user who
+/// serves must read a cache that another filled, until it holds data.
+pub fn host_folder(root: &Path) -> io::Result<PathBuf> {
     let folder = root.join(".tenter");
     if !folder.is_dir() {
-        let mut builder = fs::DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder.recursive(true).create(&folder)?;
+        fs::create_dir_all(&folder)?;
         fs::write(folder.join(".gitignore"), "*\n")?;
+    }
+    Ok(folder)
+}
+
+/// That folder, closed to all but its owner as the first data goes in.
+pub fn data_folder(root: &Path) -> io::Result<PathBuf> {
+    let folder = host_folder(root)?;
+    #[cfg(unix)]
+    if fs::read_dir(&folder)?
+        .flatten()
+        .all(|entry| entry.file_name() == "cache" || entry.file_name() == ".gitignore")
+    {
+        // A volume that is another user's, and open to this one, stays as its owner set it.
+        fs::set_permissions(&folder, std::os::unix::fs::PermissionsExt::from_mode(0o700)).ok();
     }
     Ok(folder)
 }

@@ -1,16 +1,22 @@
 //! The version of the app that is being served.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
 
 use arc_swap::ArcSwap;
 use parking_lot::Mutex;
-use tokio::sync::{RwLock, RwLockReadGuard};
+use tokio::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::App;
 use crate::error::{Error, Kind};
 use crate::metrics::{METRICS, label};
 use crate::sandbox::Sandbox;
-use crate::store::{Consent, Database};
+use crate::store::{Consent, Database, Plan};
+
+/// How long new requests are first held up for those in flight to end. It doubles with each try, up to
+/// sixteen times this, so that a migration gets through even if requests are always slow.
+const DRAIN_TIME: Duration = Duration::from_millis(500);
 
 pub struct Live {
     pub database: Database,
@@ -18,6 +24,10 @@ pub struct Live {
     current: ArcSwap<App>,
     /// Shared by the requests in flight, and taken alone by a migration that would break them.
     traffic: RwLock<()>,
+    /// How often in a row that migration has given up waiting.
+    failed_drains: AtomicU32,
+    /// How many such migrations there have been.
+    breaking_changes: AtomicU32,
     failure: Mutex<Option<String>>,
 }
 
@@ -40,12 +50,14 @@ impl Live {
         database: Database,
         sandbox: Arc<Sandbox>,
     ) -> Result<Arc<Self>, Setback> {
-        migrate(&database, &app).await?;
+        conclude(&database.migrate(&app.definition.catalog, Consent::Lossless).await?)?;
         Ok(Arc::new(Self {
             database,
             sandbox,
             current: ArcSwap::from_pointee(app),
             traffic: RwLock::new(()),
+            failed_drains: AtomicU32::new(0),
+            breaking_changes: AtomicU32::new(0),
             failure: Mutex::new(None),
         }))
     }
@@ -62,22 +74,39 @@ impl Live {
         (self.app(), guard)
     }
 
+    /// A count that has changed if the tables may no longer fit a version that was entered earlier.
+    pub fn breaking_changes(&self) -> u32 {
+        self.breaking_changes.load(Ordering::Relaxed)
+    }
+
     /// Why the files on disk are not what is being served.
     pub fn reload_failure(&self) -> Option<String> {
         self.failure.lock().clone()
     }
 
     pub(super) async fn replace(&self, app: App) -> Result<(), Setback> {
-        let (catalog, mut _alone) = (&app.definition.catalog, None);
+        let catalog = &app.definition.catalog;
+        let mut _drained = None;
         if !catalog.succeed(&self.app().definition.catalog) {
-            let plan = self.database.migrate(catalog, Consent::None).await?;
+            let plan = self.database.try_migrate(catalog, Consent::None).await?;
             if plan.breaks_requests() && !plan.needs_consent() {
-                _alone = Some(self.traffic.write().await);
+                _drained = Some(self.drain().await?);
+                self.breaking_changes.fetch_add(1, Ordering::Relaxed);
             }
-            migrate(&self.database, &app).await?;
+            conclude(&self.database.try_migrate(catalog, Consent::Lossless).await?)?;
         }
         self.current.store(Arc::new(app));
         Ok(())
+    }
+
+    /// Waits for the requests in flight, and holds up new ones for as long as the guard lives.
+    async fn drain(&self) -> Result<RwLockWriteGuard<'_, ()>, Error> {
+        let doublings = self.failed_drains.fetch_add(1, Ordering::Relaxed).min(4);
+        let guard = tokio::time::timeout(DRAIN_TIME * (1 << doublings), self.traffic.write()).await;
+        let guard = guard
+            .map_err(|_| Error::unavailable("the migration waits for a slow request to end"))?;
+        self.failed_drains.store(0, Ordering::Relaxed);
+        Ok(guard)
     }
 
     pub(super) fn record(&self, failure: Option<&str>) {
@@ -96,8 +125,8 @@ impl Live {
     }
 }
 
-async fn migrate(database: &Database, app: &App) -> Result<(), Setback> {
-    let plan = database.migrate(&app.definition.catalog, Consent::Lossless).await?;
+/// Logs what a migration did, or says why it did nothing.
+fn conclude(plan: &Plan) -> Result<(), Setback> {
     if !plan.applied {
         return Err(Setback { reason: plan.refusal(), passing: true });
     }

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 pub use capacity::{Capacity, Share};
 pub use definition::Definition;
-pub use files::{Files, Stamp, data_folder};
+pub use files::{Files, Stamp, data_folder, host_folder};
 pub use live::Live;
 pub use modules::{check_hook, load_module};
 pub use router::Router;
@@ -24,7 +24,7 @@ pub use watch::watch;
 use crate::pipeline::Job;
 use crate::sandbox::Sandbox;
 use crate::schema::{JobRef, Report, Resource};
-use crate::storage::Storages;
+use crate::storage::{Sources, Storages};
 use crate::store::Dialect;
 
 pub struct App {
@@ -65,10 +65,13 @@ impl App {
             jobs: definition.jobs.iter().filter_map(job).collect(),
             storages: Storages::open(
                 resources().flat_map(Resource::uploads),
-                config,
-                &files.root,
-                || data_folder(&files.root),
-                report,
+                &Sources {
+                    config,
+                    env: &files.env(report),
+                    root: &files.root,
+                    data_folder: &|| data_folder(&files.root),
+                    report,
+                },
             ),
             capacity: Capacity::new(&config.limits),
             modules: modules.into_list(),

@@ -41,7 +41,7 @@ impl Router {
                 .0
                 .iter()
                 .filter(|(_, tree)| tree.at(path).is_ok())
-                .map(|(method, _)| method.name())
+                .map(|(method, _)| if *method == Method::Get { "GET, HEAD" } else { method.name() })
                 .collect();
             return Err(match allowed.is_empty() {
                 true => Error::new(Kind::NotFound),

@@ -8,7 +8,8 @@ use serde_json::Value;
 use super::project::Project;
 use super::show;
 use crate::app::{App, Files};
-use crate::schema::{self, Env, Report};
+use crate::schema::{self, Code, Env, Report};
+use crate::store::{Database, Location, UnknownColumn};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -29,7 +30,10 @@ pub async fn run(args: Args) -> Result<()> {
             .get("DATABASE_URL")
             .and_then(|_| project.location(&Default::default()).ok())
             .map(|at| at.dialect());
-        App::assemble(&project.files, &project.sandbox()?, dialect, &report).await;
+        let app = App::assemble(&project.files, &project.sandbox()?, dialect, &report).await;
+        for unknown in app.definition.catalog.unknown_columns() {
+            report_unknown_column(&project, &unknown, &report).await;
+        }
     } else {
         check_file(&args.path, &report);
     }
@@ -49,6 +53,37 @@ pub async fn run(args: Args) -> Result<()> {
         if errors.len() == 1 { "" } else { "s" }
     );
     Ok(())
+}
+
+/// A table may have columns that its resource leaves out, so a database that is there has the last word.
+async fn report_unknown_column(project: &Project, unknown: &UnknownColumn, report: &Report) {
+    let UnknownColumn { query, at, column, tables } = unknown;
+    let message =
+        format!("the query `{query}` names the column `{column}`, which none of its resources has");
+    let is_in_database = async {
+        let location = project.location(&Default::default())?;
+        if matches!(&location, Location::File(file, _) if !file.exists()) {
+            return Ok(false);
+        }
+        let database = Database::open(&location.read_only(), None).await?;
+        let surveyed = database
+            .survey(|name| tables.iter().any(|table| table.eq_ignore_ascii_case(name)))
+            .await;
+        database.close().await;
+        anyhow::Ok(
+            surveyed?
+                .iter()
+                .any(|found| found.table.as_ref().is_ok_and(|table| table.has_column(column))),
+        )
+    };
+
+    match is_in_database.await {
+        Ok(true) => {}
+        Ok(false) => report.error(Code::TN031, at, message),
+        Err(error) => {
+            report.warn(at, format!("{message}, and the database could not be asked: {error}"))
+        }
+    }
 }
 
 fn check_file(path: &Path, report: &Report) {

@@ -129,11 +129,8 @@ pub fn main() -> ExitCode {
     // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
     #[allow(deprecated)]
     rustls::crypto::ring::default_provider().install_default().ok();
-    let system = actix_web::rt::System::new();
-    let outcome = system.block_on(run(cli.command));
-    // Dropping the runtime would wait for a compilation that a reload may have under way.
-    std::mem::forget(system);
-    match outcome {
+    let outcome = crate::runtime::block_on(run(cli.command));
+    match outcome.unwrap_or_else(|error| Err(error.into())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             writeln!(std::io::stderr(), "error: {error:#}").ok();

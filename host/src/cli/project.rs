@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::app::{Files, data_folder};
+use crate::app::{Files, data_folder, host_folder};
 use crate::sandbox::Sandbox;
 use crate::schema::{Env, Report};
 use crate::store::{Access, Database, Location};
@@ -56,7 +56,7 @@ impl Project {
         let own = || {
             root.join("resources")
                 .is_dir()
-                .then(|| self.data_folder().ok())
+                .then(|| host_folder(root).ok())
                 .flatten()
                 .unwrap_or(root.join(".tenter"))
                 .join("cache")

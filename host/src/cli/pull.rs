@@ -74,18 +74,14 @@ pub async fn run(args: Args) -> Result<()> {
 }
 
 async fn open_to_read(location: Location) -> Result<Database> {
-    let location = match location {
-        Location::File(file, _) => {
-            ensure!(
-                file.is_file(),
-                "there is no database at {}; name one with DATABASE_URL",
-                file.display()
-            );
-            Location::File(file, Access::ReadOnly)
-        }
-        server => server,
-    };
-    Ok(Database::open(&location, None).await?)
+    if let Location::File(file, _) = &location {
+        ensure!(
+            file.is_file(),
+            "there is no database at {}; name one with DATABASE_URL",
+            file.display()
+        );
+    }
+    Ok(Database::open(&location.read_only(), None).await?)
 }
 
 fn write_new(path: &Path, text: &str) -> std::io::Result<()> {

@@ -72,7 +72,7 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
     let app =
         App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await?;
     let secret = match project.given_secret() {
-        None if app.definition.config.jwks.is_some() => None,
+        None if app.definition.config.tokens.jwks_url.is_some() => None,
         None if place.is_loopback()? => Some(project.local_secret()?),
         None => bail!(
             "other machines can reach {}, so set JWT_SECRET, or `auth.jwks_url` in tenter.yaml",
@@ -95,7 +95,7 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
 
     let stop = signals::stop()?.shared();
     let worker = tokio::spawn(crate::jobs::work(live.clone(), stop.clone()));
-    let watcher = actix_web::rt::spawn(watch(live.clone(), project.files, options.watch, hangups));
+    let watcher = watch(live.clone(), project.files, options.watch, hangups);
     let address = listener.local_addr()?;
     if options.dev.is_some() {
         tracing::info!(
@@ -109,8 +109,10 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         limiter,
         dev: options.dev,
     };
-    http::serve(listener, host, stop).await?;
-    watcher.abort();
+    tokio::select! {
+        served = http::serve(listener, host, stop) => served?,
+        () = watcher => {}
+    }
     worker.await?;
     live.database.close().await;
     Ok(())

@@ -9,8 +9,9 @@ use crate::schema::{Report, User};
 pub struct Args {
     #[command(flatten)]
     app: AppArg,
-    #[arg(long)]
-    role: String,
+    /// A role. It may be given more than once, or not at all
+    #[arg(long = "role", value_name = "ROLE")]
+    roles: Vec<String>,
     /// The user's id
     #[arg(long, value_name = "ID", default_value = "00000000-0000-4000-8000-000000000001")]
     sub: String,
@@ -28,16 +29,15 @@ pub fn run(args: Args) -> Result<()> {
         "{} is not an app: it has no resources folder",
         args.app.app.display()
     );
-    if project.files.config(&project.env, &Report::default()).jwks.is_some() {
+    let rules = project.files.config(&project.env, &Report::default()).tokens;
+    if rules.jwks_url.is_some() {
         anyhow::bail!(
             "this app takes its identity provider's tokens (`auth.jwks_url`), and no others"
         );
     }
     let secret = project.given_secret().map_or_else(|| project.local_secret(), Ok)?;
-    super::show(crate::http::sign(
-        &secret,
-        &User { id: args.sub, role: args.role, tenant_id: args.tenant },
-        args.expires_in,
-    )?);
+    let user =
+        User { id: args.sub, roles: Some(args.roles), tenant_id: args.tenant, ..User::default() };
+    super::show(crate::http::sign(&secret, &rules, &user, args.expires_in)?);
     Ok(())
 }

@@ -71,6 +71,10 @@ pub enum Detail {
     Allow(String),
     /// The request met another and was rolled back. Running it again will do.
     Rerun,
+    /// What the request read before its transaction began had changed by then.
+    StaleRead,
+    /// Someone else held a lock for too long.
+    Locked,
 }
 
 impl Error {
@@ -156,6 +160,16 @@ impl Error {
 
     pub fn rerun(cause: impl fmt::Display) -> Self {
         Self::unavailable(cause).with(Detail::Rerun)
+    }
+
+    pub fn stale_read() -> Self {
+        Self::conflict("what the request read was changed by another before it wrote")
+            .with(Detail::StaleRead)
+    }
+
+    /// Whether it came of meeting another transaction, so that another try may well succeed.
+    pub fn is_race(&self) -> bool {
+        matches!(self.detail(), Detail::Rerun | Detail::StaleRead)
     }
 
     /// Names the bad fields as parts of the bulk item at `index`.

@@ -8,10 +8,10 @@ use super::entry::Exchange;
 use super::upload::Form;
 use super::{body, download, render};
 use crate::app::App;
-use crate::error::Result;
+use crate::error::{Detail, Error, Result};
 use crate::pipeline::{self, Request, Route};
 use crate::sandbox::Facts;
-use crate::schema::{Action, Row};
+use crate::schema::{Action, Row, TokenRules};
 
 /// A body that has been received, and not yet held against a route.
 enum Body {
@@ -25,7 +25,7 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
     host.limiter
         .check(&route, facts.user.as_deref(), request, &app.definition.config.trusted_proxies)
         .await?;
-    let Some(upload) = &route.endpoint.upload else {
+    let Some(upload) = route.endpoint.upload.as_ref().filter(|_| !body::is_json(request)) else {
         let mut received = (Vec::new(), None);
         if route.endpoint.takes_body() {
             received = body::read(&mut payload, route.limits.body_bytes, &app.capacity).await?;
@@ -33,9 +33,6 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
         let (bytes, _buffered) = received;
         return run(exchange, route, facts, Body::Bytes(bytes)).await;
     };
-    // An upload holds its text fields, and a few parts of its file.
-    let mut buffered = None;
-    app.capacity.buffer(&mut buffered, crate::storage::bytes_held(upload))?;
     let mut form = Form::default();
     let outcome = match Box::pin(form.read(exchange, &route, upload, payload)).await {
         Ok(()) => {
@@ -103,11 +100,9 @@ async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
     let Exchange { host, request, id, .. } = exchange;
     let (route, path_params) = app.router.find(request.method().as_str(), request.path())?;
     exchange.route.get_or_init(|| route.clone());
-    let user = host
-        .authenticator
-        .user(request, &route.endpoint.auth, app.definition.config.jwks.as_ref())
-        .await?;
-    route.admit(user.as_deref())?;
+    let config = &app.definition.config;
+    let user = host.authenticator.user(request, &route.endpoint.auth, config).await?;
+    route.admit(user.as_deref()).map_err(|error| name_claim(error, &config.tokens))?;
     let facts = Facts {
         user,
         request_id: id.into(),
@@ -126,6 +121,19 @@ async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
         ..Facts::default()
     };
     Ok((route.clone(), facts))
+}
+
+/// Tells the log which claim of a good token kept its caller out.
+fn name_claim(error: Error, rules: &TokenRules) -> Error {
+    match (error.detail(), error.cause()) {
+        (Detail::Role { required, .. }, _) => {
+            let cause =
+                format!("the claim `{}` has none of the roles {required}", rules.role_claim);
+            error.because(cause)
+        }
+        (_, Some(_)) => error.because(format!("by the claim `{}`", rules.tenant_claim)),
+        _ => error,
+    }
 }
 
 /// Each header once, with the values of a repeated one joined.

@@ -1,48 +1,39 @@
-//! From a bearer token to a user.
+//! From a request's token to its user.
 
 use std::sync::Arc;
 
 use actix_web::HttpRequest;
-use actix_web::http::header::AUTHORIZATION;
-use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
-use serde_json::{Value, json};
+use actix_web::http::header::{AUTHORIZATION, COOKIE, HOST, ORIGIN, REFERER};
+use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header};
 
 use super::jwks::KeyCache;
+use super::jwt::Jwt;
 use crate::error::{Error, Kind, Result};
-use crate::schema::{Auth, Jwks, User};
+use crate::schema::{Auth, Config, Cors, TokenRules, User};
 
 pub struct Authenticator {
-    secret: Option<(DecodingKey, Validation)>,
+    secret: Option<DecodingKey>,
     keys: KeyCache,
 }
 
+/// `cause` is for the log, and must not quote the token.
 pub fn refused(cause: impl std::fmt::Display) -> Error {
     Error::new(Kind::Unauthorized).because(cause).because("the token was refused")
 }
 
-fn validation(algorithm: Algorithm) -> Validation {
-    let mut validation = Validation::new(algorithm);
-    (validation.leeway, validation.validate_nbf, validation.validate_aud) = (0, true, false);
-    validation
-}
-
-/// A token that an [`Authenticator`] with the same secret accepts.
-pub fn sign(secret: &str, user: &User, seconds: u32) -> Result<String> {
-    let now = chrono::Utc::now().timestamp();
-    let mut claims = json!({"sub": user.id, "role": user.role, "iat": now, "exp": now + i64::from(seconds), "token_type": "access"});
-    if let Some(tenant) = &user.tenant_id {
-        claims["tenant_id"] = json!(tenant);
-    }
+/// A token that an [`Authenticator`] with the same secret and rules accepts.
+pub fn sign(secret: &str, rules: &TokenRules, user: &User, seconds: u32) -> Result<String> {
+    let claims = rules.claims(user, chrono::Utc::now().timestamp(), seconds);
     jsonwebtoken::encode(&Header::default(), &claims, &EncodingKey::from_secret(secret.as_bytes()))
         .map_err(Error::internal)
 }
 
 impl Authenticator {
     pub fn new(secret: Option<&str>) -> Self {
-        let secret = secret.map(|secret| {
-            (DecodingKey::from_secret(secret.as_bytes()), validation(Algorithm::HS256))
-        });
-        Self { secret, keys: KeyCache::default() }
+        Self {
+            secret: secret.map(|secret| DecodingKey::from_secret(secret.as_bytes())),
+            keys: KeyCache::default(),
+        }
     }
 
     /// On a public endpoint, a caller whose token is no good is just anonymous.
@@ -50,65 +41,91 @@ impl Authenticator {
         &self,
         request: &HttpRequest,
         auth: &Auth,
-        provider: Option<&Jwks>,
+        config: &Config,
     ) -> Result<Option<Arc<User>>> {
-        let header = request
-            .headers()
-            .get(AUTHORIZATION)
-            .and_then(|value| value.to_str().ok()?.split_once(' '));
-        let Some((_, token)) = header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        else {
-            return Ok(None);
+        let user = match find_token(request, config) {
+            Ok(None) => return Ok(None),
+            Ok(Some(token)) => self.verify(token, &config.tokens).await,
+            Err(error) => Err(error),
         };
-        match self.verify(token.trim(), provider).await {
-            Err(error) if auth.public && error.is(Kind::Unauthorized) => Ok(None),
-            user => user.map(|user| Some(Arc::new(user))),
+        match user {
+            Err(error) if auth.public && !error.is_failure() => {
+                tracing::info!(cause = error.cause(), "the caller counts as anonymous");
+                Ok(None)
+            }
+            user => Ok(Some(Arc::new(user?))),
         }
     }
 
-    async fn verify(&self, token: &str, provider: Option<&Jwks>) -> Result<User> {
-        let claims = |key, validation| {
-            jsonwebtoken::decode::<Value>(token, key, validation)
-                .map(|data| data.claims)
-                .map_err(refused)
+    async fn verify(&self, token: &str, rules: &TokenRules) -> Result<User> {
+        let token = Jwt::parse(token).map_err(refused)?;
+        let algorithm = token.algorithm;
+        let claims = match (&rules.jwks_url, &self.secret) {
+            (Some(url), _) => {
+                token.claims(&*self.keys.find(url, token.key_id.as_deref(), algorithm).await?)
+            }
+            (None, Some(secret)) if algorithm == Algorithm::HS256 => token.claims(secret),
+            (None, Some(_)) => Err(format!(
+                "its algorithm is {algorithm:?}, and without `auth.jwks_url` only HS256 is taken"
+            )),
+            (None, None) => Err("JWT_SECRET is not set".into()),
         };
-        let Some(provider) = provider else {
-            let (key, validation) =
-                self.secret.as_ref().ok_or_else(|| refused("JWT_SECRET is not set"))?;
-            let claims = claims(key, validation)?;
-            return user(&claims, "role", "tenant_id")
-                .filter(|_| claims["role"].is_string())
-                .ok_or_else(|| refused("its claims do not fit"));
-        };
-        let header = jsonwebtoken::decode_header(token).map_err(refused)?;
-        // A published key must never be taken for a shared secret.
-        if matches!(header.alg, Algorithm::HS256 | Algorithm::HS384 | Algorithm::HS512) {
-            return Err(refused("it is not signed with the provider's key"));
-        }
-        let key = self.keys.find(&provider.url, header.kid.as_deref()).await?;
-        let mut rules = validation(header.alg);
-        rules.validate_aud = true;
-        rules.set_required_spec_claims(&["exp", "iss", "aud"]);
-        rules.set_issuer(&[&provider.issuer]);
-        rules.set_audience(&[&provider.audience]);
-        user(&claims(&key, &rules)?, &provider.role_claim, &provider.tenant_claim)
-            .ok_or_else(|| refused("its claims do not fit"))
+        rules.user(claims.map_err(refused)?, chrono::Utc::now().timestamp()).map_err(refused)
     }
 }
 
-/// A provider's user may have no role, and can still own rows.
-fn user(claims: &Value, role: &str, tenant: &str) -> Option<User> {
-    let text = |name: &str| match &claims[name] {
-        Value::Null => Some(None),
-        Value::Number(number) if !number.is_f64() => Some(Some(number.to_string())),
-        value => {
-            value.as_str().filter(|text| !text.contains('\0')).map(|text| Some(text.to_owned()))
+/// The header wins over the cookie.
+fn find_token<'a>(request: &'a HttpRequest, config: &Config) -> Result<Option<&'a str>> {
+    let rules = &config.tokens;
+    let header = request.headers().get(AUTHORIZATION);
+    let parts = header.and_then(|value| value.to_str().ok()?.split_once(' '));
+    if let Some((scheme, token)) = parts
+        && rules.schemes.iter().any(|known| known.eq_ignore_ascii_case(scheme))
+    {
+        return Ok(Some(token.trim()));
+    }
+
+    match rules.cookie.as_ref().and_then(|name| cookie(request, name)) {
+        // A browser adds the cookie to a request that any site makes it send.
+        Some(_)
+            if !request.method().is_safe() && !is_from_trusted_origin(request, &config.cors) =>
+        {
+            let cause = "the cookie's token was refused: the write has no `Origin` that is this host's or in `cors.origins`";
+            Err(Error::new(Kind::Forbidden).because(cause))
         }
+        Some(token) => Ok(Some(token)),
+        None if header.is_some() => {
+            Err(refused(format!("its scheme is not {}", rules.schemes.join(" or "))))
+        }
+        None => Ok(None),
+    }
+}
+
+fn cookie<'a>(request: &'a HttpRequest, name: &str) -> Option<&'a str> {
+    // Some other cookie may hold bytes that are not text.
+    let pairs = request
+        .headers()
+        .get_all(COOKIE)
+        .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+    let mut pairs = pairs.filter_map(|pair| str::from_utf8(pair).ok()?.trim().split_once('='));
+    pairs
+        .find(|(key, _)| *key == name)
+        .map(|(_, value)| value.trim_matches('"'))
+        .filter(|value| !value.is_empty())
+}
+
+fn is_from_trusted_origin(request: &HttpRequest, cors: &Cors) -> bool {
+    let header = |name: &str| request.headers().get(name)?.to_str().ok();
+    let referrer =
+        || Some(url::Url::parse(header(REFERER.as_str())?).ok()?.origin().ascii_serialization());
+    let origin = header(ORIGIN.as_str()).map(String::from).or_else(referrer).unwrap_or_default();
+
+    // The browser's own word holds even where a proxy has rewritten `Host`.
+    let is_own = match header("sec-fetch-site") {
+        Some(site) => site == "same-origin",
+        None => origin
+            .split_once("://")
+            .is_some_and(|(_, authority)| Some(authority) == header(HOST.as_str())),
     };
-    text("token_type")?.is_none_or(|kind| kind == "access").then_some(())?;
-    Some(User {
-        id: text("sub")?.filter(|id| !id.is_empty())?,
-        role: text(role)?.unwrap_or_default(),
-        tenant_id: text(tenant)?,
-    })
+    is_own || cors.origins.contains(&origin)
 }

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use actix_web::http::header::CONTENT_ENCODING;
-use actix_web::{HttpMessage, HttpRequest, web};
+use actix_web::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use actix_web::mime::Mime;
+use actix_web::{HttpRequest, web};
 use encoding_rs::Encoding;
 use futures_util::StreamExt;
 use serde_json::Value;
@@ -43,16 +44,34 @@ pub async fn read(
         .unwrap_or_else(|_| Err(unreadable("the body did not arrive in time")))
 }
 
+/// The request's `Content-Type`. HTTP allows white space round a `;`, and an empty parameter, but the
+/// parser does not.
+pub fn media_type(request: &HttpRequest) -> Option<Mime> {
+    let text = request.headers().get(CONTENT_TYPE)?.to_str().ok()?;
+    text.parse().ok().or_else(|| {
+        let parts: Vec<_> =
+            text.split(';').map(str::trim).filter(|part| !part.is_empty()).collect();
+        parts.join(";").parse().ok()
+    })
+}
+
+fn names_json(media: &Mime) -> bool {
+    media.essence_str() == "application/json"
+        || media.suffix().is_some_and(|suffix| suffix == "json")
+}
+
+pub fn is_json(request: &HttpRequest) -> bool {
+    media_type(request).is_some_and(|media| names_json(&media))
+}
+
 pub fn json(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Value> {
     let unsupported = |message: &str| Error::new(Kind::UnsupportedMediaType).saying(message);
     if bytes.is_empty() {
         return Err(unreadable("the body is empty, and must be JSON"));
     }
-    let media = request.mime_type().ok().flatten();
-    let media = media.filter(|media| {
-        media.essence_str() == "application/json" || media.suffix().is_some_and(|s| s == "json")
-    });
-    let media = media.ok_or_else(|| unsupported("Content-Type must be application/json"))?;
+    let media = media_type(request)
+        .filter(names_json)
+        .ok_or_else(|| unsupported("Content-Type must be application/json"))?;
     if request.headers().get(CONTENT_ENCODING).is_some_and(|coding| coding != "identity") {
         return Err(unsupported("The body must be application/json with no Content-Encoding"));
     }

@@ -16,7 +16,7 @@ async fn permitted_document(exchange: &Exchange) -> Result<Value> {
             exchange
                 .host
                 .authenticator
-                .user(&exchange.request, auth, definition.config.jwks.as_ref())
+                .user(&exchange.request, auth, &definition.config)
                 .await?
                 .as_deref(),
         )?;

@@ -49,7 +49,7 @@ pub async fn enter(
         outcome.unwrap_or_else(|panic| Err(Error::crash(format!("the host failed: {panic}"))));
     span.in_scope(|| account(&exchange, &outcome, started));
     let mut response = outcome.unwrap_or_else(|error| render::error(&error, &exchange));
-    cors::mark(&mut response, &exchange.request, &exchange.app.definition.config.cors_origins);
+    cors::mark(&mut response, &exchange.request, &exchange.app.definition.config);
     if let Ok(id) = HeaderValue::try_from(&exchange.id) {
         response.headers_mut().insert(REQUEST_ID, id);
     }
@@ -57,8 +57,7 @@ pub async fn enter(
 }
 
 async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpResponse> {
-    if let Some(response) =
-        cors::preflight(&exchange.request, &exchange.app.definition.config.cors_origins)
+    if let Some(response) = cors::preflight(&exchange.request, &exchange.app.definition.config.cors)
     {
         return Ok(response);
     }
@@ -81,7 +80,7 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
         "/health" | "/ready" | "/metrics" | "/openapi.json" | "/docs/openapi.json" | "/docs"
             if !is_read =>
         {
-            Err(Error::new(Kind::MethodNotAllowed).with(Detail::Allow("GET".into())))
+            Err(Error::new(Kind::MethodNotAllowed).with(Detail::Allow("GET, HEAD".into())))
         }
         "/health" => Ok(status::health()),
         "/ready" => status::ready(&exchange.host).await,

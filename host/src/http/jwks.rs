@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwapOption;
-use jsonwebtoken::DecodingKey;
-use jsonwebtoken::jwk::{AlgorithmParameters, Jwk, PublicKeyUse};
+use jsonwebtoken::jwk::{AlgorithmParameters, EllipticCurve, Jwk, PublicKeyUse};
+use jsonwebtoken::{Algorithm, DecodingKey};
 use serde_json::Value;
 use tokio::sync::Mutex;
 
@@ -19,7 +19,13 @@ const QUIET: Duration = Duration::from_secs(1);
 const FETCH_TIME: Duration = Duration::from_secs(5);
 const MAX_BYTES: usize = 1 << 20;
 
-type Key = (Option<String>, Arc<DecodingKey>);
+#[derive(Clone)]
+struct Key {
+    id: Option<String>,
+    /// Never one with a shared secret, which a published key must not be taken for.
+    algorithms: &'static [Algorithm],
+    key: Arc<DecodingKey>,
+}
 
 struct KeySet {
     url: String,
@@ -35,23 +41,65 @@ pub struct KeyCache {
     fetching: Mutex<()>,
 }
 
+impl Key {
+    /// `None` for a key that does not sign, or is of a kind that is not known here.
+    fn parse(json: &Value) -> Option<Self> {
+        use Algorithm::{ES256, ES384, EdDSA, PS256, PS384, PS512, RS256, RS384, RS512};
+
+        let jwk: Jwk = serde_json::from_value(json.clone()).ok()?;
+        let algorithms: &[_] = match &jwk.algorithm {
+            _ if jwk.common.public_key_use == Some(PublicKeyUse::Encryption) => return None,
+            AlgorithmParameters::RSA(_) => &[RS256, RS384, RS512, PS256, PS384, PS512],
+            AlgorithmParameters::EllipticCurve(key) if key.curve == EllipticCurve::P256 => &[ES256],
+            AlgorithmParameters::EllipticCurve(key) if key.curve == EllipticCurve::P384 => &[ES384],
+            AlgorithmParameters::OctetKeyPair(_) => &[EdDSA],
+            _ => return None,
+        };
+        Some(Self {
+            key: Arc::new(DecodingKey::from_jwk(&jwk).ok()?),
+            id: jwk.common.key_id,
+            algorithms,
+        })
+    }
+}
+
 impl KeySet {
-    fn key(&self, id: Option<&str>) -> Option<Arc<DecodingKey>> {
-        let fits =
-            |(known, _): &&Key| known.as_deref() == id || id.is_none() && self.keys.len() == 1;
-        self.keys.iter().find(fits).map(|(_, key)| key.clone())
+    fn key(&self, id: Option<&str>, algorithm: Algorithm) -> Option<Arc<DecodingKey>> {
+        let is_named = |key: &&Key| key.id.as_deref() == id || id.is_none() && self.keys.len() == 1;
+        self.keys
+            .iter()
+            .filter(is_named)
+            .find(|key| key.algorithms.contains(&algorithm))
+            .map(|key| key.key.clone())
     }
 }
 
 impl KeyCache {
-    pub async fn find(&self, url: &str, id: Option<&str>) -> Result<Arc<DecodingKey>> {
+    pub async fn find(
+        &self,
+        url: &str,
+        id: Option<&str>,
+        algorithm: Algorithm,
+    ) -> Result<Arc<DecodingKey>> {
+        if matches!(algorithm, Algorithm::HS256 | Algorithm::HS384 | Algorithm::HS512) {
+            return Err(refused(format!(
+                "its algorithm is {algorithm:?}, which no provider's published key has"
+            )));
+        }
         let current = || self.current.load_full().filter(|set| set.url == url);
-        if let Some(key) =
-            current().filter(|set| set.asked.elapsed() < FRESH).and_then(|set| set.key(id))
+        if let Some(key) = current()
+            .filter(|set| set.asked.elapsed() < FRESH)
+            .and_then(|set| set.key(id, algorithm))
         {
             return Ok(key);
         }
-        let _turn = self.fetching.lock().await;
+        // While one request fetches, the others go on with the keys that there are.
+        let _turn =
+            match (self.fetching.try_lock(), current().and_then(|set| set.key(id, algorithm))) {
+                (Ok(turn), _) => turn,
+                (Err(_), Some(stale)) => return Ok(stale),
+                (Err(_), None) => self.fetching.lock().await,
+            };
         let set = match current() {
             Some(set) if set.asked.elapsed() < QUIET => set,
             old => {
@@ -67,15 +115,15 @@ impl KeyCache {
                 set
             }
         };
-        set.key(id).ok_or_else(|| {
-            set.failure.as_ref().map_or_else(|| refused("its key is unknown"), Error::unavailable)
-        })
+        let unknown = || refused(format!("the provider has no {algorithm:?} key with its `kid`"));
+        set.key(id, algorithm)
+            .ok_or_else(|| set.failure.as_ref().map_or_else(unknown, Error::unavailable))
     }
 }
 
 async fn fetch(url: &str) -> Result<Vec<Key>, String> {
     let body = async {
-        let mut response = reqwest::Client::builder()
+        let mut response = crate::tls::client_builder()
             .timeout(FETCH_TIME)
             .build()?
             .get(url)
@@ -91,20 +139,6 @@ async fn fetch(url: &str) -> Result<Vec<Key>, String> {
     let body = body.await.map_err(|error: reqwest::Error| crate::error::chain(&error))?;
     let document: Value = serde_json::from_slice(&body)
         .map_err(|error| format!("the answer is not JSON: {error}"))?;
-    // A key of a kind that is not known here spoils only itself.
-    let usable = |key: &Value| {
-        let key: Jwk = serde_json::from_value(key.clone()).ok()?;
-        let signs = !matches!(key.algorithm, AlgorithmParameters::OctetKey(_))
-            && key.common.public_key_use != Some(PublicKeyUse::Encryption);
-        Some((
-            key.common.key_id.clone(),
-            Arc::new(DecodingKey::from_jwk(&key).ok().filter(|_| signs)?),
-        ))
-    };
-    Ok(document["keys"]
-        .as_array()
-        .ok_or("the answer has no `keys`")?
-        .iter()
-        .filter_map(usable)
-        .collect())
+    let keys = document["keys"].as_array().ok_or("the answer has no `keys`")?;
+    Ok(keys.iter().filter_map(Key::parse).collect())
 }

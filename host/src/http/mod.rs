@@ -11,6 +11,7 @@ mod error_pages;
 mod html;
 mod inspector;
 mod jwks;
+mod jwt;
 pub mod openapi;
 mod rate;
 mod render;

@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use actix_web::HttpRequest;
@@ -14,6 +15,7 @@ use redis::aio::{ConnectionManager, ConnectionManagerConfig};
 use crate::error::{Error, Result};
 use crate::metrics::METRICS;
 use crate::pipeline::Route;
+use crate::runtime;
 use crate::schema::{RateLimit, User};
 
 /// What a request will wait for Redis, and how long Redis is left alone after it has failed.
@@ -35,28 +37,24 @@ struct Windows {
 
 pub struct RateLimiter {
     windows: Mutex<Windows>,
-    redis: Option<(ConnectionManager, redis::Script)>,
+    redis: Option<Redis>,
+}
+
+struct Redis {
+    client: redis::Client,
+    script: Arc<redis::Script>,
+    /// Made when first needed, so a host starts without Redis too, and dropped at any failure: the
+    /// library itself reconnects after an error, but not after silence.
+    connection: Mutex<Option<ConnectionManager>>,
     failed_at: Mutex<Option<Instant>>,
 }
 
 impl RateLimiter {
-    /// Connects when first needed, so a host starts without Redis too.
     pub fn new(redis_url: Option<&str>) -> Result<Self> {
-        let config = ConnectionManagerConfig::new()
-            .set_number_of_retries(0)
-            .set_connection_timeout(Some(REDIS_TIME))
-            .set_response_timeout(Some(REDIS_TIME));
-        let connect =
-            |url| ConnectionManager::new_lazy_with_config(redis::Client::open(url)?, config);
-        let redis = redis_url
-            .map(connect)
-            .transpose()
-            .map_err(|error| Error::internal(format!("REDIS_URL is invalid: {error}")))?;
-        Ok(Self {
-            windows: Mutex::default(),
-            redis: redis.map(|redis| (redis, redis::Script::new(COUNT))),
-            failed_at: Mutex::new(None),
-        })
+        let redis = redis_url.map(Redis::new).transpose();
+        let redis =
+            redis.map_err(|error| Error::internal(format!("REDIS_URL is invalid: {error}")))?;
+        Ok(Self { windows: Mutex::default(), redis })
     }
 
     pub(super) async fn check(
@@ -79,7 +77,11 @@ impl RateLimiter {
         );
         let window = Duration::from_secs(window_secs.into());
         let own = self.windows.lock().count(key, window);
-        let (count, left) = self.count_shared(key, window).await.unwrap_or(own);
+        let shared = match &self.redis {
+            Some(redis) => redis.count(key, window).await,
+            None => None,
+        };
+        let (count, left) = shared.unwrap_or(own);
         if count > max_requests.into() {
             return Err(Error::rate_limited(
                 max_requests,
@@ -89,15 +91,50 @@ impl RateLimiter {
         }
         Ok(())
     }
+}
 
-    async fn count_shared(&self, key: blake3::Hash, window: Duration) -> Option<(u64, Duration)> {
-        let (redis, script) = self
-            .redis
-            .as_ref()
-            .filter(|_| self.failed_at.lock().is_none_or(|at| at.elapsed() > REDIS_REST))?;
-        let mut call = script.key(format!("tenter:rate:{}", &key.to_hex()[..32]));
-        let answer: redis::RedisResult<(u64, u64)> =
-            call.arg(window.as_millis() as u64).invoke_async(&mut redis.clone()).await;
+impl Redis {
+    fn new(url: &str) -> redis::RedisResult<Self> {
+        Ok(Self {
+            client: redis::Client::open(url)?,
+            script: Arc::new(redis::Script::new(COUNT)),
+            connection: Mutex::new(None),
+            failed_at: Mutex::new(None),
+        })
+    }
+
+    fn connection(&self) -> redis::RedisResult<ConnectionManager> {
+        let mut kept = self.connection.lock();
+        if let Some(connection) = &*kept {
+            return Ok(connection.clone());
+        }
+        let config = ConnectionManagerConfig::new()
+            .set_number_of_retries(0)
+            .set_connection_timeout(Some(REDIS_TIME))
+            .set_response_timeout(Some(REDIS_TIME));
+        let main_runtime = runtime::handle();
+        let _entered = main_runtime.enter();
+        Ok(kept
+            .insert(ConnectionManager::new_lazy_with_config(self.client.clone(), config)?)
+            .clone())
+    }
+
+    /// The count that all hosts share, and the time left in its window. `None` while Redis is away.
+    async fn count(&self, key: blake3::Hash, window: Duration) -> Option<(u64, Duration)> {
+        if self.failed_at.lock().is_some_and(|at| at.elapsed() <= REDIS_REST) {
+            return None;
+        }
+        let connection = self.connection();
+        let script = self.script.clone();
+        let counting = async move {
+            let mut call = script.key(format!("tenter:rate:{}", &key.to_hex()[..32]));
+            call.arg(window.as_millis() as u64).invoke_async::<(u64, u64)>(&mut connection?).await
+        };
+        let answer = runtime::run(counting).await.ok()?;
+
+        if answer.is_err() {
+            *self.connection.lock() = None;
+        }
         let was_down =
             std::mem::replace(&mut *self.failed_at.lock(), answer.is_err().then(Instant::now))
                 .is_some();

@@ -6,7 +6,7 @@ use actix_web::HttpResponse;
 use serde_json::json;
 
 use super::Host;
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::metrics::METRICS;
 
 /// A probe that hangs is worse than one that fails.
@@ -19,8 +19,9 @@ pub fn health() -> HttpResponse {
 /// A failed reload is a flag and not a failure, since the last good version still serves.
 pub async fn ready(host: &Host) -> Result<HttpResponse> {
     let ping = tokio::time::timeout(READY_TIME, host.live.database.ping()).await;
-    ping.map_err(|_| Error::unavailable("the database did not answer"))?
-        .map_err(Error::unavailable)?;
+    ping.map_err(|_| Error::unavailable("the database did not answer"))?.map_err(|error| {
+        if error.is(Kind::Unavailable) { error } else { Error::unavailable(error) }
+    })?;
     Ok(HttpResponse::Ok().json(json!({"status": "ready", "database": "ok", "reload_failed": host.live.reload_failure().is_some()})))
 }
 

@@ -4,16 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use actix_web::{HttpMessage, web};
+use actix_web::web;
 use futures_util::{StreamExt, TryStreamExt};
 use multer::{Field, Multipart};
 use serde_json::Value;
 
 use super::entry::Exchange;
+use crate::app::Share;
 use crate::error::{Error, Kind, Result};
 use crate::pipeline::Route;
 use crate::schema::{self, Row, Upload, text};
-use crate::storage::new_key;
+use crate::storage::{bytes_held, new_key};
 
 /// The longest that an upload may take in all, and that its client may fall silent.
 const WHOLE_TIME: Duration = Duration::from_secs(3600);
@@ -28,6 +29,9 @@ pub struct Form {
     pub file: Row,
     /// Set before anything is stored, so that the caller can clear up whatever happens.
     pub key: Option<String>,
+    /// The memory that it holds: its text fields, and a few parts of its file. It grows as they arrive.
+    share: Share,
+    buffered: usize,
 }
 
 fn unreadable(message: impl Into<String>) -> Error {
@@ -46,15 +50,11 @@ impl Form {
         upload: &Upload,
         mut payload: web::Payload,
     ) -> Result<()> {
-        let media = exchange
-            .request
-            .mime_type()
-            .ok()
-            .flatten()
+        let media = super::body::media_type(&exchange.request)
             .filter(|media| media.essence_str() == "multipart/form-data");
         let media = media.ok_or_else(|| {
             Error::new(Kind::UnsupportedMediaType)
-                .saying("Content-Type must be multipart/form-data")
+                .saying("Content-Type must be multipart/form-data or application/json")
         })?;
         let boundary = media
             .get_param("boundary")
@@ -128,6 +128,8 @@ impl Form {
                     room = room.checked_sub(bytes.len()).ok_or_else(|| {
                         Error::too_large("form, without its file,", route.limits.body_bytes as u64)
                     })?;
+                    self.buffered += bytes.len();
+                    exchange.app.capacity.buffer(&mut self.share, self.buffered)?;
                     let text = text::decode(&bytes, None).map_err(|fault| {
                         unreadable(format!("a field of the form {}", fault.reason))
                     })?;
@@ -197,10 +199,13 @@ impl Form {
             held.fetch_sub(chunk.len(), Ordering::Relaxed);
             size += chunk.len() as u64;
             if size > upload.max_bytes {
-                Err(Error::too_large("file", upload.max_bytes))
-            } else {
-                Ok(chunk)
+                return Err(Error::too_large("file", upload.max_bytes));
             }
+            exchange
+                .app
+                .capacity
+                .buffer(&mut self.share, self.buffered + bytes_held(upload.storage, size))?;
+            Ok(chunk)
         });
         let size = exchange.app.storages.write(upload.storage, key, chunks).await?;
         let described = Upload::companions(&upload.field).into_iter().zip([

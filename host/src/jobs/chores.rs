@@ -39,6 +39,10 @@ async fn tidy_queue(live: Arc<Live>) {
     loop {
         writable(&live).await;
         let (app, database) = (live.app(), &live.database);
+        // This also moves the pool off a server that has become a standby.
+        if let Err(error) = database.ping().await {
+            tracing::debug!("the database is not ready: {error}");
+        }
         if let Err(error) =
             database.tidy_queue(app.definition.config.limits.finished_jobs_secs).await
         {

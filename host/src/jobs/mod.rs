@@ -13,7 +13,7 @@ use tracing::Instrument;
 use crate::app::Live;
 use crate::error::{Error, Result};
 use crate::metrics::{METRICS, label};
-use crate::store::{Access, Claimed};
+use crate::store::{Access, Claimed, Retry};
 use crate::{pipeline, timeline};
 
 /// How soon a retry, or a job queued by another host, is seen. This host's own start at once.
@@ -21,6 +21,9 @@ const POLL: Duration = Duration::from_millis(250);
 const BEAT: Duration = Duration::from_secs(3);
 /// How long running jobs get to finish at a stop.
 const GRACE: Duration = Duration::from_secs(30);
+
+/// A job that always loses its race must end some time, since each attempt may call another service.
+const FREE_RETRIES: u64 = 100;
 
 struct Worker {
     live: Arc<Live>,
@@ -101,7 +104,10 @@ impl Worker {
 
 /// Fails only if the job's outcome could not be recorded.
 async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
-    let (app, _in_flight) = live.enter().await;
+    // A job may run for an hour, so no migration waits for it. If one gets in its way, it is run again.
+    let (app, entered) = live.enter().await;
+    let breaking_changes = live.breaking_changes();
+    drop(entered);
     let job = app.jobs.get(&claimed.handler);
     let describe = |outcome: &Result<()>| {
         let (id, error) =
@@ -121,11 +127,23 @@ async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
         }
         None => Err(Error::internal("a reload has removed the job's handler")),
     };
-    let wait = job.map_or(Some(0), |job| job.retries.get(claimed.failures as usize).copied());
-    let result = match (&outcome, wait) {
+    let is_blameless = |error: &Error| {
+        let was_disturbed =
+            error.is_race() || error.is_failure() && live.breaking_changes() != breaking_changes;
+        was_disturbed && claimed.attempts < FREE_RETRIES + claimed.failures
+    };
+    let retry = match job {
+        _ if outcome.as_ref().is_err_and(is_blameless) => Retry::Free,
+        Some(job) => job
+            .retries
+            .get(claimed.failures as usize)
+            .map_or(Retry::Never, |wait| Retry::After(*wait)),
+        None => Retry::After(0),
+    };
+    let result = match (&outcome, retry) {
         (Ok(()), _) => "done",
-        (_, Some(_)) => "failed",
-        (_, None) => "dead",
+        (_, Retry::Never) => "dead",
+        _ => "failed",
     };
     METRICS.jobs.get_or_create(&[label("name", &claimed.name), label("result", result)]).inc();
     let Err(error) = outcome else {
@@ -133,11 +151,12 @@ async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
         return Ok(());
     };
     let cause = error.to_string();
-    match wait {
-        Some(seconds) => {
+    match retry {
+        Retry::After(seconds) => {
             tracing::warn!(cause, "the job failed, and will be retried in {seconds} s")
         }
-        None => tracing::error!(cause, "the job is dead"),
+        Retry::Free => tracing::info!(cause, "the job was disturbed, and will be run again"),
+        Retry::Never => tracing::error!(cause, "the job is dead"),
     }
-    live.database.fail(&claimed, &cause, wait).await
+    live.database.fail(&claimed, &cause, retry).await
 }

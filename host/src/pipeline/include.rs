@@ -26,7 +26,8 @@ pub async fn attach(
         Error::new(Kind::Forbidden).because("the relation has no `get` or `list`")
     })?;
     let reach = route.admit(intake.facts.user.as_deref())?;
-    let key = |row: &Row| include.there.kind().identity(row.get(&include.here.name)?);
+    let identity = |value: &Value| route.table.identity(&include.there.name, value);
+    let key = |row: &Row| identity(row.get(&include.here.name)?);
     let wanted = Filter {
         field: include.there.name.clone(),
         op: Op::In,
@@ -51,8 +52,7 @@ pub async fn attach(
     scope.context = own;
     let mut related: HashMap<Value, Vec<Value>> = HashMap::new();
     for (key, row) in shown? {
-        let key = include.there.kind().identity(&key).unwrap_or_default();
-        related.entry(key).or_default().push(row);
+        related.entry(identity(&key).unwrap_or_default()).or_default().push(row);
     }
     // Many rows may share one large parent, and each gets a copy.
     let mut bytes = 0;

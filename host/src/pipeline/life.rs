@@ -184,7 +184,7 @@ fn written(route: &Route, item: &Item, existing: &Row, context: &Context) -> Res
         };
         let files: Row;
         (files, row) = row.into_iter().partition(|(name, value)| is_kept(name, value));
-        let errors = resource.check_fields(&mut row, |_| true);
+        let errors = resource.check_change(&mut row, existing);
         row.extend(files);
         if !errors.is_empty() {
             return Err(Error::internal(format!(

@@ -153,7 +153,7 @@ impl<'a> Query<'a> {
                     .column(field)
                     .filter(|field| listing.filters.contains(&field.name))
                 {
-                    Some(field) => selection.filters.push(filter(field, op, value, errors)?),
+                    Some(field) => add_filter(selection, filter(field, op, value, errors)?),
                     None => errors.push(FieldError::new(
                         field,
                         "UNDECLARED_FILTER",
@@ -179,6 +179,18 @@ impl<'a> Query<'a> {
             )));
         }
         Ok(())
+    }
+}
+
+/// Generated clients send a list as one `in` parameter for each item, so those make one filter.
+fn add_filter(selection: &mut Selection, new: Filter) {
+    let is_same_list =
+        |known: &&mut Filter| known.op == Op::In && new.op == Op::In && known.field == new.field;
+    match (selection.filters.iter_mut().find(is_same_list), &new.value) {
+        (Some(Filter { value: Value::Array(known), .. }), Value::Array(more)) => {
+            known.extend_from_slice(more)
+        }
+        _ => selection.filters.push(new),
     }
 }
 

@@ -57,7 +57,11 @@ impl Cache {
         let (path, key) = self.entry(content);
         let write = || -> io::Result<()> {
             fs::create_dir_all(&self.folder)?;
-            let mut file = tempfile::NamedTempFile::new_in(&self.folder)?;
+            // A temporary file is private, but whoever serves may not be whoever filled the cache.
+            let mut builder = tempfile::Builder::new();
+            #[cfg(unix)]
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644));
+            let mut file = builder.tempfile_in(&self.folder)?;
             file.write_all(code)?;
             file.write_all(blake3::keyed_hash(&key, code).as_bytes())?;
             file.persist(&path)?;

@@ -12,6 +12,10 @@ use super::{Guests, LoadError, Sandbox};
 use crate::metrics::HookMetrics;
 use crate::schema::{Errors, Isolation, ModuleSettings};
 
+/// What serde leaves in a module that calls the Rust SDK's `ctx.user()`. In that SDK's first release, the
+/// call gives no user unless `role` is text.
+const RUST_USER_DECODER: &[u8] = b"struct User with 3 elements";
+
 pub struct Module {
     /// The path from the app's root.
     pub name: String,
@@ -56,8 +60,9 @@ impl Module {
         sandbox: &Arc<Sandbox>,
         name: &str,
         bytes: Vec<u8>,
-        settings: ModuleSettings,
+        mut settings: ModuleSettings,
     ) -> Result<(Arc<Self>, Vec<String>), LoadError> {
+        settings.needs_text_role = memchr::memmem::find(&bytes, RUST_USER_DECODER).is_some();
         let (shared, label) = (sandbox.clone(), name.to_owned());
         let program = tokio::task::spawn_blocking(move || Program::load(&shared, &label, &bytes));
         let program = program.await.map_err(LoadError::invalid)??;

@@ -109,7 +109,7 @@ fn request(state: &State) -> String {
     let member = |name| state.scope.context.member(name, &state.settings);
     let user = member("user")
         .filter(|user| !user.is_null())
-        .map(|user| json!({"id": user["id"], "role": user["role"]}));
+        .map(|user| json!({"id": user["id"], "role": user["role"].as_str().unwrap_or_default()}));
     json!({"input": member("input"), "data": member("data"), "user": user, "headers": member("headers"), "tenant_id": member("tenant_id")})
         .to_string()
 }

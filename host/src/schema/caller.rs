@@ -6,11 +6,18 @@ use serde_json::Value;
 use super::{Field, Resource, Row};
 use crate::error::{self, Detail, Error, Result};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A job keeps its caller in this form, so it is part of the stored format. One from format 1, or from a
+/// context that someone wrote by hand, has no `roles` or `claims`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct User {
     pub id: String,
-    pub role: String,
+    /// The first of the roles.
+    pub role: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub roles: Option<Vec<String>>,
     pub tenant_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub claims: Option<Value>,
 }
 
 /// Whose rows a caller sees, in a resource that has a `tenant_key`.
@@ -26,7 +33,7 @@ pub enum Tenancy {
 impl Tenancy {
     pub fn of(user: Option<&User>) -> Self {
         match user {
-            Some(user) if user.role == "super_admin" => Tenancy::All,
+            Some(user) if user.roles().iter().any(|role| role == "super_admin") => Tenancy::All,
             user => {
                 user.and_then(User::tenant).map_or(Tenancy::Nobody, |id| Tenancy::One(id.into()))
             }
@@ -35,6 +42,11 @@ impl Tenancy {
 }
 
 impl User {
+    pub fn roles(&self) -> &[String] {
+        let only = if self.role.as_deref() == Some("") { &[] } else { self.role.as_slice() };
+        self.roles.as_deref().unwrap_or(only)
+    }
+
     pub fn tenant(&self) -> Option<&str> {
         self.tenant_id.as_deref().filter(|id| !id.is_empty())
     }
@@ -55,6 +67,8 @@ impl User {
 #[derive(Clone, Debug, Default)]
 pub struct Auth {
     pub public: bool,
+    /// Whether any good token will do.
+    pub signed_in: bool,
     pub roles: Vec<String>,
     pub owner: bool,
 }
@@ -84,6 +98,7 @@ impl Auth {
         self.public
             .then_some("public")
             .into_iter()
+            .chain(self.signed_in.then_some("signed_in"))
             .chain(self.roles.iter().map(String::as_str))
             .chain(self.owner.then_some("owner"))
             .collect()
@@ -94,10 +109,11 @@ impl Auth {
         match user {
             _ if self.public => Ok(()),
             None => Err(Error::new(error::Kind::Unauthorized)),
-            Some(user) if self.roles.contains(&user.role) => Ok(()),
+            Some(_) if self.signed_in => Ok(()),
+            Some(user) if user.roles().iter().any(|role| self.roles.contains(role)) => Ok(()),
             Some(user) => Err(Error::new(error::Kind::Forbidden).with(Detail::Role {
                 required: self.words().join(", "),
-                current: user.role.clone(),
+                current: user.roles().join(", "),
             })),
         }
     }

@@ -128,7 +128,7 @@ codes! {
     TN007 "add the missing key" PLAIN;
     TN008 "use up to 63 bytes of letters, digits, `_` and `-`, and a name that is not taken" PLAIN;
     TN009 "remove one of the settings that contradict each other" ENUM;
-    TN010 "state who may call: `public`, `owner`, or a list of roles" LIST;
+    TN010 "state who may call: `public`, `signed_in`, `owner`, or a list of roles" LIST;
     TN011 "give each endpoint a method and path of its own, with `:id` where it acts on one row"
         notes!("endpoints:", "  get: { auth: public, method: GET, path: /notes/:id }");
     TN012 "run Tenter on a folder that has `resources/NAME.yaml`" LIST;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::endpoint::Subscriber;
-use super::{At, Auth, Errors, HookRef, JobRef, RateLimit, Storage};
+use super::{At, Auth, Errors, HookRef, JobRef, RateLimit, Storage, TokenRules};
 use crate::error::Style;
 
 #[derive(Debug, Default)]
@@ -21,9 +21,8 @@ pub struct Config {
     /// Who may read the OpenAPI document and its page, if not everyone.
     pub docs_auth: Option<Auth>,
     pub title: Option<String>,
-    pub jwks: Option<Jwks>,
-    /// Origins in their usual spelling, or `*`.
-    pub cors_origins: Vec<String>,
+    pub tokens: TokenRules,
+    pub cors: Cors,
     pub jobs: BTreeMap<String, JobSettings>,
     pub subscribers: Vec<Subscriber>,
     /// For each write that has none of its own.
@@ -47,14 +46,12 @@ pub struct QueryText {
     pub postgres: Option<(String, At)>,
 }
 
-/// An identity provider.
-#[derive(Debug)]
-pub struct Jwks {
-    pub url: String,
-    pub issuer: String,
-    pub audience: String,
-    pub role_claim: String,
-    pub tenant_claim: String,
+#[derive(Debug, Default)]
+pub struct Cors {
+    /// In their usual spelling, or `*`.
+    pub origins: Vec<String>,
+    /// Whether those origins may send cookies.
+    pub credentials: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -129,6 +126,8 @@ pub struct ModuleSettings {
     pub build: Option<Build>,
     /// The whole app's, filled in once every file is read.
     pub secrets: Secrets,
+    /// Whether the module would take a user whose `role` is null for no user at all. Filled in as it loads.
+    pub needs_text_role: bool,
     pub isolation: Isolation,
     /// Of a hook's call; and of the part of a job in which its write transaction is open.
     pub timeout: Duration,
@@ -165,6 +164,7 @@ impl Default for ModuleSettings {
             config: json!({}),
             build: None,
             secrets: Secrets::default(),
+            needs_text_role: false,
             isolation: Isolation::Fresh,
             timeout: Duration::from_secs(1),
             job_timeout: Duration::from_secs(30),

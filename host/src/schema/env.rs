@@ -1,6 +1,6 @@
 //! The variables that an app sees: the process's, over those in its `.env`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::node::{Node, Shape};
 use super::{At, Code, Report, text};
@@ -38,6 +38,14 @@ impl Env {
             .ok()
             .or_else(|| self.0.get(name).cloned())
             .filter(|value| !value.is_empty())
+    }
+
+    /// Each variable that is set and whose name starts so, in the order of their names.
+    pub fn starting_with(&self, prefix: &str) -> BTreeMap<String, String> {
+        let of_process = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
+        let names =
+            of_process.chain(self.0.keys().cloned()).filter(|name| name.starts_with(prefix));
+        names.filter_map(|name| self.get(&name).map(|value| (name, value))).collect()
     }
 
     /// Fills in `${NAME}` and `${NAME:default}` in every value, after the YAML is parsed, so that a

@@ -51,6 +51,17 @@ impl Resource {
         check_members(row, |name| self.fields.get(name).filter(|_| allowed(name)))
     }
 
+    /// Checks what a hook gives for a row. A value that is already stored passes as it is, though a rule
+    /// that is newer than the row may refuse it.
+    pub fn check_change(&self, change: &mut Row, existing: &Row) -> Vec<FieldError> {
+        let mut errors = self.check_fields(change, |_| true);
+        errors.retain(|error| {
+            let name = error.field.split('[').next().unwrap_or_default();
+            existing.get(name).is_none_or(|stored| change.get(name) != Some(stored))
+        });
+        errors
+    }
+
     /// The fields that a new row must be given, and that are not `given`.
     pub fn missing(&self, given: impl Fn(&Field) -> bool) -> Vec<FieldError> {
         let needed = |field: &Field| {

@@ -19,12 +19,13 @@ mod parse;
 mod resource;
 mod selection;
 pub mod text;
+mod tokens;
 mod value;
 mod yaml;
 
 pub use caller::{Auth, Reach, Tenancy, User};
 pub use code::Code;
-pub use config::{Build, Config, Isolation, Jwks, Limits, ModuleSettings, QueryText, Secrets};
+pub use config::{Build, Config, Cors, Isolation, Limits, ModuleSettings, QueryText, Secrets};
 pub use declared::{DeclaredError, Errors};
 pub use diagnostic::{At, Report};
 pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload};
@@ -35,6 +36,7 @@ pub use job::{Dispatch, JobRef};
 pub use parse::{check_together, is_valid_name, module_path, parse_config, parse_resource};
 pub use resource::{Relation, Resource};
 pub use selection::{Filter, Op, Order, Search, Selection};
+pub use tokens::TokenRules;
 pub use value::{format_timestamp, parse_timestamp, spelling};
 
 /// A record, or part of one, by field name.

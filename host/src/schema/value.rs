@@ -313,19 +313,38 @@ fn has_nul(value: &Value) -> bool {
     }
 }
 
+/// RFC 5321's mailbox, with RFC 6531's letters of any script, at a domain that has a dot.
+fn is_email(text: &str) -> bool {
+    let Some((user, domain)) = text.rsplit_once('@') else { return false };
+    let is_letter = |c: char| c.is_ascii_alphanumeric() || !c.is_ascii();
+
+    let is_atom = |atom: &str| {
+        !atom.is_empty() && atom.chars().all(|c| is_letter(c) || "!#$%&'*+-/=?^_`{|}~".contains(c))
+    };
+    let quoted = user.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let is_user = quoted
+        .map_or_else(|| user.split('.').all(is_atom), |inside| !inside.contains(['"', '\\', '@']));
+
+    let is_label = |label: &str| {
+        label.starts_with(is_letter)
+            && label.ends_with(is_letter)
+            && label.chars().all(|c| is_letter(c) || c == '-')
+    };
+    let literal = domain.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    let is_domain = match literal {
+        Some(address) => address.parse::<std::net::Ipv4Addr>().is_ok(),
+        None => domain.contains('.') && domain.split('.').all(is_label),
+    };
+    is_user && is_domain
+}
+
 impl Format {
     fn check(self, text: &str) -> Result<(), Fault> {
         let spaced = || text.contains(|c: char| c.is_whitespace() || c.is_control());
-        let is_domain = |domain: &str| {
-            domain.contains('.') && !domain.contains('@') && !domain.split('.').any(str::is_empty)
-        };
+
         let rule = ["value_error", "url_parsing", "uuid_parsing"][self as usize];
         let (fits, name) = match self {
-            Format::Email => (
-                text.split_once('@')
-                    .is_some_and(|(user, domain)| !user.is_empty() && is_domain(domain)),
-                "email address",
-            ),
+            Format::Email => (is_email(text), "email address"),
             Format::Url => (
                 url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https")),
                 "http or https URL",

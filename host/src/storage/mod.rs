@@ -1,6 +1,7 @@
 //! Where uploaded files are kept. The only room that knows `object_store`.
 
 mod backends;
+mod connector;
 
 use std::collections::BTreeMap;
 use std::pin::pin;
@@ -13,8 +14,9 @@ use object_store::path::Path;
 use object_store::{ObjectStore, ObjectStoreExt};
 use tokio::io::AsyncWriteExt;
 
+pub use self::backends::Sources;
 use crate::error::{Error, Kind, Result};
-use crate::schema::{Storage, Upload};
+use crate::schema::Storage;
 use crate::store::Database;
 
 /// The storages that one version of an app uses.
@@ -47,9 +49,9 @@ fn part_bytes(storage: Storage) -> usize {
     if storage == Storage::Local { 256 << 10 } else { 5 << 20 }
 }
 
-/// The most of a file that is in memory at once: two parts on their way, and one filling.
-pub fn bytes_held(upload: &Upload) -> usize {
-    upload.max_bytes.min(3 * part_bytes(upload.storage) as u64) as usize
+/// The most that is in memory at once of a file of `size` bytes: two parts on their way, and one filling.
+pub fn bytes_held(storage: Storage, size: u64) -> usize {
+    size.min(3 * part_bytes(storage) as u64) as usize
 }
 
 impl Storages {

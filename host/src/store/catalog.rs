@@ -18,7 +18,7 @@ pub struct Catalog {
     pub(super) resources: Vec<Arc<Resource>>,
     /// Something in the app that writes, in words, if anything does.
     pub(super) writer: Option<String>,
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     /// The database as this version found it.
     inspection: OnceLock<Arc<Inspection>>,
 }

@@ -31,7 +31,7 @@ impl Dedicated {
     pub async fn close(self) {
         match self {
             Self::Sqlite(handle) => handle.close().await,
-            Self::Postgres(connection) => drop(sqlx::Connection::close(connection).await),
+            Self::Postgres(connection) => postgres::close(connection).await,
         }
     }
 }
@@ -64,14 +64,13 @@ impl Connection<'_> {
 
     /// Any number of statements that have no parameters.
     pub async fn run(&mut self, sql: &str) -> Result<(), Failure> {
-        let script = sqlx::raw_sql(AssertSqlSafe(sql));
         match self {
-            Self::Sqlite(connection) => {
-                script.execute(connection.driver()).await.map(drop).map_err(sqlite::failure)
-            }
-            Self::Postgres(connection) => {
-                script.execute(&mut **connection).await.map(drop).map_err(postgres::failure)
-            }
+            Self::Sqlite(handle) => sqlx::raw_sql(AssertSqlSafe(sql))
+                .execute(handle.driver())
+                .await
+                .map(drop)
+                .map_err(sqlite::failure),
+            Self::Postgres(connection) => postgres::run(connection, sql).await,
         }
     }
 }

@@ -8,6 +8,8 @@ pub enum Failure {
     Violation(Box<Violation>),
     /// A write, in a transaction or on a server that takes none.
     ReadOnly(String),
+    /// A prepared statement does not fit the types of its columns, which may have changed.
+    Outdated(String),
     Other(Error),
 }
 
@@ -103,6 +105,7 @@ impl Failure {
         match self {
             Failure::Violation(violation) => violation.on(resource),
             Failure::ReadOnly(cause) => Error::unavailable(cause),
+            Failure::Outdated(cause) => Error::internal(cause),
             Failure::Other(error) => error,
         }
     }

@@ -14,6 +14,7 @@ mod migrate;
 mod order;
 mod postgres;
 mod query;
+mod query_check;
 mod queue;
 mod reads;
 mod references;
@@ -36,8 +37,9 @@ use tokio::sync::Notify;
 
 pub use catalog::Catalog;
 pub use dialect::Dialect;
-pub use migrate::Consent;
-pub use queue::{Claimed, NewJob, Origin};
+pub use migrate::{Consent, Plan};
+pub use query_check::UnknownColumn;
+pub use queue::{Claimed, NewJob, Origin, Retry};
 pub use session::{Intent, Session};
 pub use table::{Deletion, Lock, Table};
 
@@ -80,6 +82,14 @@ impl Location {
                 }),
             },
             _ => Err(Error::internal("the database URL must start with postgres:// or sqlite:")),
+        }
+    }
+
+    /// The same database, for a command that must not even switch a file to WAL.
+    pub fn read_only(self) -> Self {
+        match self {
+            Self::File(file, _) => Self::File(file, Access::ReadOnly),
+            server => server,
         }
     }
 
@@ -145,7 +155,7 @@ impl Database {
     async fn connect_to_read(&self) -> Result<Dedicated> {
         let mut dedicated = match &self.backend {
             Backend::Sqlite(sqlite) => Dedicated::Sqlite(sqlite.inspector().await?),
-            Backend::Postgres(postgres) => Dedicated::Postgres(postgres.unlimited().await?),
+            Backend::Postgres(postgres) => Dedicated::Postgres(postgres.connect_apart().await?),
         };
         dedicated.connection().run(self.dialect().pick("BEGIN", "BEGIN READ ONLY")).await?;
         Ok(dedicated)
@@ -155,27 +165,47 @@ impl Database {
     async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         match &self.backend {
             Backend::Sqlite(sqlite) => sqlite.read(statement).await,
-            Backend::Postgres(postgres) => Box::pin(postgres.read(statement)).await,
+            Backend::Postgres(postgres) => Box::pin(postgres.execute(statement)).await,
         }
     }
 
     /// Runs and commits one statement on the host's own tables, apart from any request.
     async fn administer(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
-        let Backend::Sqlite(sqlite) = &self.backend else { return Ok(self.read(statement).await?) };
+        let Backend::Sqlite(sqlite) = &self.backend else {
+            return Ok(self
+                .read(statement)
+                .await
+                .inspect_err(|failure| self.note_failed_write(failure))?);
+        };
         let mut transaction = sqlite.writer()?.begin(false).await?;
         let rows = transaction.connection()?.fetch(statement).await?;
         transaction.commit().await.map(|()| rows)
     }
 
-    /// Whether the database answers.
+    /// After a failover the pool's connections lead to a standby, and the URL to the new primary.
+    fn note_failed_write(&self, failure: &Failure) {
+        if let (Backend::Postgres(postgres), Failure::ReadOnly(_)) = (&self.backend, failure) {
+            postgres.reconnect();
+        }
+    }
+
+    /// Whether the database answers, and takes writes if the app has any.
     pub async fn ping(&self) -> Result<()> {
-        let sql = match self.access() {
-            Access::ReadWrite => "SELECT format FROM _tenter_meta",
-            Access::ReadOnly => {
-                self.dialect().pick("SELECT 1 FROM sqlite_schema LIMIT 1", "SELECT 1")
+        let sql = match (self.access(), self.dialect()) {
+            (_, Dialect::Sqlite) => "SELECT 0 AS read_only FROM sqlite_schema LIMIT 1",
+            (Access::ReadOnly, Dialect::Postgres) => "SELECT 0 AS read_only",
+            (Access::ReadWrite, Dialect::Postgres) => {
+                "SELECT current_setting('transaction_read_only')::bool::int AS read_only FROM _tenter_meta"
             }
         };
-        Ok(self.read(Statement::fixed(sql)).await.map(drop)?)
+        let rows = self.read(Statement::fixed(sql)).await?;
+        if rows.iter().all(|row| row["read_only"] == 0) {
+            return Ok(());
+        }
+
+        let failure = Failure::ReadOnly("PostgreSQL is read-only, as a standby is".into());
+        self.note_failed_write(&failure);
+        Err(Error::from(failure).saying("The database is read-only"))
     }
 
     pub async fn close(&self) {

@@ -1,13 +1,15 @@
 //! The statements that an app declares under `queries`.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use arc_swap::ArcSwapOption;
 use serde_json::Value;
 use sqlx::{AssertSqlSafe, Executor, SqlSafeStr, Statement as _};
 
 use super::connection::Connection;
+use super::failure::Failure;
 use super::statement::{Column, Param, Statement, Type};
-use super::{Dialect, Session, postgres, sqlite, tokens};
+use super::{Database, Dialect, Session, postgres, sqlite, tokens};
 use crate::error::{Error, Result};
 use crate::schema::{At, Field, Kind, Resource, Row, User, parse_timestamp};
 
@@ -19,7 +21,7 @@ enum Slot {
 }
 
 pub struct Query {
-    at: At,
+    pub at: At,
     /// The text round each parameter, and the position in `slots` of the one that follows it.
     pieces: Vec<(String, Option<usize>)>,
     slots: Vec<Slot>,
@@ -32,10 +34,10 @@ pub struct Query {
     mentions_time: bool,
     /// The type of the tenant key in the resources that it mentions.
     tenant_kind: Option<Kind>,
-    prepared: OnceLock<Prepared>,
+    /// Whether its result has the time or a random value, and so is never the same twice.
+    is_volatile: bool,
+    prepared: ArcSwapOption<Prepared>,
 }
-
-#[derive(Clone)]
 struct Prepared {
     sql: Arc<str>,
     /// The type that PostgreSQL wants for each slot.
@@ -45,6 +47,10 @@ struct Prepared {
 /// The words after which double quotes can only hold a name.
 const BEFORE_NAMES: [&str; 8] =
     ["select", "distinct", "where", "and", "or", "by", "on", "returning"];
+
+/// What both databases call the clock and randomness.
+const VOLATILE: &str = "now 'now' current_timestamp current_time localtime localtimestamp clock_timestamp statement_timestamp \
+                        transaction_timestamp timeofday unixepoch random randomblob gen_random_uuid gen_random_bytes uuid_generate_v4";
 
 /// A statement cut at its parameters.
 #[derive(Default)]
@@ -117,6 +123,11 @@ impl Template {
             || resources.iter().any(|resource| resource.columns().any(is_column))
     }
 
+    fn selects_volatile(&self) -> bool {
+        let mut selected = self.words.iter().take_while(|word| *word != "where");
+        selected.any(|word| VOLATILE.split_whitespace().any(|known| known == word))
+    }
+
     fn mentions(&self, name: &str) -> bool {
         self.words.contains(&name.to_lowercase())
     }
@@ -163,7 +174,8 @@ impl Query {
             tenant_kind: mentioned().find_map(|resource| resource.tenant_field()).map(Field::kind),
             columns,
             secrets,
-            prepared: OnceLock::new(),
+            is_volatile: template.selects_volatile(),
+            prepared: ArcSwapOption::empty(),
             pieces: template.pieces,
             slots: template.slots,
         })
@@ -173,7 +185,8 @@ impl Query {
         self.writes
     }
 
-    fn sql(&self, types: &[String]) -> String {
+    /// The statement, with each parameter cast to its type if that is known.
+    pub(super) fn sql(&self, types: &[String]) -> String {
         let parameter = |slot: usize| {
             types
                 .get(slot)
@@ -186,7 +199,7 @@ impl Query {
     }
 
     /// Has the database read the statement, so that a fault in it stops the load and not a request.
-    pub(super) async fn prepare(&self, name: &str, connection: &mut Connection<'_>) -> Result<()> {
+    pub(super) async fn prepare(&self, connection: &mut Connection<'_>) -> Result<()> {
         let sql = AssertSqlSafe(self.sql(&[])).into_sql_str();
         let oids = match connection {
             Connection::Sqlite(connection) => {
@@ -201,48 +214,67 @@ impl Query {
             }
         };
         let mut types = Vec::new();
-        for oid in oids.map_err(|failure| {
-            Error::from(failure).because(format!("{}: the query `{name}`", self.at))
-        })? {
+        for oid in oids? {
             let named = connection
                 .ask("SELECT format_type($1::oid, -1) AS name", &[&oid.to_string()])
                 .await?;
             types.extend(named.iter().filter_map(|row| row["name"].as_str().map(String::from)));
         }
-        self.prepared.get_or_init(|| Prepared { sql: self.sql(&types).into(), types });
+        self.prepared.store(Some(Arc::new(Prepared { sql: self.sql(&types).into(), types })));
         Ok(())
     }
 
     pub(super) fn succeed(&self, old: &Self) -> bool {
-        let prepared = old.prepared.get().filter(|_| self.pieces == old.pieces);
-        prepared.inspect(|&prepared| _ = self.prepared.set(prepared.clone())).is_some()
+        self.prepared.store(old.prepared.load_full().filter(|_| self.pieces == old.pieces));
+        self.prepared.load().is_some()
     }
 
     pub async fn run(&self, session: &mut Session, arguments: &[Value]) -> Result<Vec<Row>> {
+        if arguments.len() != self.arguments {
+            let message =
+                format!("the query takes {} parameters, not {}", self.arguments, arguments.len());
+            return Err(Error::internal(message));
+        }
+
+        match self.run_as_prepared(session, arguments).await {
+            // A column's type has changed. sqlx has forgotten its statement, and the types of the
+            // parameters are asked for again.
+            Err(Failure::Outdated(_)) => {
+                Box::pin(self.prepare_again(session.database()?)).await?;
+                Ok(self.run_as_prepared(session, arguments).await?)
+            }
+            rows => Ok(rows?),
+        }
+    }
+
+    async fn prepare_again(&self, database: &Database) -> Result<(), Failure> {
+        let preparing = async {
+            let mut dedicated = database.connect_to_read().await?;
+            let outcome = self.prepare(&mut dedicated.connection()).await;
+            dedicated.close().await;
+            Ok(outcome?)
+        };
+        postgres::patiently(preparing).await
+    }
+
+    async fn run_as_prepared(
+        &self,
+        session: &mut Session,
+        arguments: &[Value],
+    ) -> Result<Vec<Row>, Failure> {
         let prepared = self
             .prepared
-            .get()
+            .load_full()
             .ok_or_else(|| Error::internal("the query has not been prepared"))?;
-        if arguments.len() != self.arguments {
-            return Err(Error::internal(format!(
-                "the query takes {} parameters, not {}",
-                self.arguments,
-                arguments.len()
-            )));
-        }
         let params = self.params(session, arguments, &prepared.types);
-        // `*` means other columns after a migration, which a prepared statement cannot follow.
-        let stable = !prepared.sql.replace("(*)", "").contains('*');
         let statement = Statement {
-            stable,
+            // `*` means other columns after a migration, which a prepared statement cannot follow.
+            stable: !prepared.sql.replace("(*)", "").contains('*'),
             declared: true,
+            volatile: self.is_volatile,
             ..Statement::new(prepared.sql.clone(), params, &self.columns)
         };
-        Ok(if self.writes {
-            session.write(statement).await
-        } else {
-            session.read(statement).await
-        }?)
+        if self.writes { session.write(statement).await } else { session.read(statement).await }
     }
 
     fn params(&self, session: &Session, arguments: &[Value], types: &[String]) -> Vec<Param> {
@@ -273,10 +305,9 @@ impl Query {
     /// Whether an argument that JSON would round must be given as its digits.
     pub fn takes_digits(&self, argument: usize) -> bool {
         let position = self.slots.iter().position(|slot| *slot == Slot::Argument(argument));
-        match position.and_then(|position| self.prepared.get()?.types.get(position)) {
-            Some(postgres_type) => postgres_type.starts_with("numeric"),
-            None => false,
-        }
+        let prepared = self.prepared.load();
+        let postgres_type = position.and_then(|position| prepared.as_ref()?.types.get(position));
+        postgres_type.is_some_and(|name| name.starts_with("numeric"))
     }
 
     fn encode(&self, value: &Value, postgres_type: Option<&String>) -> Param {

@@ -47,6 +47,17 @@ pub struct Claimed {
     place: String,
 }
 
+/// What follows an attempt that failed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Retry {
+    /// After this many seconds, as one of the job's retries.
+    After(u32),
+    /// Soon, and at no cost to its retries, since the job did nothing wrong.
+    Free,
+    /// The job is dead.
+    Never,
+}
+
 impl Claimed {
     pub fn payload(&self) -> Result<Value> {
         json::parse(&self.payload, json::MAX_DEPTH)
@@ -167,18 +178,26 @@ impl Database {
             .map_err(Error::internal)
     }
 
-    /// Records a failure. The job runs again after `wait` seconds; with none, it is dead.
-    pub async fn fail(&self, job: &Claimed, error: &str, wait: Option<u32>) -> Result<()> {
+    pub async fn fail(&self, job: &Claimed, error: &str, retry: Retry) -> Result<()> {
         let mut errors: Vec<Value> = serde_json::from_str(&job.errors).unwrap_or_default();
         errors.push(json!({"attempt": job.attempts, "at": format_timestamp(chrono::Utc::now()), "error": format!("{error:.4000}")}));
+        errors.drain(..errors.len().saturating_sub(KEPT_ERRORS));
+
+        let (state, wait_ms, failures) = match retry {
+            Retry::After(seconds) => ("queued", u64::from(seconds) * 1000, job.failures + 1),
+            // Spread out, so that jobs that have met do not meet again.
+            Retry::Free => {
+                ("queued", rand::random_range(0..=job.attempts.min(20) * 100), job.failures)
+            }
+            Retry::Never => ("dead", 0, job.failures + 1),
+        };
         let (mut binder, now) = self.binder();
-        let state = binder.text(if wait.is_some() { "queued" } else { "dead" });
-        let (wait, errors) = (
-            binder.integer(u64::from(wait.unwrap_or(0)) * 1000),
-            binder.text(&json!(errors[errors.len().saturating_sub(KEPT_ERRORS)..]).to_string()),
-        );
         let sql = format!(
-            "UPDATE _tenter_jobs SET state = {state}, due = {now} + {wait}, failures = failures + 1, errors = {errors} WHERE {}",
+            "UPDATE _tenter_jobs SET state = {}, due = {now} + {}, failures = {}, errors = {} WHERE {}",
+            binder.text(state),
+            binder.integer(wait_ms),
+            binder.integer(failures),
+            binder.text(&json!(errors).to_string()),
             job.fence(&mut binder)
         );
         self.administer(binder.finish(sql, &[])).await.map(drop)

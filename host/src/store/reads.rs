@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::schema::Row;
 
 /// A guest chooses the parameters, so there is a limit to what is kept of them.
-const MAX_BYTES: usize = 1 << 20;
+const MAX_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 pub struct Reads {
@@ -23,34 +23,45 @@ fn digest(rows: &[Row]) -> blake3::Hash {
 }
 
 impl Reads {
-    pub fn keep(
-        &mut self,
-        Statement { sql, params, columns, stable, declared, brief, may_stop }: Statement,
-        rows: &[Row],
-    ) {
+    pub fn keep(&mut self, statement: Statement, rows: &[Row]) {
+        if statement.volatile {
+            return;
+        }
         let size = |param: &Param| if let Param::Text(text) = param { text.len() + 32 } else { 32 };
-        self.bytes += sql.as_str().len() + params.iter().map(size).sum::<usize>();
+        self.bytes +=
+            statement.sql.as_str().len() + statement.params.iter().map(size).sum::<usize>();
+
         if self.bytes <= MAX_BYTES {
-            self.kept.push((
-                Statement { sql, params, columns: &[], stable, declared, brief, may_stop },
-                columns.into(),
-                digest(rows),
-            ));
+            let Statement { sql, params, columns, stable, declared, brief, may_stop, volatile } =
+                statement;
+            let owned = Statement {
+                sql,
+                params,
+                columns: &[],
+                stable,
+                declared,
+                brief,
+                may_stop,
+                volatile,
+            };
+            self.kept.push((owned, columns.into(), digest(rows)));
         }
     }
 
-    /// Asks for a rerun unless every statement gives the answer that it gave.
+    /// Fails unless every statement gives the answer that it gave.
     pub async fn confirm(self, mut connection: Connection<'_>) -> Result<(), Failure> {
         if self.bytes > MAX_BYTES {
-            return Err(
-                Error::rerun("it read too much before it wrote to have that checked").into()
+            let cause = format!(
+                "its reads before its first write had over {} MiB of parameters, too much to check",
+                MAX_BYTES >> 20
             );
+            return Err(Error::rerun(cause).into());
         }
         for (statement, columns, answer) in self.kept {
-            if digest(&connection.fetch(Statement { columns: &columns, ..statement }).await?)
-                != answer
-            {
-                return Err(Error::rerun("what it read changed before it wrote").into());
+            match connection.fetch(Statement { columns: &columns, ..statement }).await {
+                Ok(rows) if digest(&rows) == answer => {}
+                Ok(_) | Err(Failure::Outdated(_)) => return Err(Error::stale_read().into()),
+                Err(failure) => return Err(failure),
             }
         }
         Ok(())

@@ -96,11 +96,7 @@ impl Link {
         };
         let rows = session.read(statement).await?;
 
-        // The column may take two spellings for one, as `citext` does.
-        if ids.len() == 1 && !rows.is_empty() {
-            return Ok(Vec::new());
-        }
-        let identity = |value| key.field.of.kind.identity(value);
+        let identity = |value| key.identity(value);
         let found: HashSet<_> = rows.iter().map(|row| identity(&row[&self.key])).collect();
         Ok((0..ids.len()).filter(|&index| !found.contains(&identity(&ids[index]))).collect())
     }

@@ -8,10 +8,10 @@ use super::cursor::{self, Place, Position};
 use super::failure::{Failure, Rule};
 use super::layout::Layout;
 use super::order::TotalOrder;
-use super::statement::{Binder, Statement};
+use super::statement::{Binder, Statement, is_too_large};
 use super::{Session, Table, search};
 use crate::error::Result;
-use crate::schema::{Filter, Op, Row, Selection, json};
+use crate::schema::{Filter, Op, Row, Selection};
 
 /// More than any table has rows, and less than either database can count.
 const MAX_OFFSET: u64 = 1 << 62;
@@ -46,8 +46,7 @@ impl Table {
         };
 
         let mut rows = fetch(session, selection, &order, after.as_deref()).await?;
-        let was_cut = || rows.iter().map(json::row_footprint).sum::<usize>() > json::MAX_FOOTPRINT;
-        let has_more = rows.len() > selection.limit || selection.may_stop && was_cut();
+        let has_more = rows.len() > selection.limit || selection.may_stop && is_too_large(&rows);
         rows.truncate(selection.limit);
         let next = rows.last().filter(|_| has_more).map(|last| cursor::encode(&order, last));
 

@@ -9,7 +9,7 @@ use super::failure::Failure;
 use super::reads::Reads;
 use super::statement::Statement;
 use super::{Access, Backend, Database, Dialect, postgres, sqlite};
-use crate::error::{Detail, Error, Result};
+use crate::error::{Error, Result};
 use crate::schema::{Row, Storage, Tenancy, User};
 use crate::timeline;
 
@@ -91,7 +91,7 @@ impl Session {
     /// The session for another attempt, if `error` calls for one and the request can be run again.
     pub fn again(self, error: &Error) -> Option<Self> {
         let attempt = self.attempt + 1;
-        let can = matches!(error.detail(), Detail::Rerun) && !self.pinned && attempt < ATTEMPTS;
+        let can = error.is_race() && !self.pinned && attempt < ATTEMPTS;
         can.then_some(Self {
             attempt,
             ..Self::new(self.database.as_ref()?, self.user, Intent::Write)
@@ -109,7 +109,7 @@ impl Session {
 
     /// Says that something has happened outside the database, so the hooks must not run again.
     pub fn pin(&mut self) {
-        (self.pinned, self.reads) = (true, None);
+        self.pinned = true;
     }
 
     /// Why nothing more can be done, if that is so.
@@ -211,7 +211,10 @@ impl Session {
         };
         let outcome = outcome.await;
         timeline::step("query", started, || sql.as_str().into());
-        outcome.inspect_err(|failure| self.note(failure, recovered))
+        outcome.inspect_err(|failure| {
+            self.database.iter().for_each(|database| database.note_failed_write(failure));
+            self.note(failure, recovered);
+        })
     }
 
     async fn begin(&mut self) -> Result<Transaction, Failure> {
@@ -220,7 +223,13 @@ impl Session {
                 Transaction::Sqlite(sqlite.writer()?.begin(self.is_bulk).await?)
             }
             Backend::Postgres(postgres) => Transaction::Postgres(
-                postgres.begin(self.pinned || self.attempt >= SHARED_ATTEMPTS).await?,
+                postgres
+                    .begin(if self.pinned || self.attempt >= SHARED_ATTEMPTS {
+                        postgres::Mode::Exclusive
+                    } else {
+                        postgres::Mode::Shared
+                    })
+                    .await?,
             ),
         };
         self.opened = Some(Instant::now());

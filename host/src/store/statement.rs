@@ -10,6 +10,7 @@ use sqlx::{AssertSqlSafe, SqlSafeStr, SqlStr};
 
 use super::Dialect;
 use super::failure::Failure;
+use super::sqlite::time::TimeFormat;
 use crate::error::Error;
 use crate::schema::{Field, Kind, Row, decimal, json};
 
@@ -55,6 +56,8 @@ pub struct Column {
     pub of: Type,
     /// A decimal's places.
     pub scale: Option<u32>,
+    /// How SQLite's numbers stand for times.
+    pub time_format: TimeFormat,
     /// Whether SQLite's cell is wanted exactly as it is stored, to be bound again.
     pub is_verbatim: bool,
 }
@@ -67,7 +70,13 @@ impl From<&Field> for Column {
 
 impl Column {
     pub fn new(name: &str, of: impl Into<Type>) -> Self {
-        Self { name: name.into(), of: of.into(), scale: None, is_verbatim: false }
+        Self {
+            name: name.into(),
+            of: of.into(),
+            scale: None,
+            time_format: TimeFormat::Own,
+            is_verbatim: false,
+        }
     }
 
     pub fn verbatim(name: &str) -> Self {
@@ -107,6 +116,8 @@ pub struct Statement<'a> {
     pub brief: bool,
     /// Whether a result that is too large is cut short, and not refused.
     pub may_stop: bool,
+    /// Whether it gives another answer each time, such as the time of day.
+    pub volatile: bool,
 }
 
 impl<'a> Statement<'a> {
@@ -123,6 +134,7 @@ impl<'a> Statement<'a> {
             declared: false,
             brief: false,
             may_stop: false,
+            volatile: false,
         }
     }
 
@@ -193,6 +205,11 @@ pub async fn collect<R>(
         }
     }
     Ok(rows)
+}
+
+/// Whether [`collect`] stopped short of the end of a result.
+pub fn is_too_large(rows: &[Row]) -> bool {
+    rows.iter().map(json::row_footprint).sum::<usize>() > json::MAX_FOOTPRINT
 }
 
 pub fn quote(name: &str) -> String {

@@ -66,6 +66,11 @@ impl Table {
         Ok(&self.bound()?.layout)
     }
 
+    /// The one spelling that a value shares with all that the field's column takes to be equal to it.
+    pub fn identity(&self, field: &str, value: &Value) -> Option<Value> {
+        self.layout().ok()?.mapping(field)?.identity(value)
+    }
+
     pub async fn get(&self, session: &mut Session, id: &Value, lock: Lock) -> Result<Row> {
         let layout = self.layout()?;
         if self.resource.key().len() == 0 {

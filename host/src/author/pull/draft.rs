@@ -46,12 +46,8 @@ impl Draft {
         access: Access,
         pulled: &mut Pulled,
     ) -> Self {
-        for (column, type_name) in &table.untyped {
-            let type_name = if type_name.is_empty() { "BLOB" } else { type_name };
-            pulled.pass_over(
-                &format!("{table_name}.{column}"),
-                format!("Tenter has no type for {type_name}"),
-            );
+        for (column, why) in &table.left_out {
+            pulled.pass_over(&format!("{table_name}.{column}"), why);
         }
 
         let mut names = Names::default();

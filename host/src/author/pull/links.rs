@@ -25,7 +25,7 @@ pub fn add(drafts: &mut [Draft], served: &[Resource], pulled: &mut Pulled) {
                 Err(why) => {
                     let what =
                         format!("the foreign key of {} ({})", key.table, key.columns.join(", "));
-                    pulled.pass_over(&what, format!("{why}; the database still enforces it"));
+                    pulled.pass_over(&what, why);
                 }
             }
         }
@@ -84,7 +84,9 @@ fn link(
     key: &ForeignKey,
     target: Option<Target>,
 ) -> Result<(String, DraftRelation), String> {
-    let [column] = &key.columns[..] else { return Err("it has several columns".into()) };
+    let [column] = &key.columns[..] else {
+        return Err("it has several columns; the database still enforces it".into());
+    };
     let target =
         target.ok_or_else(|| format!("what it points at in {} is not served", key.target))?;
     let field =

@@ -55,7 +55,7 @@ pub fn success(
         Action::Get => {
             ("200", "The record.", object([("data", view(definition, resource, schemas))]))
         }
-        Action::Custom => ("2XX", "What the handler gives.", object([("data", json!({}))])),
+        Action::Custom => ("200", "What the handler gives.", object([("data", json!({}))])),
         Action::List => {
             let by_cursor = object([
                 ("cursor", json!({"type": ["string", "null"]})),
@@ -76,12 +76,16 @@ pub fn success(
     };
     let mut responses = json!({status: {"description": description, "content": {"application/json": {"schema": body}}}});
     if endpoint.action == Action::Custom {
+        // Some generators cannot read the range `2XX`.
+        responses["201"] = responses["200"].clone();
+        responses["202"] = responses["200"].clone();
         responses["204"] = json!({"description": "The handler has nothing to give."});
     }
     responses
 }
 
-fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint) -> Value {
+/// `file` is the field that a multipart body gives as its upload.
+fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint, file: Option<&str>) -> Value {
     let is_tenant = |field: &Field| resource.tenant_key.as_ref() == Some(&field.name);
     let accepted = || {
         resource.fields.values().filter(|field| endpoint.accepts(&field.name) || is_tenant(field))
@@ -94,7 +98,7 @@ fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint) -> Value {
     };
     let described = |field: &Field| {
         let mut schema = match field.kind() {
-            _ if endpoint.upload.as_ref().is_some_and(|upload| upload.field == field.name) => {
+            _ if file == Some(&field.name) => {
                 json!({"type": "string", "format": "binary"})
             }
             Kind::File => json!({"type": "null", "description": "Removes the file."}),
@@ -128,18 +132,29 @@ pub fn request(
     endpoint: &Endpoint,
     schemas: &mut Schemas,
 ) -> Value {
+    let file = endpoint.upload.as_ref().map(|upload| upload.field.as_str());
     let one = match endpoint.action {
         Action::Delete => id(resource),
         _ if endpoint.input.is_none() => json!({}),
-        _ => schemas
-            .add(&[&resource.name, &endpoint.name, "input"], input(limits, resource, endpoint)),
+        _ => schemas.add(
+            &[&resource.name, &endpoint.name, "input"],
+            input(limits, resource, endpoint, file),
+        ),
     };
     let schema = if endpoint.bulk {
         json!({"type": "array", "maxItems": limits.bulk_items, "items": one})
     } else {
         one
     };
-    let media_type =
-        if endpoint.upload.is_some() { "multipart/form-data" } else { "application/json" };
-    json!({"required": endpoint.action != Action::Custom, "content": {media_type: {"schema": schema}}})
+    let content = match file {
+        None => json!({"application/json": {"schema": schema}}),
+        Some(_) => {
+            let as_json = schemas.add(
+                &[&resource.name, &endpoint.name, "json input"],
+                input(limits, resource, endpoint, None),
+            );
+            json!({"multipart/form-data": {"schema": schema}, "application/json": {"schema": as_json}})
+        }
+    };
+    json!({"required": endpoint.action != Action::Custom, "content": content})
 }

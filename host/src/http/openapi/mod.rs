@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use self::failures::Failures;
 use crate::app::Definition;
-use crate::schema::{Endpoint, Resource};
+use crate::schema::{Endpoint, Resource, TokenRules};
 
 /// `components/schemas`, as it fills.
 #[derive(Default)]
@@ -18,13 +18,17 @@ impl Schemas {
     /// Gives a `$ref` to `schema`, which is named after `words` and numbered if another has that name.
     fn add(&mut self, words: &[&str], schema: Value) -> Value {
         let capital = |word: &str| word[..1].to_uppercase() + &word[1..].to_lowercase();
+        // A component's name must be ASCII, and generators make an identifier of it.
+        let words: Vec<_> = words.iter().map(|word| deunicode::deunicode(word)).collect();
         let parts = words
             .iter()
             .flat_map(|word| word.split(|c: char| !c.is_ascii_alphanumeric()))
             .filter(|part| !part.is_empty());
-        let stem: String = parts.map(capital).collect();
-        let mut names = (1..)
-            .map(|n| if n == 1 && !stem.is_empty() { stem.clone() } else { format!("{stem}{n}") });
+        let mut stem: String = parts.map(capital).collect();
+        if !stem.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            stem.insert_str(0, "Schema");
+        }
+        let mut names = (1..).map(|n| if n == 1 { stem.clone() } else { format!("{stem}{n}") });
         let name = names
             .find(|name| self.0.get(name).is_none_or(|known| *known == schema))
             .unwrap_or_default();
@@ -57,12 +61,35 @@ pub fn document(definition: &Definition) -> Value {
             "version": versions.max().unwrap_or(1).to_string(),
             "description": "Errors are listed in this API's own format. Send `Accept: application/problem+json` to get RFC 9457 instead.",
         },
-        "paths": paths,
+        // Wherever the document was fetched from.
+        "servers": [{"url": "/"}],
+    "paths": paths,
         "components": {
-            "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer", "bearerFormat": "JWT"}},
+            "securitySchemes": security_schemes(&definition.config.tokens),
             "schemas": schemas.0,
         },
     })
+}
+
+/// Each way to send a token, by its name.
+fn security_schemes(rules: &TokenRules) -> Map<String, Value> {
+    let mut schemes = Map::new();
+    for scheme in &rules.schemes {
+        let described = match scheme.to_lowercase().as_str() {
+            "bearer" => json!({"type": "http", "scheme": "bearer", "bearerFormat": "JWT"}),
+            _ => {
+                json!({"type": "apiKey", "in": "header", "name": "Authorization", "description": format!("`{scheme} TOKEN`")})
+            }
+        };
+        schemes.insert(
+            scheme.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_"),
+            described,
+        );
+    }
+    if let Some(name) = &rules.cookie {
+        schemes.insert("cookie".into(), json!({"type": "apiKey", "in": "cookie", "name": name}));
+    }
+    schemes
 }
 
 fn operation(
@@ -77,12 +104,15 @@ fn operation(
         .download
         .as_ref()
         .map_or(endpoint.name.clone(), |file| format!("download_{}", file.field));
+    let with_token =
+        security_schemes(&definition.config.tokens).into_iter().map(|(name, _)| json!({name: []}));
+    let security: Value = is_open.then(|| json!({})).into_iter().chain(with_token).collect();
     let mut operation = json!({
         "operationId": format!("{}.{name}", resource.name),
         "tags": [resource.name],
         "summary": format!("{} {}", name.replace('_', " "), resource.name),
         "description": format!("Open to: {}.", endpoint.auth.words().join(", ")),
-        "security": if is_open { json!([{}, {"bearer": []}]) } else { json!([{"bearer": []}]) },
+        "security": security,
         "parameters": parameters::of(resource, endpoint, first),
         "responses": bodies::success(definition, resource, endpoint, schemas),
     });

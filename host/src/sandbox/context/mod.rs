@@ -120,7 +120,15 @@ impl Context {
             "response_headers" => return Some(Cow::Borrowed(&self.response_headers)),
             "response_extras" => return Some(Cow::Borrowed(&self.response_extras)),
             "status" => json!(self.status),
-            "user" => json!(facts.user),
+            "user" => {
+                let mut user = json!(facts.user);
+                if let Some(role) =
+                    user.get_mut("role").filter(|role| role.is_null() && settings.needs_text_role)
+                {
+                    *role = "".into();
+                }
+                user
+            }
             "tenant_id" => json!(facts.user.as_ref().map(|user| &user.tenant_id)),
             "job" => return Some(Cow::Borrowed(&facts.job)),
             "config" => return Some(Cow::Borrowed(&settings.config)),

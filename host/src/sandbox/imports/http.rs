@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use reqwest::header::{
     CONNECTION, CONTENT_LENGTH, HOST, HeaderName, TE, TRANSFER_ENCODING, UPGRADE,
 };
-use reqwest::{Client, Method, Url};
+use reqwest::{Client, Method, RequestBuilder, Url};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -16,10 +16,11 @@ use crate::error::{Error, Result, chain};
 use crate::sandbox::bindings::http::{self, Request, Response};
 use crate::sandbox::outbound::Resolver;
 use crate::sandbox::state::State;
+use crate::{runtime, tls};
 
 /// A redirect or a proxy would take a call somewhere that was not granted or checked.
 static CLIENT: LazyLock<Result<Client>> = LazyLock::new(|| {
-    let builder = Client::builder()
+    let builder = tls::client_builder()
         .redirect(reqwest::redirect::Policy::none())
         .no_proxy()
         .dns_resolver(Arc::new(Resolver));
@@ -101,8 +102,14 @@ impl State {
             .ok()
             .filter(|method| method != Method::CONNECT);
         let method = method.ok_or_else(|| Error::internal("the HTTP method is invalid"))?;
+        // hyper leaves out the length of an empty body, and many servers answer that with a 411.
+        let needs_length =
+            request.body.is_empty() && [Method::POST, Method::PUT, Method::PATCH].contains(&method);
         let mut call =
             CLIENT.as_ref().map_err(Error::clone)?.request(method, url).body(request.body.clone());
+        if needs_length {
+            call = call.header(CONTENT_LENGTH, 0);
+        }
         // Far more would overflow the header map, which panics.
         if request.headers.len() > 256 {
             return Err(Error::internal("an HTTP call may have 256 headers"));
@@ -120,24 +127,30 @@ impl State {
         }
 
         self.scope.session.pin();
-        let mut response = call.send().await.map_err(failed)?;
-        let (mut body, limit) = (Vec::new(), self.settings.http_response_bytes);
-        while let Some(chunk) = response.chunk().await.map_err(failed)? {
-            if body.len() + chunk.len() > limit {
-                return Err(Error::internal(format!(
-                    "the HTTP response is over the limit of {} MiB",
-                    limit >> 20
-                )));
-            }
-            body.extend_from_slice(&chunk);
-        }
-        let headers = response.headers().iter().map(|(name, value)| {
-            (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into())
-        });
-        Ok(Received {
-            status: response.status().as_u16(),
-            headers: headers.collect(),
-            body: Body(body),
-        })
+        runtime::run(send(call, self.settings.http_response_bytes)).await?
     }
+}
+
+async fn send(call: RequestBuilder, limit: usize) -> Result<Received> {
+    let mut response = call.send().await.map_err(failed)?;
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await.map_err(failed)? {
+        if body.len() + chunk.len() > limit {
+            return Err(Error::internal(format!(
+                "the HTTP response is over the limit of {} MiB",
+                limit >> 20
+            )));
+        }
+        body.extend_from_slice(&chunk);
+    }
+
+    let headers = response
+        .headers()
+        .iter()
+        .map(|(name, value)| (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into()));
+    Ok(Received {
+        status: response.status().as_u16(),
+        headers: headers.collect(),
+        body: Body(body),
+    })
 }

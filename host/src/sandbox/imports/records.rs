@@ -70,8 +70,8 @@ impl<'a> Granted<'a> {
         Selection::from_json(query, resource, |field| self.may_see(field))
     }
 
-    /// The fields that a guest gives for a row, checked against the schema.
-    fn fields(&self, text: &str) -> Result<Row> {
+    /// The fields that a guest gives for `existing`, or for a new row if that is empty, checked against the schema.
+    fn fields(&self, text: &str, existing: &Row) -> Result<Row> {
         let resource = &self.table.resource;
         let mut body = parse(text)?;
         resource.restore_decimals(&mut body, text);
@@ -79,7 +79,7 @@ impl<'a> Granted<'a> {
         let Value::Object(mut row) = body else {
             return Err(Error::internal("a record's body must be a JSON object"));
         };
-        Error::unless_empty(resource.check_fields(&mut row, |_| true))?;
+        Error::unless_empty(resource.check_change(&mut row, existing))?;
         Ok(row)
     }
 }
@@ -139,7 +139,7 @@ impl records::Host for State {
         self.transact_json("records.create", &[&name, &body], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, true)?;
             let resource = &granted.table.resource;
-            let mut row = granted.fields(&body)?;
+            let mut row = granted.fields(&body, &Row::new())?;
             resource.claim(&mut row, scope.session.user.as_deref())?;
             resource.check_tenant(&row, scope.session.tenancy())?;
             Error::unless_empty(
@@ -153,9 +153,9 @@ impl records::Host for State {
     async fn update(&mut self, name: String, id: String, body: String) -> Answer<String> {
         self.transact_json("records.update", &[&name, &id, &body], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, true)?;
-            let change = granted.fields(&body)?;
             let existing =
                 granted.table.get(&mut scope.session, &granted.id(&id)?, Lock::ForUpdate).await?;
+            let change = granted.fields(&body, &existing)?;
             Ok(granted.shown(granted.table.update(&mut scope.session, &existing, change).await?))
         })
         .await

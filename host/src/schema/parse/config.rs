@@ -2,13 +2,13 @@
 
 use std::net::IpAddr;
 
-use super::auth::parse_auth;
+use super::auth::{parse_auth, parse_cors, parse_token_rules};
 use super::errors::{parse_declared, parse_style};
 use super::hook::module_path;
 use super::module::parse_module;
 use super::queueing::{parse_job, parse_rate_limit, parse_subscribers};
 use crate::schema::node::{Keys, Node};
-use crate::schema::{Code, Config, Env, Jwks, Limits, QueryText, Report, Storage, json, yaml};
+use crate::schema::{Code, Config, Env, Limits, QueryText, Report, Storage, json, yaml};
 
 const KEYS: &str = "modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits unknown_fields";
 
@@ -76,15 +76,8 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
         .iter()
         .map(|(name, node)| (name.name().into(), parse_query(node, report)))
         .collect();
-    config.jwks = keys.get("auth").and_then(|_| {
-        parse_jwks(&keys.section("auth", "jwks_url issuer audience role_claim tenant_claim"))
-    });
-    let origins = keys.section("cors", "origins").list("origins").iter();
-    config.cors_origins = origins
-        .filter_map(
-            |node| if node.name() == "*" { Some("*".into()) } else { parse_origin(node, report) },
-        )
-        .collect();
+    config.tokens = parse_token_rules(&keys);
+    config.cors = parse_cors(&keys);
     for (path, node) in keys.entries("modules") {
         let settings = (path.at.clone(), parse_module(node, report));
         if config.modules.insert(module_path(path.name()), settings).is_some() {
@@ -137,25 +130,6 @@ fn parse_query(node: &Node, report: &Report) -> QueryText {
         sqlite: keys.get("sqlite").and_then(text),
         postgres: keys.get("postgres").and_then(text),
     }
-}
-
-fn parse_jwks(keys: &Keys) -> Option<Jwks> {
-    let [url, issuer, audience] = ["jwks_url", "issuer", "audience"].map(|key| keys.need(key));
-    let report = keys.report;
-    match url::Url::parse(url?.name()) {
-        Ok(parsed) if parsed.scheme() == "https" => {}
-        Ok(parsed) if parsed.scheme() == "http" => {
-            report.warn(&url?.at, "`jwks_url` is not https, so the network can forge its keys")
-        }
-        _ => return url?.expected("an https URL", report),
-    }
-    Some(Jwks {
-        url: url?.name().into(),
-        issuer: issuer?.text(report)?.into(),
-        audience: audience?.text(report)?.into(),
-        role_claim: keys.text("role_claim").unwrap_or("role").into(),
-        tenant_claim: keys.text("tenant_claim").unwrap_or("tenant_id").into(),
-    })
 }
 
 pub fn parse_origin(node: &Node, report: &Report) -> Option<String> {

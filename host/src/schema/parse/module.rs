@@ -45,6 +45,7 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
             .collect(),
         build,
         secrets: usual.secrets,
+        needs_text_role: usual.needs_text_role,
         isolation: keys
             .get("isolation")
             .and_then(|node| node.choice(&isolations, report))

@@ -196,7 +196,8 @@ fn native(row: &ColumnRow) -> Native {
         "timestamp" | "timestamptz" => Native::Timestamp,
         "date" => Native::Date,
         "json" | "jsonb" => Native::Json,
-        "text" | "varchar" | "name" => Native::Text { length },
+        "text" | "varchar" => Native::Text { length },
+        "name" => Native::Text { length: Some(63) },
         "bpchar" | "citext" => Native::OtherText { name, length },
         _ => Native::Other { name },
     }

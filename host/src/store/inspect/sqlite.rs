@@ -100,6 +100,10 @@ pub async fn table(connection: &mut Connection<'_>, name: &str) -> Result<Option
         ..TableInfo::default()
     };
 
+    for column in &mut table.columns {
+        column.collation =
+            definition.as_ref().and_then(|table| table.column(&column.name)?.collation());
+    }
     table.indexes = indexes.iter().map(|row| index(row, &table, &objects)).collect();
     // A primary key with no index is the rowid under another name.
     if table.primary_key().is_none()

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::Dialect;
 use super::dialect::column;
-use super::inspect::{ColumnInfo, Generation};
+use super::inspect::{ColumnInfo, Generation, Native};
 use super::statement::{Binder, Column, Type, quote};
 use crate::error::FieldError;
 use crate::schema::{Field, Op};
@@ -63,13 +63,23 @@ impl Mapping {
             Dialect::Sqlite => Form::Sqlite(sqlite::Form::of(field.into(), others)),
             Dialect::Postgres => Form::Postgres(postgres::Form::of(field.into(), info)),
         };
-        Self {
-            field: field.into(),
-            column: info.clone(),
-            maker,
-            qualified: column(&info.name),
-            form,
+        let mut field = Column::from(field);
+        if let Form::Sqlite(sqlite::Form::Time(format)) = form {
+            field.time_format = format;
         }
+        Self { field, column: info.clone(), maker, qualified: column(&info.name), form }
+    }
+
+    /// The one spelling that a value shares with all that the column takes to be equal to it.
+    pub fn identity(&self, value: &Value) -> Option<Value> {
+        let value = self.field.of.kind.identity(value)?;
+        Some(match (value.as_str(), &self.column.native, self.column.collation.as_deref()) {
+            (Some(text), _, Some("NOCASE")) => text.to_ascii_lowercase().into(),
+            (Some(text), Native::OtherText { name, .. }, _) if name.ends_with("citext") => {
+                text.to_lowercase().into()
+            }
+            _ => value,
+        })
     }
 
     pub fn is_read_only(&self) -> bool {

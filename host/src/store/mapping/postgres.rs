@@ -18,6 +18,8 @@ pub struct Form {
     /// The field's type, but text for a uuid in a column of text.
     of: Type,
     native: Native,
+    /// Whether it is `json`, which may hold what `jsonb` cannot.
+    is_json_text: bool,
 }
 
 pub fn fits(column: &ColumnInfo, of: Type) -> bool {
@@ -44,12 +46,20 @@ impl Form {
         if of.item_kind() == Kind::Uuid && column.native != Native::Uuid {
             *of.items.as_mut().unwrap_or(&mut of.kind) = Kind::String;
         }
-        Self { of, native: column.native.clone() }
+        Self {
+            of,
+            native: column.native.clone(),
+            is_json_text: column.declared.trim_end_matches("[]") == "json",
+        }
     }
 
     /// The type that is read, or that of each item.
     fn read_type(&self) -> String {
-        Dialect::Postgres.type_name(self.of.item_kind().into())
+        if self.is_json_text {
+            "json".into()
+        } else {
+            Dialect::Postgres.type_name(self.of.item_kind().into())
+        }
     }
 
     /// The type that a value must be given as, to be stored or compared with the column as it is.
@@ -214,6 +224,12 @@ impl Form {
                 (is_changed || stored.digits() as i64 > *precision).then(inexact)
             }
             Native::Real | Native::Double if is_decimal => (!self.float_holds(value)).then(inexact),
+            Native::Real => {
+                let double = value.as_f64()?;
+                let is_lost =
+                    (double as f32).is_infinite() || double != 0.0 && double as f32 == 0.0;
+                is_lost.then(inexact)
+            }
             _ => None,
         }
     }

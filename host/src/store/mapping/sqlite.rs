@@ -17,20 +17,23 @@ pub enum Form {
     /// A JSON array of this kind of item.
     Array(Kind),
     Time(TimeFormat),
+    /// A date, in a column that holds it as a time.
+    Day(TimeFormat),
     DecimalText,
     DecimalNumber(Affinity),
     /// Text in a column that may hold numbers too, or make them of text.
     LooseText(Affinity),
     /// A boolean that is true if it is any number but 0.
     LooseFlag,
-    /// A boolean as text: false, then true.
+    /// A boolean in a column that has text, with the words that it has for false and true.
     TextFlag(&'static str, &'static str),
 }
 
 pub fn fits(column: &ColumnInfo, of: Type) -> bool {
     let Native::Sqlite(affinity) = column.native else { return false };
     match (of.kind, affinity) {
-        (Kind::Timestamp | Kind::Decimal, _) | (_, Affinity::Numeric | Affinity::None) => true,
+        (Kind::Timestamp | Kind::Date | Kind::Decimal, _)
+        | (_, Affinity::Numeric | Affinity::None) => true,
         (Kind::Integer | Kind::Boolean, _) => affinity == Affinity::Integer,
         (Kind::Number, _) => affinity != Affinity::Text,
         _ => affinity == Affinity::Text,
@@ -47,6 +50,11 @@ impl Form {
         match (of.kind, others) {
             (Kind::Array, _) => Self::Array(of.item_kind()),
             (Kind::Timestamp, _) => Self::Time(others.map_or(TimeFormat::Own, TimeFormat::of)),
+            (Kind::Date, Some(column))
+                if !column.sample.is_null() && Kind::Date.identity(&column.sample).is_none() =>
+            {
+                Self::Day(TimeFormat::of(column))
+            }
             (Kind::Decimal, _) if affinity == Affinity::Text => Self::DecimalText,
             (Kind::Decimal, _) => Self::DecimalNumber(affinity),
             (Kind::String | Kind::Enum, _) if affinity != Affinity::Text => {
@@ -54,7 +62,11 @@ impl Form {
             }
             (Kind::Boolean, Some(column)) => FLAGS
                 .into_iter()
-                .find(|&(no, yes)| column.sample == no || column.sample == yes)
+                .find(|&(no, yes)| {
+                    column.sample.as_str().is_some_and(|text| {
+                        text.eq_ignore_ascii_case(no) || text.eq_ignore_ascii_case(yes)
+                    })
+                })
                 .map_or(Self::LooseFlag, |(no, yes)| Self::TextFlag(no, yes)),
             (kind, _) => Self::Plain(kind),
         }
@@ -62,17 +74,28 @@ impl Form {
 
     pub fn read(self, name: &str) -> String {
         let column = Dialect::Sqlite.identifier(name);
-        if matches!(self, Self::LooseText(_)) { format!("CAST({column} AS TEXT)") } else { column }
+        match self {
+            Self::LooseText(_) => format!("CAST({column} AS TEXT)"),
+            Self::Day(_) => self.ordered(&column),
+            _ => column,
+        }
     }
 
     pub fn has_sort_key(self) -> bool {
-        matches!(self, Self::Time(_) | Self::DecimalText)
+        matches!(self, Self::Time(_) | Self::Day(_) | Self::DecimalText | Self::TextFlag(..))
     }
 
     pub fn sort_key(self, column: &str) -> Option<String> {
         match self {
-            Self::Time(_) => Some(time::sort_key(column)),
+            Self::Time(format) => Some(time::sort_key(column, format)),
+            Self::Day(format) => Some(format!("substr({}, 1, 10)", time::sort_key(column, format))),
             Self::DecimalText => Some(decimal::sort_key(column)),
+            Self::TextFlag(..) => {
+                let words = FLAGS.map(|(_, yes)| format!("'{yes}'")).join(", ");
+                Some(format!(
+                    "CASE typeof({column}) WHEN 'text' THEN lower({column}) IN ({words}) ELSE {column} <> 0 END"
+                ))
+            }
             _ => None,
         }
     }
@@ -87,6 +110,11 @@ impl Form {
             (Self::Time(format), Value::String(text)) if let Some(time) = parse_timestamp(text) => {
                 format.encode(time)
             }
+            (Self::Day(format), Value::String(day))
+                if let Some(midnight) = time::from_text(day) =>
+            {
+                format.encode(midnight)
+            }
             (Self::DecimalNumber(affinity), Value::String(text)) => schema::decimal::parse(text)
                 .and_then(|number| decimal::as_number(&number, affinity))
                 .unwrap_or_else(|| Param::Real(text.parse().unwrap_or(f64::NAN))),
@@ -99,10 +127,10 @@ impl Form {
     }
 
     pub fn encode_compared(self, value: &Value) -> Param {
-        if matches!(self, Self::Time(_)) {
-            encode(Kind::Timestamp, value)
-        } else {
-            self.encode(value)
+        match self {
+            Self::Time(_) => encode(Kind::Timestamp, value),
+            Self::Day(_) | Self::TextFlag(..) => encode(Kind::String, value),
+            _ => self.encode(value),
         }
     }
 

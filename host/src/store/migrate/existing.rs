@@ -143,9 +143,12 @@ impl Existing {
             };
             let name = Dialect::Sqlite.identifier(&name);
 
-            if matches!(field.kind(), Kind::Timestamp | Kind::Boolean) {
+            if matches!(field.kind(), Kind::Timestamp | Kind::Date | Kind::Boolean) {
                 let some = format!("SELECT {name} AS value FROM {table} LIMIT {SAMPLED_ROWS}");
-                let sql = format!("SELECT value FROM ({some}) WHERE value <> '' LIMIT 1");
+                // The longest text, or else the largest number, which best tells milliseconds from seconds.
+                let rank = "typeof(value) = 'text' DESC, iif(typeof(value) = 'text', length(value), abs(value * 1.0)) DESC";
+                let sql =
+                    format!("SELECT value FROM ({some}) WHERE value <> '' ORDER BY {rank} LIMIT 1");
                 column.sample = connection
                     .ask(&sql, &[])
                     .await?
@@ -155,6 +158,11 @@ impl Existing {
             if field.primary && !column.not_null {
                 let sql = format!("SELECT 1 FROM {table} WHERE {name} IS NULL LIMIT 1");
                 column.not_null = connection.ask(&sql, &[]).await?.is_empty();
+                if !column.not_null {
+                    tracing::warn!(
+                        "{table} has rows whose key is null, which no URL names and a cursor may skip"
+                    );
+                }
             }
         }
         Ok(())

@@ -82,7 +82,9 @@ async fn recognise(
         Dialect::Postgres => model_columns(connection, &claimed).await?,
     };
 
+    let position = |name: &str| table.columns.iter().position(|column| column.name == name);
     let mut record = TableRecord::default();
+    let mut last_of_others = None;
     for mut column in claimed {
         let Some(found) = table.column(&column.name) else { continue };
         let is_own = match dialect {
@@ -90,12 +92,20 @@ async fn recognise(
             Dialect::Postgres => has_own_form(table, found, &models),
         };
         column.printed_default = found.default.clone();
-        record.columns.extend(is_own.then_some(column));
+        if is_own {
+            record.columns.push(column);
+        } else {
+            last_of_others = last_of_others.max(position(&column.name));
+        }
     }
 
     let has_own_key = matches!(table.primary_key(), Some([key]) if record.column(key).is_some());
     let has_own_head = table.sql.starts_with(&format!("CREATE TABLE {} (\"", quote(&table.name)));
     record.made = has_own_key && (dialect == Dialect::Postgres || has_own_head);
+    // What the host adds to another's table comes after all the columns that it had.
+    if !record.made {
+        record.columns.retain(|column| position(&column.name) > last_of_others);
+    }
     Ok(record)
 }
 

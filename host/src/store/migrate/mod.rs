@@ -11,6 +11,7 @@ mod ddl;
 mod diff;
 mod existing;
 mod format;
+mod locks;
 mod plan;
 mod rebuild;
 mod record;
@@ -18,6 +19,7 @@ mod shape;
 mod step;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use existing::{Existing, Inspection};
 pub use plan::Plan;
@@ -28,11 +30,11 @@ use self::record::Records;
 use self::step::Change;
 use super::connection::{Connection, Dedicated};
 use super::{Access, Backend, Catalog, Database, Dialect};
-use crate::error::{Error, Result};
+use crate::error::{Detail, Error, Result};
 
-/// Hosts that start together take turns at this lock, and all but the first find nothing left to do.
-/// The number is "tenter" in ASCII. A migration that waits for a lock holds up every request behind it.
-const BEGIN_ON_POSTGRES: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(127978993837426); SET LOCAL lock_timeout = '30s'";
+/// The pause before a migration that met a lock is tried again doubles between these two.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(4);
 
 /// Why the host cannot write to PostgreSQL, or null if it can.
 const WHY_READ_ONLY: &str = "
@@ -63,8 +65,23 @@ impl Database {
         format?.map(drop).ok_or_else(|| Error::internal("there is no table _tenter_meta"))
     }
 
-    /// Gives the plan, which says whether it was applied. If it was, `catalog` is ready for requests.
+    /// As [`Self::try_migrate`], for as long as someone else holds a table that the migration needs.
     pub async fn migrate(&self, catalog: &Catalog, consent: Consent) -> Result<Plan> {
+        let mut pause = SHORTEST_PAUSE;
+        loop {
+            match self.try_migrate(catalog, consent).await {
+                Err(error) if error.is_race() || matches!(error.detail(), Detail::Locked) => {
+                    tracing::warn!("{error}; trying again");
+                    tokio::time::sleep(pause).await;
+                    pause = LONGEST_PAUSE.min(pause * 2);
+                }
+                plan => return plan,
+            }
+        }
+    }
+
+    /// Gives the plan, which says whether it was applied. If it was, `catalog` is ready for requests.
+    pub async fn try_migrate(&self, catalog: &Catalog, consent: Consent) -> Result<Plan> {
         // The connection is the migration's own, so closing it is all that a failure needs to do.
         let mut _turn = None;
         let mut dedicated = match &self.backend {
@@ -75,7 +92,7 @@ impl Database {
                 }
                 Err(_) => Dedicated::Sqlite(sqlite.inspector().await?),
             },
-            Backend::Postgres(postgres) => Dedicated::Postgres(postgres.unlimited().await?),
+            Backend::Postgres(postgres) => Dedicated::Postgres(postgres.connect_apart().await?),
         };
 
         let plan = self.migrate_on(&mut dedicated.connection(), catalog, consent).await;
@@ -89,6 +106,9 @@ impl Database {
         catalog: &Catalog,
         consent: Consent,
     ) -> Result<Plan> {
+        if connection.dialect() == Dialect::Postgres {
+            connection.run(locks::BEGIN).await?;
+        }
         let (plan, access) = match why_read_only(connection).await? {
             Some(reason) => (use_as_it_is(connection, catalog, &reason).await?, Access::ReadOnly),
             None => {
@@ -122,7 +142,7 @@ async fn migrate(
     icu: bool,
 ) -> Result<Plan> {
     let dialect = connection.dialect();
-    connection.run(dialect.pick("BEGIN IMMEDIATE", BEGIN_ON_POSTGRES)).await?;
+    connection.run(dialect.pick("BEGIN IMMEDIATE", locks::TAKE_TURN)).await?;
     format::make_current(connection).await?;
 
     let records: Records = record::load(connection).await?;
@@ -135,7 +155,7 @@ async fn migrate(
 
     let has_steps = plan.steps(consent).next().is_some();
     if has_steps && dialect == Dialect::Postgres {
-        connection.run(super::postgres::GATE).await?;
+        locks::lock_tables(connection, &plan, consent).await?;
     }
     let mut migration = Migration { connection, plan: &plan, consent, icu };
     migration
@@ -166,7 +186,7 @@ async fn use_as_it_is(
         return Err(refusal(format!("{writer} writes")));
     }
 
-    connection.run(connection.dialect().pick("BEGIN", "BEGIN READ ONLY")).await?;
+    connection.run(connection.dialect().pick("BEGIN", "SET TRANSACTION READ ONLY")).await?;
     format::check_if_readable(connection).await?;
     let no_records = Records::new();
     let inspection = Inspection::of(connection, &catalog.resources, &no_records).await?;
@@ -199,8 +219,12 @@ async fn finish(
     inspection: Inspection,
 ) -> Result<()> {
     for (name, query) in &catalog.queries {
-        query.prepare(name, connection).await?;
+        query
+            .prepare(connection)
+            .await
+            .map_err(|error| error.because(format!("{}: the query `{name}`", query.at)))?;
     }
-    connection.run("COMMIT").await?;
+    // Closing the connection rolls back, and PostgreSQL would warn if there were no transaction then.
+    connection.run(connection.dialect().pick("COMMIT", "COMMIT AND CHAIN")).await?;
     catalog.bind(Arc::new(inspection))
 }

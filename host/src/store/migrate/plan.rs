@@ -168,9 +168,12 @@ impl Plan {
 
     /// Whether a request that began on the old schema could fail on the new one.
     pub fn breaks_requests(&self) -> bool {
-        self.steps
-            .iter()
-            .any(|step| matches!(step.change, Change::Rename { .. } | Change::DropIndex(_)))
+        self.steps.iter().any(|step| match &step.change {
+            Change::Rename { .. } => true,
+            // On SQLite a search names its index.
+            Change::DropIndex(name) => name.starts_with("_tenter_search_"),
+            _ => false,
+        })
     }
 
     /// The tables that are kept though no resource declares them.

@@ -247,7 +247,7 @@ impl Builder<'_> {
 
         let decimal_key = |field: &Field| sort_key(field).filter(|_| field.kind() == Kind::Decimal);
         let mut indexes = vec![build(uniqueness == Uniqueness::Unique, &decimal_key)];
-        if fields.iter().any(|field| field.kind() == Kind::Timestamp && sort_key(field).is_some()) {
+        if fields.iter().any(|field| field.kind() != Kind::Decimal && sort_key(field).is_some()) {
             indexes.push(build(false, &sort_key));
         }
         indexes

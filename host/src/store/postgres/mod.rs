@@ -1,108 +1,129 @@
 //! PostgreSQL: a pool, and serializable transactions.
 
 mod codec;
+mod pool;
 mod refusal;
 mod transaction;
 
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::pool::PoolConnection;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection, PgConnection, PgPool};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection};
 
 pub use codec::encode;
 pub use refusal::failure;
-pub use transaction::{GATE, Transaction};
+pub use transaction::{GATE, Mode, Transaction};
 
+use self::pool::{Pool, Route};
 use super::PATIENCE;
 use super::failure::Failure;
 use super::statement::{Param, Statement, collect};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
-/// The second setting frees the locks of a host that froze or was cut off.
-const SETTINGS: &str =
-    "SET statement_timeout = '10s'; SET idle_in_transaction_session_timeout = '60s'";
+const HAS_ICU: &str =
+    "SELECT 1 FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8'";
 
 #[derive(Clone)]
 pub struct Postgres {
-    pool: PgPool,
+    pool: Arc<Pool>,
     /// Whether the server has ICU, which knows letters and their cases whatever the database's locale.
     pub icu: bool,
 }
 
 impl Postgres {
     pub async fn open(url: &str, connections: u32) -> Result<Self> {
-        let options = PgConnectOptions::from_str(url)
+        let (options, route) = parse_url(url)
             .map_err(|error| Error::internal(format!("the database URL is invalid: {error}")))?;
-        let name = options.get_application_name().unwrap_or("tenter").to_owned();
-        let options = options
-            .application_name(&name)
-            .statement_cache_capacity(256)
-            .disable_statement_logging();
-        // The pool would retry until it timed out, and never say why.
-        let mut first = connect(&options).await?;
-        let has_icu = "SELECT 1 FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8'";
-        let icu = !fetch(&mut first, Statement::fixed(has_icu)).await?.is_empty();
-        first.close().await.ok();
-        let pool = PgPoolOptions::new()
-            .max_connections(connections)
-            .acquire_timeout(PATIENCE)
-            .after_connect(|connection, _| {
-                Box::pin(async { sqlx::raw_sql(SETTINGS).execute(connection).await.map(drop) })
-            })
-            // A check costs a round trip, so a connection that has only just been used is trusted.
-            .test_before_acquire(false)
-            .before_acquire(|connection, about| {
-                Box::pin(async move {
-                    Ok(about.idle_for < Duration::from_millis(100)
-                        || connection.ping().await.is_ok())
-                })
-            });
-        Ok(Self { pool: pool.connect_lazy_with(options), icu })
+        let pool = Pool::new(options, route, connections)?;
+
+        // The pool would retry until it timed out. This says at once what is wrong.
+        let mut first = pool.connect_apart().await?;
+        patiently(run(&mut first, "BEGIN READ ONLY")).await.map_err(|failure| {
+            Error::from(failure).because("cannot begin a transaction; a pooler must be in transaction or session mode, not statement mode")
+        })?;
+        let icu = !patiently(fetch(&mut first, Statement::fixed(HAS_ICU))).await?.is_empty();
+        close(first).await;
+
+        Ok(Self { pool: Arc::new(pool), icu })
     }
 
-    async fn acquire(&self) -> Result<PoolConnection<sqlx::Postgres>, Failure> {
-        self.pool
-            .acquire()
-            .await
-            .map_err(|error| Error::unavailable(Error::from(failure(error))).into())
-    }
+    /// Runs one statement, which commits by itself.
+    pub async fn execute(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        let mut lease = self.pool.acquire().await?;
 
-    pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
-        // A declared SELECT may call a function that writes, which must not commit by itself.
-        if statement.declared {
-            return patiently(fetch(
-                self.open_with("BEGIN READ ONLY").await?.connection()?,
-                statement,
-            ))
-            .await;
+        // A declared SELECT may call a function that writes, which must not commit by itself. And a
+        // pooler may give each of a statement's two round trips another session.
+        if statement.declared || lease.route() == Route::Pooler {
+            let mode = if statement.declared { Mode::ReadOnly } else { Mode::Single };
+            let mut transaction = Transaction::begin(lease, mode).await?;
+            let rows = patiently(fetch(transaction.connection()?, statement)).await?;
+            return transaction.commit().await.map(|()| rows);
         }
-        let mut connection = self.acquire().await?;
-        let rows = patiently(fetch(&mut connection, statement)).await;
-        if rows.as_ref().is_err_and(Failure::is_fatal) {
-            connection.close_on_drop();
+
+        let may_be_cut = statement.may_stop;
+        let rows = patiently(fetch(&mut lease, statement)).await;
+        let is_idle = match &rows {
+            Ok(rows) => !may_be_cut || !super::statement::is_too_large(rows),
+            Err(failure) => matches!(failure, Failure::Violation(_)),
+        };
+        if is_idle {
+            lease.release();
         }
         rows
     }
 
-    /// A connection for a migration: outside the pool, and with no time limit.
-    pub async fn unlimited(&self) -> Result<PgConnection> {
-        connect(&self.pool.connect_options()).await
+    pub async fn begin(&self, mode: Mode) -> Result<Transaction, Failure> {
+        Transaction::begin(self.pool.acquire().await?, mode).await
+    }
+
+    /// A connection outside the pool, with none of the host's time limits.
+    pub async fn connect_apart(&self) -> Result<PgConnection> {
+        self.pool.connect_apart().await
+    }
+
+    /// Has each later statement connect anew, and so reach whichever server the URL now leads to.
+    pub fn reconnect(&self) {
+        self.pool.retire_all();
     }
 
     pub async fn close(&self) {
-        tokio::time::timeout(Duration::from_secs(1), self.pool.close()).await.ok();
+        self.pool.close().await;
     }
 }
 
-async fn connect(options: &PgConnectOptions) -> Result<PgConnection> {
-    let place =
-        format!("cannot connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
-    patiently(async { options.connect().await.map_err(failure) })
-        .await
-        .map_err(|failure| Error::from(failure).because(place))
+/// `pgbouncer=true` or `false`, as hosted databases put it in their URLs, says whether there is a pooler.
+fn parse_url(text: &str) -> Result<(PgConnectOptions, Option<Route>), String> {
+    let mut url = url::Url::parse(text).map_err(|error| error.to_string())?;
+    let (ours, others): (Vec<_>, Vec<_>) =
+        url.query_pairs().into_owned().partition(|(key, _)| key == "pgbouncer");
+    url.query_pairs_mut().clear().extend_pairs(others);
+    let route = match ours.last().map(|(_, value)| value.as_str()) {
+        None => None,
+        Some("true") => Some(Route::Pooler),
+        Some("false") => Some(Route::Direct),
+        Some(_) => return Err("`pgbouncer` is `true` or `false`".into()),
+    };
+
+    let options = PgConnectOptions::from_str(url.as_str()).map_err(|error| error.to_string())?;
+    let name = options.get_application_name().unwrap_or("tenter").to_owned();
+    // PgBouncer refuses `extra_float_digits` in a start-up message.
+    Ok((
+        options.application_name(&name).extra_float_digits(None).disable_statement_logging(),
+        route,
+    ))
+}
+
+/// Ends a connection that is outside the pool. A pooler would drop its session too if that were left
+/// in a transaction.
+pub async fn close(mut connection: PgConnection) {
+    let closing = async {
+        run(&mut connection, "ROLLBACK").await.ok();
+        connection.close().await.map_err(failure)
+    };
+    patiently(closing).await.ok();
 }
 
 /// The server's own time limit is no help when the server has gone silent.
@@ -111,21 +132,24 @@ pub async fn patiently<T>(work: impl Future<Output = Result<T, Failure>>) -> Res
     outcome.unwrap_or_else(|_| Err(Error::unavailable("PostgreSQL did not answer").into()))
 }
 
+/// Any number of statements that have no parameters, in one round trip.
+pub async fn run(connection: &mut PgConnection, sql: &str) -> Result<(), Failure> {
+    sqlx::raw_sql(AssertSqlSafe(sql)).execute(connection).await.map(drop).map_err(failure)
+}
+
 pub async fn fetch(
     connection: &mut PgConnection,
     statement: Statement<'_>,
 ) -> Result<Vec<Row>, Failure> {
-    let query = statement.params.into_iter().fold(
-        sqlx::query(statement.sql).persistent(statement.stable),
-        |query, param| {
-            query.bind(match param {
-                Param::Null => None,
-                Param::Integer(integer) => Some(integer.to_string()),
-                Param::Real(real) => Some(real.to_string()),
-                Param::Text(text) => Some(text),
-            })
-        },
-    );
+    let mut query = sqlx::query(statement.sql).persistent(statement.stable);
+    for param in statement.params {
+        query = query.bind(match param {
+            Param::Null => None,
+            Param::Integer(integer) => Some(integer.to_string()),
+            Param::Real(real) => Some(real.to_string()),
+            Param::Text(text) => Some(text),
+        });
+    }
     let decode = |row: &_| codec::decode(row, statement.columns);
     collect(query.fetch(connection), decode, failure, statement.may_stop).await
 }

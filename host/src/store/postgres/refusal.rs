@@ -2,11 +2,11 @@
 
 use sqlx::postgres::PgDatabaseError;
 
-use crate::error::Error;
+use crate::error::{Detail, Error};
 use crate::store::failure::{Failure, Rule, Violation};
 
-/// Connection faults, scarce resources, locks, the operator, I/O, and our own idle limit.
-const PASSING: [&str; 6] = ["08", "53", "55P03", "57", "58", "25P03"];
+/// Connection faults, scarce resources, the operator, I/O, and our own idle limit.
+const PASSING: [&str; 5] = ["08", "53", "57", "58", "25P03"];
 
 /// The error's detail, and what its message quotes after a colon, may be a row's sensitive values, so
 /// neither goes further.
@@ -32,6 +32,12 @@ pub fn failure(error: sqlx::Error) -> Failure {
         "22001" | "22003" | "22007" | "22008" | "22009" | "22015" | "22P02" | "22021" | "2200N"
         | "54000" => Rule::Type,
         "25006" => return Failure::ReadOnly(cause),
+        // A standby's refusal of a serializable transaction.
+        "0A000" if refusal.routine() == Some("call_enum_check_hook") => {
+            return Failure::ReadOnly(cause);
+        }
+        "0A000" | "42883" | "42804" => return Failure::Outdated(cause),
+        "55P03" => return Error::unavailable(cause).with(Detail::Locked).into(),
         code if PASSING.iter().any(|class| code.starts_with(class)) => {
             return Error::unavailable(cause).into();
         }

@@ -1,49 +1,63 @@
-//! A request's transaction.
+//! A transaction on a connection from the pool.
 //!
-//! Every one is serializable, so a rule that a hook checks by reading holds. PostgreSQL keeps that
+//! A request's is serializable, so a rule that a hook checks by reading holds. PostgreSQL keeps that
 //! promise by aborting the loser of a race, which is then run again. To bound that, each takes a
 //! lock on an empty table: shared at first, and exclusive for a request that has lost twice or
 //! cannot be run again. It then runs alone, and cannot lose. `LOCK TABLE` is used because, unlike
 //! an advisory lock, it comes before the transaction's snapshot.
 
-use sqlx::PgConnection;
-use sqlx::pool::PoolConnection;
+use std::time::Duration;
 
-use super::{Postgres, failure, patiently};
+use sqlx::PgConnection;
+
+use super::pool::{Lease, Route};
+use super::{patiently, run};
 use crate::error::Error;
+use crate::runtime;
 use crate::store::failure::Failure;
 
 pub const GATE: &str = "LOCK TABLE _tenter_gate IN EXCLUSIVE MODE";
 
 /// Far longer than for any other statement: giving up on a commit leaves its outcome unknown.
-const COMMIT_TIME: std::time::Duration = std::time::Duration::from_secs(120);
+const COMMIT_TIME: Duration = Duration::from_secs(120);
+/// A rollback has nothing to wait for. Closing the connection does as well.
+const ROLLBACK_TIME: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    /// A request's, beside others.
+    Shared,
+    /// A request's, while no other writes.
+    Exclusive,
+    /// For one statement of the host's own.
+    Single,
+    ReadOnly,
+}
 
 /// Dropping it rolls back.
-pub struct Transaction(Option<PoolConnection<sqlx::Postgres>>);
-
-impl Postgres {
-    pub async fn begin(&self, alone: bool) -> Result<Transaction, Failure> {
-        let sql = match alone {
-            true => "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE _tenter_gate IN EXCLUSIVE MODE",
-            false => {
-                "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE _tenter_gate IN ROW SHARE MODE"
-            }
-        };
-        self.open_with(sql).await
-    }
-
-    pub(super) async fn open_with(&self, sql: &'static str) -> Result<Transaction, Failure> {
-        // Made before BEGIN is sent, so that a request dropped at that moment still rolls back.
-        let mut transaction = Transaction(Some(self.acquire().await?));
-        patiently(run(transaction.connection()?, sql)).await.map(|()| transaction)
-    }
-}
-
-async fn run(connection: &mut PgConnection, sql: &'static str) -> Result<(), Failure> {
-    sqlx::raw_sql(sql).execute(connection).await.map(drop).map_err(failure)
-}
+pub struct Transaction(Option<Lease>);
 
 impl Transaction {
+    pub(super) async fn begin(lease: Lease, mode: Mode) -> Result<Self, Failure> {
+        let (begin, lock) = match mode {
+            Mode::Shared => {
+                ("BEGIN ISOLATION LEVEL SERIALIZABLE", "LOCK TABLE _tenter_gate IN ROW SHARE MODE")
+            }
+            Mode::Exclusive => ("BEGIN ISOLATION LEVEL SERIALIZABLE", GATE),
+            Mode::Single => ("BEGIN ISOLATION LEVEL READ COMMITTED", ""),
+            Mode::ReadOnly => ("BEGIN ISOLATION LEVEL READ COMMITTED READ ONLY", ""),
+        };
+        let sql = match lease.route() {
+            Route::Direct => format!("{begin}; {lock}"),
+            Route::Pooler => format!("{begin}; {}; {lock}", Route::Pooler.settings()),
+        };
+
+        // Made before BEGIN is sent, so that a request dropped at that moment still rolls back.
+        let mut transaction = Self(Some(lease));
+        patiently(run(transaction.connection()?, &sql)).await?;
+        Ok(transaction)
+    }
+
     pub fn connection(&mut self) -> Result<&mut PgConnection, Failure> {
         self.0.as_deref_mut().ok_or_else(|| Error::internal("the transaction has ended").into())
     }
@@ -53,20 +67,21 @@ impl Transaction {
         outcome.map_err(|_| {
             Error::unavailable("PostgreSQL did not answer the commit, which may yet take effect")
         })??;
-        self.0 = None;
+        if let Some(lease) = self.0.take() {
+            lease.release();
+        }
         Ok(())
     }
 }
 
 impl Drop for Transaction {
     fn drop(&mut self) {
-        let Some(mut connection) = self.0.take() else { return };
-        let Ok(runtime) = tokio::runtime::Handle::try_current() else {
-            return drop(connection.detach());
-        };
-        runtime.spawn(async move {
-            if patiently(run(&mut connection, "ROLLBACK")).await.is_err() {
-                drop(connection.detach());
+        let Some(mut lease) = self.0.take() else { return };
+        runtime::handle().spawn(async move {
+            if let Ok(Ok(())) =
+                tokio::time::timeout(ROLLBACK_TIME, run(&mut lease, "ROLLBACK")).await
+            {
+                lease.release();
             }
         });
     }

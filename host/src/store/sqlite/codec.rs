@@ -47,8 +47,12 @@ pub fn value(cell: Cell, column: Option<&Column>) -> Value {
     let typed = match (cell, column.of.kind) {
         (Cell::Integer(integer), Kind::Boolean) => Some((integer != 0).into()),
         (Cell::Integer(integer), Kind::Number) => Some((integer as f64).into()),
-        (Cell::Integer(count), Kind::Timestamp) => time::from_integer(count).map(timestamp),
-        (Cell::Real(number), Kind::Timestamp) => time::from_real(number).map(timestamp),
+        (Cell::Integer(count), Kind::Timestamp) => {
+            column.time_format.decode_count(count as f64).map(timestamp)
+        }
+        (Cell::Real(number), Kind::Timestamp) => {
+            column.time_format.decode_real(number).map(timestamp)
+        }
         (Cell::Text(bytes) | Cell::Blob(bytes), kind) => {
             str::from_utf8(bytes).ok().and_then(|text| from_text(text, kind))
         }

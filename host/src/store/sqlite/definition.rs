@@ -210,6 +210,14 @@ impl ColumnText {
         parts.map(String::as_str).collect::<Vec<_>>().join(" ")
     }
 
+    /// In capitals.
+    pub fn collation(&self) -> Option<String> {
+        self.clauses.iter().find_map(|clause| match significant(clause)[..] {
+            [word, name] if is_any(word, &["collate"]) => Some(unquote(name).to_uppercase()),
+            _ => None,
+        })
+    }
+
     /// Removes the first clause that starts with this word.
     pub fn remove(&mut self, word: &str) {
         let starts =

@@ -41,11 +41,23 @@ impl Handle {
                 .await
                 .inspect(|_| self.unsettled = may_stop);
         }
+        self.settle().await?;
+        direct::fetch(&self.direct, &statement).map_err(direct::failure)
+    }
+
+    /// Waits until sqlx's thread is idle, so that a direct call does not block on it.
+    async fn settle(&mut self) -> Result<(), Failure> {
         if self.unsettled {
             self.driver.ping().await.map_err(failure)?;
             self.unsettled = false;
         }
-        direct::fetch(&self.direct, &statement).map_err(direct::failure)
+        Ok(())
+    }
+
+    /// Sets how long a statement waits for another program's lock.
+    pub async fn set_busy_timeout(&mut self, timeout: std::time::Duration) -> Result<(), Failure> {
+        self.settle().await?;
+        self.direct.busy_timeout(timeout).map_err(direct::failure)
     }
 
     /// Statements about savepoints, which never wait.

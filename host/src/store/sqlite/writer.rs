@@ -54,8 +54,10 @@ impl Writer {
 
     /// A request that is known to be `lengthy` lets those before it commit first.
     pub async fn begin(&self, lengthy: bool) -> Result<Transaction> {
+        // One limit covers the wait for our own turn and the wait for another program's lock.
+        let deadline = Instant::now() + PATIENCE;
         let mut transaction = Transaction(self.turn().await?);
-        transaction.0.enter(lengthy).await?;
+        transaction.0.enter(lengthy, deadline).await?;
         Ok(transaction)
     }
 
@@ -84,7 +86,7 @@ impl State {
         Ok(self.connection()?.fetch(Statement::fixed(sql)).await.map(drop)?)
     }
 
-    async fn enter(&mut self, lengthy: bool) -> Result<()> {
+    async fn enter(&mut self, lengthy: bool, deadline: Instant) -> Result<()> {
         if self.batch.as_ref().is_some_and(|batch| lengthy || batch.opened.elapsed() > BATCH_AGE) {
             self.commit_batch().await;
         }
@@ -92,17 +94,20 @@ impl State {
             match self.batch.as_mut().map(|batch| std::mem::replace(&mut batch.spoiled, true)) {
                 Some(true) => &["ROLLBACK TO request"],
                 Some(false) => &["RELEASE request", "SAVEPOINT request"],
-                None => return self.open_batch().await,
+                None => return self.open_batch(deadline).await,
             };
         // A full disk makes SQLite roll back the whole transaction, and the savepoint is then gone.
         if let Err(failure) = self.connection()?.mark(statements).await {
             self.end_batch(Err(failure.into())).await;
-            return self.open_batch().await;
+            return self.open_batch(deadline).await;
         }
         Ok(())
     }
 
-    async fn open_batch(&mut self) -> Result<()> {
+    async fn open_batch(&mut self, deadline: Instant) -> Result<()> {
+        self.connection()?
+            .set_busy_timeout(deadline.saturating_duration_since(Instant::now()))
+            .await?;
         self.batch = Some(Batch {
             opened: Instant::now(),
             spoiled: true,
@@ -181,13 +186,10 @@ impl Transaction {
 impl Drop for Transaction {
     /// Queues the commit behind the requests that are already waiting, so that they join the batch.
     fn drop(&mut self) {
-        let (Some(batch), Ok(runtime)) = (&self.0.batch, tokio::runtime::Handle::try_current())
-        else {
-            return;
-        };
+        let Some(batch) = &self.0.batch else { return };
         if !batch.closing.swap(true, Ordering::Relaxed) {
             let (state, closing) = (OwnedMutexGuard::mutex(&self.0).clone(), batch.closing.clone());
-            runtime.spawn(async move {
+            crate::runtime::handle().spawn(async move {
                 let mut state = state.lock().await;
                 if closing.load(Ordering::Relaxed) {
                     state.commit_batch().await;

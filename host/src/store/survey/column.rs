@@ -42,9 +42,21 @@ pub async fn describe(
     let dialect = connection.dialect();
     let rules = match &column.native {
         Native::Sqlite(affinity) => match declared_rules(&column.declared, *affinity) {
+            Some(Rules { kind: Kind::Date, .. })
+                if holds_times(connection, table, column).await? =>
+            {
+                Some(of_kind(Kind::Timestamp))
+            }
             Some(rules) => Some(rules),
             None => sampled_kind(connection, table, column).await?.map(of_kind),
         },
+        // Any type can be served as its text. That is done where no create would work without it.
+        Native::Other { name }
+            if name.starts_with("time")
+                || column.not_null && !column.is_filled() && name != "bytea" =>
+        {
+            Some(of_kind(Kind::String))
+        }
         native => postgres_rules(native),
     };
     let Some(mut rules) = rules else { return Ok(None) };
@@ -131,6 +143,20 @@ fn declared_rules(declared: &str, affinity: Affinity) -> Option<Rules> {
         }
         _ => return None,
     })
+}
+
+/// Whether the first rows of a DATE column have anything but plain dates.
+async fn holds_times(
+    connection: &mut Connection<'_>,
+    table: &TableInfo,
+    column: &ColumnInfo,
+) -> Result<bool> {
+    let name = Dialect::Sqlite.identifier(&column.name);
+    let some = format!("SELECT {name} AS value FROM {} LIMIT {SAMPLED_ROWS}", quote(&table.name));
+    let sql = format!(
+        "SELECT 1 FROM ({some}) WHERE typeof(value) IN ('integer', 'real') OR value GLOB '????-??-??[ T]*' LIMIT 1"
+    );
+    Ok(!connection.ask(&sql, &[]).await?.is_empty())
 }
 
 /// The kind that a column's first rows have. A field has no way to hold a blob.

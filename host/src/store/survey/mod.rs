@@ -5,11 +5,11 @@ mod literal;
 
 pub use column::{Fill, SurveyedColumn};
 
-use super::Database;
 use super::connection::Connection;
 pub use super::inspect::ForeignKey;
 use super::inspect::{self, TableInfo, is_own};
 use super::statement::{commas, quote};
+use super::{Database, Dialect};
 use crate::error::Result;
 
 /// A table or a view, or why it cannot be served.
@@ -22,9 +22,20 @@ pub struct SurveyedTable {
     /// The primary key, or else a unique index with no nulls. Empty if there is neither.
     pub key: Vec<String>,
     pub columns: Vec<SurveyedColumn>,
-    /// The name and the type of each column that no field can hold.
-    pub untyped: Vec<(String, String)>,
+    /// The name of each column that no field can hold, and why.
+    pub left_out: Vec<(String, String)>,
     pub foreign_keys: Vec<ForeignKey>,
+}
+
+impl SurveyedTable {
+    pub fn has_column(&self, name: &str) -> bool {
+        let names = self
+            .columns
+            .iter()
+            .map(|column| &column.name)
+            .chain(self.left_out.iter().map(|(name, _)| name));
+        names.into_iter().any(|known| known.eq_ignore_ascii_case(name))
+    }
 }
 
 impl Database {
@@ -63,12 +74,25 @@ async fn survey(
 async fn describe(connection: &mut Connection<'_>, name: &str) -> Result<SurveyedTable> {
     let info = inspect::table(connection, name).await?.unwrap_or_default();
     let mut columns = Vec::new();
-    let mut untyped = Vec::new();
+    let mut left_out = Vec::new();
+    let forbidden = forbidden_columns(connection, name).await?;
     for found in info.columns.iter().filter(|column| !is_own(&column.name)) {
-        match column::describe(connection, &info, found).await? {
-            Some(column) => columns.push(column),
-            None => untyped.push((found.name.clone(), found.declared.clone())),
-        }
+        let why = match column::describe(connection, &info, found).await? {
+            _ if forbidden.contains(&found.name) => "the role may not read it".into(),
+            _ if found.name.is_empty() => "it has no name".into(),
+            Some(column) => {
+                columns.push(column);
+                continue;
+            }
+            None if connection.dialect() == Dialect::Sqlite => {
+                "Tenter has no type for a BLOB".into()
+            }
+            None => format!(
+                "Tenter has no type for {}, though a `string` field would serve its text",
+                found.declared
+            ),
+        };
+        left_out.push((found.name.clone(), why));
     }
 
     // A view may name what has gone, and a role may lack the right to read.
@@ -81,7 +105,17 @@ async fn describe(connection: &mut Connection<'_>, name: &str) -> Result<Surveye
         )
         .await?;
 
-    Ok(SurveyedTable { key: key(&info), columns, untyped, foreign_keys: info.foreign_keys })
+    Ok(SurveyedTable { key: key(&info), columns, left_out, foreign_keys: info.foreign_keys })
+}
+
+async fn forbidden_columns(connection: &mut Connection<'_>, table: &str) -> Result<Vec<String>> {
+    if connection.dialect() == Dialect::Sqlite {
+        return Ok(Vec::new());
+    }
+    let sql = "SELECT attname FROM pg_attribute WHERE attrelid = quote_ident($1)::regclass AND attnum > 0 AND NOT attisdropped
+               AND NOT has_column_privilege(attrelid, attnum, 'SELECT')";
+    let rows = connection.ask(sql, &[table]).await?;
+    Ok(rows.iter().filter_map(|row| Some(row["attname"].as_str()?.into())).collect())
 }
 
 fn key(info: &TableInfo) -> Vec<String> {

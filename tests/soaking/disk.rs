@@ -1,4 +1,4 @@
-//! A disk that really fills. It is mounted, which takes root, so `tests/soak` runs this.
+//! A disk that really fills. It is mounted, which takes root.
 
 use std::io::Write;
 

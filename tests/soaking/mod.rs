@@ -1,0 +1,4 @@
+//! Faults that take root or many minutes. `tests/soak` runs them.
+
+mod disk;
+mod restarts;
