@@ -10,7 +10,7 @@ use crate::schema::Limits;
 
 /// A body this small is not counted, so that clients with large ones cannot shut everyone out.
 const FREE_BYTES: usize = 16 << 10;
-const PATIENCE: Duration = Duration::from_secs(10);
+const WAIT_LIMIT: Duration = Duration::from_secs(10);
 
 pub type Share = Option<OwnedSemaphorePermit>;
 
@@ -36,7 +36,7 @@ impl Capacity {
         (bytes >> 10).min(self.half as usize) as u32
     }
 
-    pub fn admit(&self) -> Result<OwnedSemaphorePermit> {
+    pub fn reserve_request(&self) -> Result<OwnedSemaphorePermit> {
         self.requests.clone().try_acquire_owned().map_err(|_| {
             Error::unavailable("as many requests as `limits.in_flight` are being served")
         })
@@ -70,7 +70,7 @@ impl Capacity {
             return Ok(None);
         }
         let share = tokio::time::timeout(
-            PATIENCE,
+            WAIT_LIMIT,
             self.work.clone().acquire_many_owned(self.kibibytes(bytes)),
         )
         .await;

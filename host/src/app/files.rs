@@ -121,7 +121,7 @@ impl Files {
             Err(error) if optional && error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => {
                 let at = At::start_of(&path.display().to_string(), String::new());
-                report.refuse(Code::TN001, &at, format!("cannot read the file: {error}"))
+                report.refuse(Code::UnreadableFile, &at, format!("cannot read the file: {error}"))
             }
         }
     }
@@ -140,7 +140,7 @@ impl Files {
             found.next().map(|(name, bytes)| schema::parse_config(name, &bytes, env, report));
         if let Some((name, _)) = found.next() {
             report.error(
-                Code::TN003,
+                Code::DuplicateKey,
                 &At::start_of(name, String::new()),
                 "there is both a tenter.yaml and a tenter.yml",
             );
@@ -168,7 +168,7 @@ impl Files {
         if paths.is_empty() {
             let message =
                 format!("there is no resource file in {}", self.root.join("resources").display());
-            report.error(Code::TN012, &At::start_of("resources", String::new()), message);
+            report.error(Code::NoResources, &At::start_of("resources", String::new()), message);
         }
         paths
             .iter()

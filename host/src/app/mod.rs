@@ -2,8 +2,8 @@
 
 mod capacity;
 mod definition;
+mod deployment;
 mod files;
-mod live;
 mod modules;
 mod router;
 mod routes;
@@ -15,8 +15,8 @@ use std::sync::Arc;
 
 pub use capacity::{Capacity, Share};
 pub use definition::Definition;
+pub use deployment::Deployment;
 pub use files::{Files, Stamp, data_folder, host_folder};
-pub use live::Live;
 pub use modules::{check_hook, load_module};
 pub use router::Router;
 pub use watch::watch;

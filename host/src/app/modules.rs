@@ -62,7 +62,7 @@ impl Modules {
     pub fn resolve_one(&self, named: &HookRef, errors: &Errors, report: &Report) -> Option<Hook> {
         let (module, hooks) = self.0.get(&named.module)?.as_ref()?;
         check_hook(module, hooks, &named.hook)
-            .map_err(|message| report.error(Code::TN022, &named.at, message))
+            .map_err(|message| report.error(Code::UnknownHook, &named.at, message))
             .ok()?;
         Some(Hook::new(module, &named.hook, errors))
     }
@@ -83,15 +83,16 @@ pub async fn load_module(
     path: &Path,
 ) -> Result<Loaded, (Code, String)> {
     let name = path.display().to_string();
-    let bytes = files
-        .read(path, settings.file_bytes)
-        .map_err(|error| (Code::TN020, format!("cannot read the module {name}: {error}")))?;
+    let bytes = files.read(path, settings.file_bytes).map_err(|error| {
+        (Code::UnreadableModule, format!("cannot read the module {name}: {error}"))
+    })?;
     Module::load(sandbox, &name, bytes, settings).await.map_err(|error| match error {
         LoadError::Invalid(reason) => {
-            (Code::TN021, format!("{name} is not a usable module: {reason}"))
+            (Code::InvalidModule, format!("{name} is not a usable module: {reason}"))
         }
-        LoadError::Import(reason) => {
-            (Code::TN023, format!("{name} has an import that the host cannot supply: {reason}"))
-        }
+        LoadError::Import(reason) => (
+            Code::UnsupportedImport,
+            format!("{name} has an import that the host cannot supply: {reason}"),
+        ),
     })
 }

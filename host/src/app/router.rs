@@ -26,7 +26,7 @@ impl Router {
             && !report.has_errors()
         {
             report.error(
-                Code::TN011,
+                Code::InvalidRoute,
                 &endpoint.at,
                 format!("the path `{}` cannot be routed: {error}", endpoint.path),
             );

@@ -8,19 +8,19 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::Notify;
 
+use super::deployment::LoadFailure;
 use super::files::{Files, Stamps};
-use super::live::Setback;
 use super::writers::Writers;
-use super::{App, Live};
+use super::{App, Deployment};
 
 /// Files must look the same at two polls in a row, so this is also how long they take to settle.
 const POLL: Duration = Duration::from_millis(100);
 /// How often to try again a reload that only the state of the database held up.
 const RETRY: Duration = Duration::from_secs(2);
 
-/// Runs for ever. `files` is the reading that `live` came from.
+/// Runs for ever. `files` is the reading that `deployment` came from.
 pub fn watch(
-    live: Arc<Live>,
+    deployment: Arc<Deployment>,
     mut files: Files,
     on_change: bool,
     asked: Arc<Notify>,
@@ -44,7 +44,8 @@ pub fn watch(
                 continue;
             }
             files = Files::new(&files.root);
-            let loaded = App::load(&files, &live.sandbox, live.database.dialect()).await;
+            let loaded =
+                App::load(&files, &deployment.sandbox, deployment.database.dialect()).await;
             // What was read counts only if it is what had settled. A module that is newly named has
             // not been watched yet, so it sends this round again too.
             let seen = files.seen();
@@ -53,17 +54,19 @@ pub fn watch(
             if due {
                 continue;
             }
-            let setback = match loaded {
-                Ok(app) => live.replace(app).await.err(),
-                Err(report) => Some(Setback { reason: report.to_string(), passing: false }),
+            let failure_to_load = match loaded {
+                Ok(app) => deployment.replace(app).await.err(),
+                Err(report) => {
+                    Some(LoadFailure { reason: report.to_string(), is_transient: false })
+                }
             };
-            let failure = setback.as_ref().map(|setback| &*setback.reason);
+            let failure = failure_to_load.as_ref().map(|failure_to_load| &*failure_to_load.reason);
             if fresh || failure != retry.as_ref().map(|(_, reason)| &**reason) {
-                live.record(failure);
+                deployment.record(failure);
             }
-            retry = setback
-                .filter(|setback| setback.passing)
-                .map(|setback| (Instant::now(), setback.reason));
+            retry = failure_to_load
+                .filter(|failure_to_load| failure_to_load.is_transient)
+                .map(|failure_to_load| (Instant::now(), failure_to_load.reason));
         }
     }
 }

@@ -79,7 +79,7 @@ async fn report_unknown_column(project: &Project, unknown: &UnknownColumn, repor
 
     match is_in_database.await {
         Ok(true) => {}
-        Ok(false) => report.error(Code::TN031, at, message),
+        Ok(false) => report.error(Code::InvalidQuery, at, message),
         Err(error) => {
             report.warn(at, format!("{message}, and the database could not be asked: {error}"))
         }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::project::{DatabaseArgs, Project};
 use super::show;
-use crate::schema::{Row, spelling};
+use crate::schema::{Row, as_text};
 use crate::store::{Database, Location};
 
 #[derive(clap::Args)]
@@ -56,11 +56,11 @@ impl Common {
 /// A guest wrote the errors, so they are shown escaped.
 fn describe(job: &Row, errors: usize) -> String {
     let [id, name, state, attempts, request] =
-        ["id", "name", "state", "attempts", "request_id"].map(|key| spelling(&job[key]));
+        ["id", "name", "state", "attempts", "request_id"].map(|key| as_text(&job[key]));
     let all = job["errors"].as_array().map(Vec::as_slice).unwrap_or_default();
     let lines = all[all.len().saturating_sub(errors)..]
         .iter()
-        .map(|e| format!("\n  attempt {} at {}: {}", e["attempt"], spelling(&e["at"]), e["error"]));
+        .map(|e| format!("\n  attempt {} at {}: {}", e["attempt"], as_text(&e["at"]), e["error"]));
     format!(
         "{id}  {name}  {state}  attempts: {attempts}  queued by: {request}{}",
         lines.collect::<String>()

@@ -8,7 +8,7 @@ use futures_util::FutureExt;
 
 use super::project::{AppArg, DatabaseArgs, Project};
 use super::signals;
-use crate::app::{App, Live, watch};
+use crate::app::{App, Deployment, watch};
 use crate::http::{self, Authenticator, Builds, Host, RateLimiter};
 use crate::sandbox::Sandbox;
 use crate::sandbox::recording::{Keep, Recorder};
@@ -87,15 +87,15 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
             .ok();
     }
     let limiter = RateLimiter::new(project.env.get("REDIS_URL").as_deref())?;
-    let live = Live::start(app, project.database(&place.database).await?, sandbox)
+    let deployment = Deployment::start(app, project.database(&place.database).await?, sandbox)
         .await
-        .map_err(|setback| anyhow!(setback.reason))?;
+        .map_err(|failure_to_load| anyhow!(failure_to_load.reason))?;
     let listener = TcpListener::bind(&place.addresses()?[..])
         .with_context(|| format!("cannot listen on {}", place.listen))?;
 
     let stop = signals::stop()?.shared();
-    let worker = tokio::spawn(crate::jobs::work(live.clone(), stop.clone()));
-    let watcher = watch(live.clone(), project.files, options.watch, hangups);
+    let worker = tokio::spawn(crate::jobs::work(deployment.clone(), stop.clone()));
+    let watcher = watch(deployment.clone(), project.files, options.watch, hangups);
     let address = listener.local_addr()?;
     if options.dev.is_some() {
         tracing::info!(
@@ -104,7 +104,7 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
     }
     super::show(format_args!("listening on http://{address}"));
     let host = Host {
-        live: live.clone(),
+        deployment: deployment.clone(),
         authenticator: Authenticator::new(secret.as_deref()),
         limiter,
         dev: options.dev,
@@ -114,6 +114,6 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         () = watcher => {}
     }
     worker.await?;
-    live.database.close().await;
+    deployment.database.close().await;
     Ok(())
 }

@@ -10,11 +10,11 @@ pub struct FieldError {
     pub code: String,
     /// What the host's own validation knows beyond that.
     #[serde(skip)]
-    pub breach: Option<Box<Breach>>,
+    pub broken_rule: Option<Box<BrokenRule>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Breach {
+pub struct BrokenRule {
     /// The rule, as Pydantic names it.
     pub rule: &'static str,
     /// The bound or the choices, under Pydantic's name for them.
@@ -31,7 +31,7 @@ impl FieldError {
         code: impl Into<String>,
         message: impl Into<String>,
     ) -> Self {
-        Self { field: field.into(), code: code.into(), message: message.into(), breach: None }
+        Self { field: field.into(), code: code.into(), message: message.into(), broken_rule: None }
     }
 
     pub fn required(field: &str) -> Self {

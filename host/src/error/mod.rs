@@ -16,7 +16,7 @@ use serde_json::{Map, Value};
 
 pub use catalogue::Kind;
 pub use class::{Class, Declared};
-pub use field::{Breach, FieldError};
+pub use field::{BrokenRule, FieldError};
 pub use format::{Format, Style, object};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;

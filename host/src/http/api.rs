@@ -21,7 +21,7 @@ enum Body {
 
 pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<HttpResponse> {
     let Exchange { host, app, request, .. } = exchange;
-    let (route, facts) = admit(exchange, app).await?;
+    let (route, facts) = route_and_authenticate(exchange, app).await?;
     host.limiter
         .check(&route, facts.user.as_deref(), request, &app.definition.config.trusted_proxies)
         .await?;
@@ -48,9 +48,9 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
     };
     // The database says whether a row took the file, which holds even if the commit's answer was lost.
     if let Some(key) = &form.key
-        && host.live.database.abandon_file(key).await.unwrap_or(false)
+        && host.deployment.database.abandon_file(key).await.unwrap_or(false)
     {
-        app.storages.remove(&host.live.database, upload.storage, key).await;
+        app.storages.remove(&host.deployment.database, upload.storage, key).await;
     }
     outcome
 }
@@ -62,14 +62,14 @@ async fn run(
     body: Body,
 ) -> Result<HttpResponse> {
     let capacity = &exchange.app.capacity;
-    let _admitted = capacity.admit()?;
+    let _reserved = capacity.reserve_request()?;
     let _room = if let Body::Bytes(bytes) = &body { capacity.work_on(bytes).await? } else { None };
 
     // Only now is the version fixed, so that a slow client cannot hold up a migration.
-    let live = &exchange.host.live;
-    let (app, in_flight) = live.enter().await;
+    let deployment = &exchange.host.deployment;
+    let (app, in_flight) = deployment.enter().await;
     if !Arc::ptr_eq(&app, &exchange.app) {
-        (route, facts) = admit(exchange, &app).await?;
+        (route, facts) = route_and_authenticate(exchange, &app).await?;
     }
     let endpoint = &route.endpoint;
     facts.now = chrono::Utc::now();
@@ -83,11 +83,11 @@ async fn run(
         Body::Bytes(bytes) => (Some(body::json(&exchange.request, &bytes, &route)?), Row::new()),
     };
     let reply =
-        pipeline::run(&live.database, &route, Request { facts: Arc::new(facts), body, file })
+        pipeline::run(&deployment.database, &route, Request { facts: Arc::new(facts), body, file })
             .await?;
     drop(in_flight);
     for (storage, key) in &reply.dropped_files {
-        app.storages.remove(&live.database, *storage, key).await;
+        app.storages.remove(&deployment.database, *storage, key).await;
     }
     match &endpoint.download {
         Some(upload) => download::send(&app.storages, upload, reply).await,
@@ -96,13 +96,13 @@ async fn run(
 }
 
 /// Routes and authenticates, so that a caller who will be refused is refused before their body is read.
-async fn admit(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
+async fn route_and_authenticate(exchange: &Exchange, app: &App) -> Result<(Arc<Route>, Facts)> {
     let Exchange { host, request, id, .. } = exchange;
     let (route, path_params) = app.router.find(request.method().as_str(), request.path())?;
     exchange.route.get_or_init(|| route.clone());
     let config = &app.definition.config;
     let user = host.authenticator.user(request, &route.endpoint.auth, config).await?;
-    route.admit(user.as_deref()).map_err(|error| name_claim(error, &config.tokens))?;
+    route.authorize(user.as_deref()).map_err(|error| name_claim(error, &config.tokens))?;
     let facts = Facts {
         user,
         request_id: id.into(),

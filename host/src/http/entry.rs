@@ -40,7 +40,7 @@ pub async fn enter(
     // At the level of errors, so that no log filter parts an error from its request id.
     let span = tracing::error_span!("request", request_id = %id, method = %request.method(), path = request.path());
     let exchange =
-        Rc::new(Exchange { app: host.live.app(), host, request, id, route: OnceCell::new() });
+        Rc::new(Exchange { app: host.deployment.app(), host, request, id, route: OnceCell::new() });
     // In a task of its own, a request is not dropped midway when its client leaves, and a panic
     // costs that request alone. The future is large, and in a box it is not copied at each step.
     let work = Box::pin(dispatch(exchange.clone(), payload));

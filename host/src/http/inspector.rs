@@ -51,17 +51,17 @@ pub async fn answer(exchange: &Exchange, builds: &Builds, path: &str) -> Result<
 }
 
 async fn state(exchange: &Exchange, builds: &Builds) -> Result<Value> {
-    let live = &exchange.host.live;
+    let deployment = &exchange.host.deployment;
     let recent: Vec<_> = timeline::recent().iter().map(|entry| json!({"number": entry["number"], "ms": entry["ms"], "summary": entry["summary"]})).collect();
     let modules = exchange.app.modules.iter().map(|(module, hooks)| {
         let isolation = if module.settings.isolation == Isolation::Fresh { "fresh" } else { "reuse" };
         json!({"name": module.name, "hooks": hooks, "isolation": isolation, "build": builds.lock().get(&module.name)})
     });
-    let (jobs, failed_jobs) = live.database.queue_overview().await?;
+    let (jobs, failed_jobs) = deployment.database.queue_overview().await?;
     Ok(json!({
         "recent": recent,
         "modules": modules.collect::<Value>(),
-        "reload_failure": live.reload_failure(),
+        "reload_failure": deployment.reload_failure(),
         "jobs": jobs,
         "failed_jobs": failed_jobs,
     }))

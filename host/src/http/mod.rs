@@ -30,10 +30,10 @@ pub use auth::{Authenticator, sign};
 pub use inspector::Builds;
 pub use rate::RateLimiter;
 
-use crate::app::Live;
+use crate::app::Deployment;
 
 pub struct Host {
-    pub live: Arc<Live>,
+    pub deployment: Arc<Deployment>,
     pub authenticator: Authenticator,
     pub limiter: RateLimiter,
     /// Present under `tenter dev`, which has the inspector and shows the cause of a 500.

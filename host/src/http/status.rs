@@ -18,11 +18,11 @@ pub fn health() -> HttpResponse {
 
 /// A failed reload is a flag and not a failure, since the last good version still serves.
 pub async fn ready(host: &Host) -> Result<HttpResponse> {
-    let ping = tokio::time::timeout(READY_TIME, host.live.database.ping()).await;
+    let ping = tokio::time::timeout(READY_TIME, host.deployment.database.ping()).await;
     ping.map_err(|_| Error::unavailable("the database did not answer"))?.map_err(|error| {
         if error.is(Kind::Unavailable) { error } else { Error::unavailable(error) }
     })?;
-    Ok(HttpResponse::Ok().json(json!({"status": "ready", "database": "ok", "reload_failed": host.live.reload_failure().is_some()})))
+    Ok(HttpResponse::Ok().json(json!({"status": "ready", "database": "ok", "reload_failed": host.deployment.reload_failure().is_some()})))
 }
 
 pub fn metrics() -> HttpResponse {

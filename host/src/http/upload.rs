@@ -192,7 +192,7 @@ impl Form {
             ));
         }
         let key = self.key.insert(new_key(&route.resource().name, &filename));
-        exchange.host.live.database.expect_file(upload.storage, key).await?;
+        exchange.host.deployment.database.expect_file(upload.storage, key).await?;
         let mut size = 0;
         let chunks = part.map_err(malformed).map(|chunk| {
             let chunk = chunk?;

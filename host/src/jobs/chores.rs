@@ -6,39 +6,39 @@ use std::time::Duration;
 use tokio::task::JoinHandle;
 
 use super::BEAT;
-use crate::app::Live;
+use crate::app::Deployment;
 use crate::metrics::{METRICS, label};
 use crate::store::Access;
 
 /// Waits for as long as the database is read-only, as it then has no chores.
-async fn writable(live: &Live) {
-    while live.database.access() == Access::ReadOnly {
+async fn writable(deployment: &Deployment) {
+    while deployment.database.access() == Access::ReadOnly {
         tokio::time::sleep(BEAT).await;
     }
 }
 
-pub fn start(live: &Arc<Live>) -> [JoinHandle<()>; 3] {
+pub fn start(deployment: &Arc<Deployment>) -> [JoinHandle<()>; 3] {
     [
-        tokio::spawn(tidy_queue(live.clone())),
-        tokio::spawn(sweep_files(live.clone())),
-        tokio::spawn(refresh_statistics(live.clone())),
+        tokio::spawn(tidy_queue(deployment.clone())),
+        tokio::spawn(sweep_files(deployment.clone())),
+        tokio::spawn(refresh_statistics(deployment.clone())),
     ]
 }
 
 /// Apart from the queue's chores, which a storage that is down must not hold up.
-async fn sweep_files(live: Arc<Live>) {
+async fn sweep_files(deployment: Arc<Deployment>) {
     loop {
-        writable(&live).await;
-        live.app().storages.sweep(&live.database).await;
+        writable(&deployment).await;
+        deployment.app().storages.sweep(&deployment.database).await;
         tokio::time::sleep(BEAT).await;
     }
 }
 
 /// Every host does this, and it does no harm when two do at once.
-async fn tidy_queue(live: Arc<Live>) {
+async fn tidy_queue(deployment: Arc<Deployment>) {
     loop {
-        writable(&live).await;
-        let (app, database) = (live.app(), &live.database);
+        writable(&deployment).await;
+        let (app, database) = (deployment.app(), &deployment.database);
         // This also moves the pool off a server that has become a standby.
         if let Err(error) = database.ping().await {
             tracing::debug!("the database is not ready: {error}");
@@ -61,10 +61,12 @@ async fn tidy_queue(live: Arc<Live>) {
     }
 }
 
-async fn refresh_statistics(live: Arc<Live>) {
+async fn refresh_statistics(deployment: Arc<Deployment>) {
     loop {
-        writable(&live).await;
-        if let Err(error) = live.database.refresh_statistics(&live.app().definition.catalog).await {
+        writable(&deployment).await;
+        if let Err(error) =
+            deployment.database.refresh_statistics(&deployment.app().definition.catalog).await
+        {
             tracing::warn!("cannot refresh the database's statistics: {error}");
         }
         tokio::time::sleep(Duration::from_secs(60)).await;

@@ -10,7 +10,7 @@ use serde_json::json;
 use tokio::task::JoinSet;
 use tracing::Instrument;
 
-use crate::app::Live;
+use crate::app::Deployment;
 use crate::error::{Error, Result};
 use crate::metrics::{METRICS, label};
 use crate::store::{Access, Claimed, Retry};
@@ -26,7 +26,7 @@ const GRACE: Duration = Duration::from_secs(30);
 const FREE_RETRIES: u64 = 100;
 
 struct Worker {
-    live: Arc<Live>,
+    deployment: Arc<Deployment>,
     /// Changed whenever this host may have lost track of a job. Its old self then falls silent, and
     /// that job is requeued as if a host had died.
     id: String,
@@ -35,10 +35,10 @@ struct Worker {
 }
 
 /// Works until `stop`, and then lets the running jobs finish.
-pub async fn work(live: Arc<Live>, stop: impl Future<Output = ()>) {
-    let chores = chores::start(&live);
+pub async fn work(deployment: Arc<Deployment>, stop: impl Future<Output = ()>) {
+    let chores = chores::start(&deployment);
     let mut worker = Worker {
-        live,
+        deployment,
         id: uuid::Uuid::new_v4().to_string(),
         beaten: None,
         running: JoinSet::new(),
@@ -48,7 +48,7 @@ pub async fn work(live: Arc<Live>, stop: impl Future<Output = ()>) {
         let mut outcome = worker.turn(stopped.is_none()).await;
         tokio::select! {
             () = &mut stop, if stopped.is_none() => stopped = Some(Instant::now()),
-            () = worker.live.database.queued.notified() => {}
+            () = worker.deployment.database.queued.notified() => {}
             () = tokio::time::sleep(POLL) => {}
             Some(first) = worker.running.join_next() => {
                 for ended in std::iter::successors(Some(first), |_| worker.running.try_join_next()) {
@@ -69,13 +69,13 @@ pub async fn work(live: Arc<Live>, stop: impl Future<Output = ()>) {
     chores.iter().for_each(tokio::task::JoinHandle::abort);
     worker.running.shutdown().await;
     if worker.beaten.is_some() {
-        worker.live.database.resign(&worker.id).await.ok();
+        worker.deployment.database.resign(&worker.id).await.ok();
     }
 }
 
 impl Worker {
     async fn turn(&mut self, takes_more: bool) -> Result<()> {
-        let (app, database) = (self.live.app(), &self.live.database);
+        let (app, database) = (self.deployment.app(), &self.deployment.database);
         let handlers: Vec<_> = app.jobs.keys().map(String::as_str).collect();
         let room = if takes_more {
             app.definition.config.limits.job_workers.saturating_sub(self.running.len())
@@ -95,7 +95,7 @@ impl Worker {
             for job in database.claim(&self.id, &handlers, room).await? {
                 let request_id = job.origin().map(|origin| origin.request_id).unwrap_or_default();
                 let span = tracing::error_span!("job", %request_id, job_id = job.id, name = job.name, attempt = job.attempts);
-                self.running.spawn(attempt(self.live.clone(), job).instrument(span));
+                self.running.spawn(attempt(self.deployment.clone(), job).instrument(span));
             }
         }
         Ok(())
@@ -103,10 +103,10 @@ impl Worker {
 }
 
 /// Fails only if the job's outcome could not be recorded.
-async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
+async fn attempt(deployment: Arc<Deployment>, claimed: Claimed) -> Result<()> {
     // A job may run for an hour, so no migration waits for it. If one gets in its way, it is run again.
-    let (app, entered) = live.enter().await;
-    let breaking_changes = live.breaking_changes();
+    let (app, entered) = deployment.enter().await;
+    let breaking_changes = deployment.breaking_changes();
     drop(entered);
     let job = app.jobs.get(&claimed.handler);
     let describe = |outcome: &Result<()>| {
@@ -120,7 +120,7 @@ async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
     let outcome = match job {
         Some(job) => {
             timeline::observe(
-                pipeline::work(&live.database, &app.definition.catalog, job, &claimed),
+                pipeline::work(&deployment.database, &app.definition.catalog, job, &claimed),
                 describe,
             )
             .await
@@ -128,8 +128,8 @@ async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
         None => Err(Error::internal("a reload has removed the job's handler")),
     };
     let is_blameless = |error: &Error| {
-        let was_disturbed =
-            error.is_race() || error.is_failure() && live.breaking_changes() != breaking_changes;
+        let was_disturbed = error.is_race()
+            || error.is_failure() && deployment.breaking_changes() != breaking_changes;
         was_disturbed && claimed.attempts < FREE_RETRIES + claimed.failures
     };
     let retry = match job {
@@ -158,5 +158,5 @@ async fn attempt(live: Arc<Live>, claimed: Claimed) -> Result<()> {
         Retry::Free => tracing::info!(cause, "the job was disturbed, and will be run again"),
         Retry::Never => tracing::error!(cause, "the job is dead"),
     }
-    live.database.fail(&claimed, &cause, retry).await
+    deployment.database.fail(&claimed, &cause, retry).await
 }

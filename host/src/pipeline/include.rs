@@ -10,7 +10,7 @@ use super::reply::{Outcome, rows};
 use super::{Include, Route};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Context, Facts, Guests, Phase, Scope};
-use crate::schema::{Action, Filter, Op, Row, Selection, json, spelling};
+use crate::schema::{Action, Filter, Op, Row, Selection, as_text, json};
 
 /// A `has_many` has no pages. Past this it is refused, since a cut list would look whole.
 const MAX_ROWS: usize = 10_000;
@@ -25,7 +25,7 @@ pub async fn attach(
     let route = include.through.as_deref().ok_or_else(|| {
         Error::new(Kind::Forbidden).because("the relation has no `get` or `list`")
     })?;
-    let reach = route.admit(intake.facts.user.as_deref())?;
+    let row_access = route.authorize(intake.facts.user.as_deref())?;
     let identity = |value: &Value| route.table.identity(&include.there.name, value);
     let key = |row: &Row| identity(row.get(&include.here.name)?);
     let wanted = Filter {
@@ -34,7 +34,7 @@ pub async fn attach(
         value: rows(data).filter_map(|row| key(row)).collect(),
     };
     let selection = Selection {
-        filters: reach.filter().into_iter().chain([wanted]).collect(),
+        filters: row_access.filter().into_iter().chain([wanted]).collect(),
         limit: MAX_ROWS,
         ..Selection::default()
     };
@@ -118,12 +118,12 @@ async fn pass(
     scope: &mut Scope,
 ) -> Result<Option<Value>> {
     if route.hooks().next().is_none() {
-        route.resource().conceal(&mut data);
+        route.resource().remove_hidden_fields(&mut data);
         return Ok(Some(data));
     }
     let endpoint = &route.endpoint;
     let existing = if id.is_some() { data.clone() } else { Value::Null };
-    let parts = id.iter().flat_map(|id| route.resource().id_parts(id)).map(spelling);
+    let parts = id.iter().flat_map(|id| route.resource().id_parts(id)).map(as_text);
     let path_params: Vec<_> = endpoint.key_parameters.iter().cloned().zip(parts).collect();
     let value_of = |wanted: &str| {
         path_params.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.clone())

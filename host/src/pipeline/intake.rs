@@ -8,12 +8,12 @@ use super::query::{self, Query};
 use super::{Request, Route};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::Facts;
-use crate::schema::{self, Action, Filter, Op, Reach, Row, Tenancy};
+use crate::schema::{self, Action, Filter, Op, Row, RowAccess, Tenancy};
 
 pub struct Intake<'a> {
     pub route: &'a Route,
     pub facts: Arc<Facts>,
-    pub reach: Reach,
+    pub row_access: RowAccess,
     pub query: Query<'a>,
     file: Row,
     /// One, unless the request is a bulk one.
@@ -26,10 +26,10 @@ pub struct Item {
     pub input: Value,
 }
 
-impl Reach {
+impl RowAccess {
     /// The filter that narrows a list to this reach.
     pub(super) fn filter(&self) -> Option<Filter> {
-        let Reach::Own(id) = self else { return None };
+        let RowAccess::Own(id) = self else { return None };
         let (op, value) = id.clone().map_or((Op::In, Value::Array(Vec::new())), |id| (Op::Eq, id));
         Some(Filter { field: "created_by".into(), op, value })
     }
@@ -37,10 +37,10 @@ impl Reach {
 
 impl<'a> Intake<'a> {
     pub fn check(route: &'a Route, Request { facts, body, file }: Request) -> Result<Self> {
-        let reach = route.admit(facts.user.as_deref())?;
+        let row_access = route.authorize(facts.user.as_deref())?;
         let mut query = query::parse(route, &facts.query)?;
-        query.selection.filters.extend(reach.filter());
-        let mut intake = Self { route, facts, reach, query, file, items: Vec::new() };
+        query.selection.filters.extend(row_access.filter());
+        let mut intake = Self { route, facts, row_access, query, file, items: Vec::new() };
         intake.items =
             if route.endpoint.bulk { intake.bulk(body)? } else { vec![intake.single(body)?] };
         Ok(intake)
@@ -149,7 +149,7 @@ impl<'a> Intake<'a> {
         }
         Error::unless_empty(errors)?;
         if endpoint.action == Action::Create {
-            self.reach.check(&input)?;
+            self.row_access.check(&input)?;
         }
         Ok(input.into())
     }

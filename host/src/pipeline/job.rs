@@ -44,7 +44,7 @@ pub async fn work(
         let attempt = async {
             let mut guests = Guests::reserve(
                 std::slice::from_ref(&job.hook.module),
-                &User::compartment(facts.user.as_deref()),
+                &User::isolation_key(facts.user.as_deref()),
             )
             .await?;
             guests.run(std::slice::from_ref(&job.hook), &mut scope).await?;

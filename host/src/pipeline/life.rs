@@ -46,8 +46,8 @@ async fn attempt(
     scope: &mut Scope,
 ) -> Result<Vec<Outcome>> {
     let (route, mut outcomes) = (intake.route, Vec::with_capacity(intake.items.len()));
-    let compartment = User::compartment(intake.facts.user.as_deref());
-    let mut guests = Guests::reserve(modules, &compartment).await?;
+    let isolation_key = User::isolation_key(intake.facts.user.as_deref());
+    let mut guests = Guests::reserve(modules, &isolation_key).await?;
     scope.session.allowance = route.hooks().map(|hook| hook.module.settings.timeout).sum();
     scope.session.is_bulk = route.endpoint.bulk;
     let mut bytes = 0;
@@ -83,7 +83,7 @@ async fn live(
     if let Some(id) = &item.id {
         let lock = if endpoint.writes() { Lock::ForUpdate } else { Lock::None };
         existing = table.get(&mut scope.session, id, lock).await?;
-        intake.reach.check(&existing)?;
+        intake.row_access.check(&existing)?;
         if item.input.as_object().is_some_and(|input| {
             endpoint.input.is_some() && route.resource().moves_tenant(&existing, input)
         }) {

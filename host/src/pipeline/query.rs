@@ -58,7 +58,7 @@ pub fn parse<'a>(route: &'a Route, pairs: &[(String, String)]) -> Result<Query<'
                 query.by_offset = offset || route.endpoint.listing.by_offset && !after
             }
         }
-        query.selection.may_stop = !query.by_offset;
+        query.selection.may_truncate = !query.by_offset;
     }
     errors.truncate(MAX_TERMS);
     Error::unless_empty(errors).map(|()| query).map_err(Error::in_query)

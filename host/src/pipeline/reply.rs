@@ -48,7 +48,7 @@ impl Outcome {
             return Err(Error::internal("`/response_extras` is too large to add to every row"));
         }
         rows(&mut data).for_each(|row| row.extend(extras.clone()));
-        route.resource().conceal(&mut data);
+        route.resource().remove_hidden_fields(&mut data);
         Ok(Self { data, meta, extras: extras.into_iter().map(|(name, _)| name).collect() })
     }
 }

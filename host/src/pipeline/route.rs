@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Hook, Module};
-use crate::schema::{Action, Dispatch, Endpoint, Field, Limits, Reach, Resource, User};
+use crate::schema::{Action, Dispatch, Endpoint, Field, Limits, Resource, RowAccess, User};
 use crate::store::{Catalog, Table};
 
 #[derive(Clone)]
@@ -36,14 +36,14 @@ impl Route {
         &self.table.resource
     }
 
-    pub fn admit(&self, user: Option<&User>) -> Result<Reach> {
-        match self.resource().admit(&self.endpoint.auth, user)? {
-            Reach::Own(_)
+    pub fn authorize(&self, user: Option<&User>) -> Result<RowAccess> {
+        match self.resource().authorize(&self.endpoint.auth, user)? {
+            RowAccess::Own(_)
                 if self.endpoint.action == Action::Custom && !self.endpoint.names_a_row() =>
             {
                 Err(Error::new(Kind::Forbidden))
             }
-            reach => Ok(reach),
+            row_access => Ok(row_access),
         }
     }
 

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 
 use crate::metrics::METRICS;
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const WAIT_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub struct Guests {
@@ -37,7 +37,7 @@ impl Guests {
         {
             Ok(permit) => Some(permit),
             Err(_) => {
-                let deadline = *deadline.get_or_insert_with(|| Instant::now() + PATIENCE);
+                let deadline = *deadline.get_or_insert_with(|| Instant::now() + WAIT_LIMIT);
                 Box::pin(tokio::time::timeout_at(deadline, from.clone().acquire_many_owned(count)))
                     .await
                     .ok()?

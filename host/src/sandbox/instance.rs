@@ -154,7 +154,7 @@ impl Instance {
         let single_use = matches!(module.program.code, Code::Plugin(_)) || state.tape.is_some();
         let spent = single_use && module.settings.isolation == Isolation::Fresh;
         // A guest that never frees is replaced before it reaches its limit.
-        self.sound = outcome.is_ok() && !state.allowance.is_half_used() && !spent;
+        self.sound = outcome.is_ok() && !state.memory.is_half_used() && !spent;
         let end = match outcome {
             Ok(result) => End::Returned(result),
             Err(ref trap) if let Some(error) = trap.downcast_ref::<Error>() => {
@@ -168,7 +168,7 @@ impl Instance {
                 End::Crashed { reason: trap.root_cause().to_string(), backtrace }
             }
         };
-        Called { end, lines: state.output.take(), started, memory: state.allowance.used() }
+        Called { end, lines: state.output.take(), started, memory: state.memory.used() }
     }
 }
 

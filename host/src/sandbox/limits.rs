@@ -4,12 +4,12 @@ use wasmtime::{ResourceLimiter, Result, bail};
 
 use super::engine::TABLE_ELEMENTS;
 
-pub struct Allowance {
+pub struct MemoryLimiter {
     limit: usize,
     used: usize,
 }
 
-impl Allowance {
+impl MemoryLimiter {
     pub fn new(limit: usize) -> Self {
         Self { limit, used: 0 }
     }
@@ -32,7 +32,7 @@ impl Allowance {
     }
 }
 
-impl ResourceLimiter for Allowance {
+impl ResourceLimiter for MemoryLimiter {
     fn memory_growing(
         &mut self,
         current: usize,

@@ -21,13 +21,13 @@ struct Clock {
     limit: Duration,
     spent: Duration,
     read_at: Instant,
-    excused: bool,
+    is_paused: bool,
 }
 
 impl Clock {
     fn left(&mut self) -> wasmtime::Result<Duration> {
         let now = Instant::now();
-        if !self.excused {
+        if !self.is_paused {
             self.spent += now - self.read_at;
         }
         self.read_at = now;
@@ -44,13 +44,13 @@ impl Meter {
             limit: Duration::ZERO,
             spent: Duration::ZERO,
             read_at: Instant::now(),
-            excused: false,
+            is_paused: false,
         })))
     }
 
     pub fn start(&self, limit: Duration) {
         *self.0.lock() =
-            Clock { limit, spent: Duration::ZERO, read_at: Instant::now(), excused: false };
+            Clock { limit, spent: Duration::ZERO, read_at: Instant::now(), is_paused: false };
     }
 
     /// Leaves the call `time` more at most.
@@ -64,11 +64,11 @@ impl Meter {
     }
 
     /// Awaits `wait` with the clock stopped. The timer never cuts it short.
-    pub async fn excuse<T>(&self, wait: impl Future<Output = T>) -> T {
-        let set = |excused| {
+    pub async fn paused<T>(&self, wait: impl Future<Output = T>) -> T {
+        let set = |is_paused| {
             let mut clock = self.0.lock();
             clock.left().ok();
-            clock.excused = excused;
+            clock.is_paused = is_paused;
         };
         set(true);
         let output = wait.await;
@@ -89,7 +89,7 @@ impl Meter {
                 return Poll::Ready(output);
             }
             let mut clock = self.0.lock();
-            if !clock.excused {
+            if !clock.is_paused {
                 let sleep = timer.insert(Box::pin(tokio::time::sleep(clock.left()?)));
                 if sleep.as_mut().poll(cx).is_ready() {
                     cx.waker().wake_by_ref();

@@ -35,7 +35,7 @@ struct Buffer {
 
 impl Buffer {
     /// The part of `bytes` that still fits.
-    fn admit<'a>(&mut self, bytes: &'a [u8]) -> &'a [u8] {
+    fn take_within_limit<'a>(&mut self, bytes: &'a [u8]) -> &'a [u8] {
         let room = self.limit.saturating_sub(self.used);
         self.used = self.used.saturating_add(bytes.len());
         &bytes[..bytes.len().min(room)]
@@ -65,7 +65,7 @@ impl Output {
     pub fn log(&self, level: Level, message: &str) {
         let mut buffer = self.0.lock();
         let full = buffer.used >= buffer.limit;
-        let text = buffer.admit(message.as_bytes());
+        let text = buffer.take_within_limit(message.as_bytes());
         if !full {
             buffer.push(level, text);
         }
@@ -74,12 +74,12 @@ impl Output {
     pub fn print(&self, stream: Stream, bytes: &[u8]) {
         let mut buffer = self.0.lock();
         for piece in bytes.split_inclusive(|byte| *byte == b'\n') {
-            let admitted = buffer.admit(piece);
-            if admitted.is_empty() {
+            let taken = buffer.take_within_limit(piece);
+            if taken.is_empty() {
                 return;
             }
-            let whole = admitted.strip_suffix(b"\n");
-            buffer.partial[stream as usize].extend(whole.unwrap_or(admitted));
+            let whole = taken.strip_suffix(b"\n");
+            buffer.partial[stream as usize].extend(whole.unwrap_or(taken));
             if whole.is_some() {
                 buffer.end_line(stream);
             }

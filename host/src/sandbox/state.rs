@@ -8,7 +8,7 @@ use wasmtime_wasi::p1::WasiP1Ctx;
 
 use super::Context;
 use super::imports::Wasi;
-use super::limits::Allowance;
+use super::limits::MemoryLimiter;
 use super::meter::Meter;
 use super::output::Output;
 use super::recording::Tape;
@@ -29,7 +29,7 @@ pub struct State {
     pub settings: Arc<ModuleSettings>,
     pub meter: Meter,
     pub output: Output,
-    pub allowance: Allowance,
+    pub memory: MemoryLimiter,
     /// Built when first used, which many guests never do.
     pub wasi: Option<Box<Wasi>>,
     pub plugin_wasi: Option<Box<WasiP1Ctx>>,
@@ -71,14 +71,14 @@ impl State {
             settings: settings.clone(),
             meter: Meter::new(),
             output: Output::new(settings.log_bytes),
-            allowance: Allowance::new(settings.memory_bytes),
+            memory: MemoryLimiter::new(settings.memory_bytes),
             wasi: None,
             plugin_wasi: None,
             tape: None,
             calls: 0,
         };
         let mut store = Store::new(engine, state);
-        store.limiter(|state| &mut state.allowance);
+        store.limiter(|state| &mut state.memory);
         // What one import may copy out of the guest. The slack lets the named limits speak first.
         store.set_hostcall_fuel(2 * settings.context_bytes + (16 << 20));
         store.epoch_deadline_callback(|store| {
@@ -87,7 +87,7 @@ impl State {
             // Tokio's own yield also lets the thread poll its sockets and timers.
             Ok(UpdateDeadline::YieldCustom(
                 1,
-                Box::pin(async move { meter.excuse(tokio::task::yield_now()).await }),
+                Box::pin(async move { meter.paused(tokio::task::yield_now()).await }),
             ))
         });
         store

@@ -52,7 +52,7 @@ impl User {
     }
 
     /// The same for two callers only if one may be left with the other's data.
-    pub fn compartment(user: Option<&Self>) -> String {
+    pub fn isolation_key(user: Option<&Self>) -> String {
         match Tenancy::of(user) {
             Tenancy::All => "*".into(),
             _ => user
@@ -75,16 +75,16 @@ pub struct Auth {
 
 /// The rows that an endpoint opens to a caller, within their tenant.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Reach {
+pub enum RowAccess {
     Any,
     /// Those whose `created_by` is this. With no value, that is none.
     Own(Option<Value>),
 }
 
-impl Reach {
+impl RowAccess {
     pub fn check(&self, row: &Row) -> Result<()> {
         match self {
-            Reach::Own(id) if id.is_none() || row.get("created_by") != id.as_ref() => {
+            RowAccess::Own(id) if id.is_none() || row.get("created_by") != id.as_ref() => {
                 Err(Error::new(error::Kind::Forbidden))
             }
             _ => Ok(()),
@@ -121,10 +121,10 @@ impl Auth {
 
 impl Resource {
     /// Lets a caller in, or refuses them, before any row is known.
-    pub fn admit(&self, auth: &Auth, user: Option<&User>) -> Result<Reach> {
-        let reach = match (auth.check_role(user), user) {
-            (Ok(()), _) => Reach::Any,
-            (Err(_), Some(user)) if auth.owner => Reach::Own(self.owner_value(user)),
+    pub fn authorize(&self, auth: &Auth, user: Option<&User>) -> Result<RowAccess> {
+        let row_access = match (auth.check_role(user), user) {
+            (Ok(()), _) => RowAccess::Any,
+            (Err(_), Some(user)) if auth.owner => RowAccess::Own(self.owner_value(user)),
             (Err(error), _) => return Err(error),
         };
         let tenancy = Tenancy::of(user);
@@ -135,7 +135,7 @@ impl Resource {
             let cause = format!("the caller has no tenant that is a valid {}", field.kind().name());
             return Err(Error::new(error::Kind::Forbidden).because(cause));
         }
-        Ok(reach)
+        Ok(row_access)
     }
 
     pub fn tenant_field(&self) -> Option<&Field> {

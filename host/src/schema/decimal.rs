@@ -29,7 +29,7 @@ pub fn parse(text: &str) -> Option<BigDecimal> {
 
 /// The decimal that a value of a row holds.
 pub fn of(value: &Value) -> Option<BigDecimal> {
-    parse(&super::spelling(value))
+    parse(&super::as_text(value))
 }
 
 /// The places that it takes to write `number` exactly.

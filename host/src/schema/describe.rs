@@ -73,7 +73,7 @@ impl Rules {
 impl Field {
     pub fn json_schema(&self, bounded: bool) -> Value {
         let mut schema = self.rules.json_schema(bounded);
-        if self.admits_null && self.kind() != Kind::Json {
+        if self.nullable && self.kind() != Kind::Json {
             match &mut schema["type"] {
                 Value::Array(types) => types.push("null".into()),
                 only => *only = json!([only, "null"]),

@@ -48,7 +48,7 @@ pub struct Diagnostic {
 impl Diagnostic {
     pub fn json(&self) -> serde_json::Value {
         serde_json::json!({
-            "code": format!("{:?}", self.code),
+            "code": self.code.id(),
             "error": self.message,
             "fix": self.code.fix(),
             "example": self.code.example(),
@@ -61,7 +61,7 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "[{:?}] {}", self.code, self.message)?;
+        writeln!(f, "[{}] {}", self.code.id(), self.message)?;
         writeln!(f, "  --> {}", self.at)?;
         if let Some(line) = self.at.source.text.lines().nth(self.at.line.saturating_sub(1)) {
             // A window on the line, which may be a whole file of minified JSON.

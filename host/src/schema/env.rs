@@ -15,15 +15,16 @@ impl Env {
         let refuse = |code, line, message: String| {
             report.error(code, &At::start_of(".env", String::new()).moved(line, 1), message)
         };
-        let text = text::decode_file(bytes)
-            .map_err(|fault| refuse(Code::TN001, fault.line, format!("the file {}", fault.reason)));
+        let text = text::decode_file(bytes).map_err(|fault| {
+            refuse(Code::UnreadableFile, fault.line, format!("the file {}", fault.reason))
+        });
         let mut variables = HashMap::new();
         for (index, line) in text.unwrap_or_default().lines().map(str::trim).enumerate() {
             match assignment(line) {
                 _ if line.is_empty() || line.starts_with('#') => {}
                 Some((name, value)) => drop(variables.insert(name.to_owned(), value)),
                 None => refuse(
-                    Code::TN014,
+                    Code::InvalidEnvLine,
                     index + 1,
                     "the line is not NAME=value, or leaves a quote open".into(),
                 ),
@@ -58,7 +59,7 @@ impl Env {
             }
             Shape::Scalar { text, .. } => match self.expand(text, used) {
                 Ok(expanded) => *text = expanded,
-                Err(message) => report.error(Code::TN013, &node.at, message),
+                Err(message) => report.error(Code::UnsetVariable, &node.at, message),
             },
         }
     }

@@ -13,19 +13,19 @@ impl Field {
     pub fn check(&self, value: &mut Value, errors: &mut Vec<FieldError>) {
         let known = errors.len();
         match value {
-            Value::Null if self.admits_null => {}
+            Value::Null if self.nullable => {}
             Value::Null if self.required => errors.push(FieldError::required(&self.name)),
             Value::Null if self.kind() == Kind::Json => {
                 errors.push(FieldError::new(&self.name, "invalid_type", "must not be null"))
             }
             _ => self.rules.check(&self.name, value, errors),
         }
-        for breach in errors[known..]
+        for broken_rule in errors[known..]
             .iter_mut()
-            .filter_map(|error| error.breach.as_mut())
+            .filter_map(|error| error.broken_rule.as_mut())
             .filter(|_| !self.is_shown())
         {
-            breach.input = None;
+            broken_rule.input = None;
         }
     }
 }
@@ -90,7 +90,7 @@ impl Resource {
     pub fn clear_companions(&self, change: &mut Row) {
         for upload in self.uploads() {
             if change.get(&upload.field).is_some_and(Value::is_null) {
-                let nullable = |name: &String| self.fields.get(name).is_some_and(|f| f.admits_null);
+                let nullable = |name: &String| self.fields.get(name).is_some_and(|f| f.nullable);
                 for name in Upload::companions(&upload.field).into_iter().filter(nullable) {
                     change.entry(name).or_insert(Value::Null);
                 }

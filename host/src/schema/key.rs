@@ -4,7 +4,7 @@
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 
-use super::{Endpoint, Field, Kind, Resource, Row, decimal, json, spelling};
+use super::{Endpoint, Field, Kind, Resource, Row, as_text, decimal, json};
 use crate::error::{Error, FieldError, Result};
 
 /// A request's target may have 65,534 bytes, and the rest of the path needs some.
@@ -76,7 +76,7 @@ impl Resource {
         if id.is_array() != (self.key.len() > 1) || !parts.iter().all(is_scalar) {
             return None;
         }
-        self.id_from_parts(&parts.iter().map(spelling).collect::<Vec<_>>()).ok()
+        self.id_from_parts(&parts.iter().map(as_text).collect::<Vec<_>>()).ok()
     }
 
     /// An id as a guest spells it: the value as text, or a JSON array.
@@ -122,7 +122,7 @@ impl Resource {
         let shadows = |other: &Endpoint, endpoint: &Endpoint| {
             let value_of = |parameter: &str| {
                 let position = endpoint.key_parameters.iter().position(|name| name == parameter)?;
-                row.get(&self.key().nth(position)?.name).map(spelling)
+                row.get(&self.key().nth(position)?.name).map(as_text)
             };
             let path = endpoint.pattern(|_, name| value_of(name).unwrap_or_default());
             let segments = || other.path.split('/');

@@ -23,7 +23,7 @@ mod tokens;
 mod value;
 mod yaml;
 
-pub use caller::{Auth, Reach, Tenancy, User};
+pub use caller::{Auth, RowAccess, Tenancy, User};
 pub use code::Code;
 pub use config::{Build, Config, Cors, Isolation, Limits, ModuleSettings, QueryText, Secrets};
 pub use declared::{DeclaredError, Errors};
@@ -37,7 +37,7 @@ pub use parse::{check_together, is_valid_name, module_path, parse_config, parse_
 pub use resource::{Relation, Resource};
 pub use selection::{Filter, Op, Order, Search, Selection};
 pub use tokens::TokenRules;
-pub use value::{format_timestamp, parse_timestamp, spelling};
+pub use value::{as_text, format_timestamp, parse_timestamp};
 
 /// A record, or part of one, by field name.
 pub type Row = serde_json::Map<String, serde_json::Value>;

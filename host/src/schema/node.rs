@@ -54,7 +54,7 @@ impl Node {
             Shape::List(_) => "a list".into(),
             Shape::Map(_) => "a map".into(),
         };
-        report.refuse(Code::TN006, &self.at, format!("expected {what}, found {found}"))
+        report.refuse(Code::WrongValue, &self.at, format!("expected {what}, found {found}"))
     }
 
     pub fn text(&self, report: &Report) -> Option<&str> {
@@ -96,7 +96,7 @@ impl Node {
                 names.join(", "),
                 suggestion(word, names.clone())
             );
-            report.refuse(Code::TN006, &self.at, message)
+            report.refuse(Code::WrongValue, &self.at, message)
         })
     }
 
@@ -123,7 +123,7 @@ impl Node {
             let name = key.name();
             if !known.split_whitespace().any(|word| word == name) {
                 let hint = suggestion(name, known.split_whitespace());
-                report.error(Code::TN005, &key.at, format!("unknown key `{name}`{hint}"));
+                report.error(Code::UnknownKey, &key.at, format!("unknown key `{name}`{hint}"));
             }
         }
         Keys { at: &self.at, entries, report }
@@ -166,8 +166,9 @@ impl<'a> Keys<'a> {
     }
 
     pub fn need(&self, name: &str) -> Option<&'a Node> {
-        self.get(name)
-            .or_else(|| self.report.refuse(Code::TN007, self.at, format!("`{name}` is missing")))
+        self.get(name).or_else(|| {
+            self.report.refuse(Code::MissingKey, self.at, format!("`{name}` is missing"))
+        })
     }
 
     pub fn text(&self, name: &str) -> Option<&'a str> {

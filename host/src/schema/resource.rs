@@ -79,13 +79,15 @@ impl Resource {
 
     /// Drops what no response may hold, wherever in `data` a hook has put it. Inside a JSON field,
     /// a member of the same name is just the user's data.
-    pub fn conceal(&self, data: &mut Value) {
+    pub fn remove_hidden_fields(&self, data: &mut Value) {
         match data {
-            Value::Array(items) => items.iter_mut().for_each(|item| self.conceal(item)),
+            Value::Array(items) => {
+                items.iter_mut().for_each(|item| self.remove_hidden_fields(item))
+            }
             Value::Object(map) => map.retain(|name, value| match self.fields.get(name) {
                 Some(field) => field.is_shown(),
                 None => {
-                    self.conceal(value);
+                    self.remove_hidden_fields(value);
                     true
                 }
             }),

@@ -74,7 +74,7 @@ pub struct Selection {
     pub offset: u64,
     pub limit: usize,
     /// Whether a page whose rows are huge may end early, as one with a cursor can, and not fail.
-    pub may_stop: bool,
+    pub may_truncate: bool,
 }
 
 impl Field {

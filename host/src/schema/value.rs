@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::decimal;
 use super::field::{Format, Kind, Rules};
-use crate::error::{Breach, FieldError};
+use crate::error::{BrokenRule, FieldError};
 
 /// Beyond this, a float no longer tells neighbouring integers apart.
 const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
@@ -27,7 +27,7 @@ pub fn parse_timestamp(text: &str) -> Option<DateTime<Utc>> {
 }
 
 /// A value as text, which [`Kind::parse`] reads back.
-pub fn spelling(value: &Value) -> String {
+pub fn as_text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), String::from)
 }
 
@@ -63,7 +63,7 @@ impl Kind {
             Kind::Decimal => {
                 decimal::of(value).map(|number| decimal::format(&number, Some(0)).into())
             }
-            _ => self.parse(&spelling(value)),
+            _ => self.parse(&as_text(value)),
         }
     }
 
@@ -87,7 +87,7 @@ impl Kind {
 struct Fault {
     code: &'static str,
     message: String,
-    breach: Box<Breach>,
+    broken_rule: Box<BrokenRule>,
 }
 
 /// `rule`, and the name in `bound`, are Pydantic's.
@@ -100,7 +100,7 @@ fn fault<T>(
     Err(Fault {
         code,
         message: message.into(),
-        breach: Box::new(Breach { rule, bound, ..Breach::default() }),
+        broken_rule: Box::new(BrokenRule { rule, bound, ..BrokenRule::default() }),
     })
 }
 
@@ -119,11 +119,14 @@ fn json_type(value: &Value) -> &'static str {
 impl Rules {
     /// Normalises `value` in place, or adds what is wrong with it to `errors`.
     pub fn check(&self, name: &str, value: &mut Value, errors: &mut Vec<FieldError>) {
-        if let Err(Fault { code, message, mut breach }) = self.normalise(value) {
-            breach.types = (code == "invalid_type").then(|| (self.kind.name(), json_type(value)));
-            breach.input = (super::json::weight(value) <= 1024).then(|| value.clone());
-            return errors
-                .push(FieldError { breach: Some(breach), ..FieldError::new(name, code, message) });
+        if let Err(Fault { code, message, mut broken_rule }) = self.normalise(value) {
+            broken_rule.types =
+                (code == "invalid_type").then(|| (self.kind.name(), json_type(value)));
+            broken_rule.input = (super::json::weight(value) <= 1024).then(|| value.clone());
+            return errors.push(FieldError {
+                broken_rule: Some(broken_rule),
+                ..FieldError::new(name, code, message)
+            });
         }
         if let (Some(rules), Value::Array(items)) = (&self.items, value) {
             for (index, item) in items.iter_mut().enumerate() {

@@ -19,13 +19,13 @@ const NODE_WEIGHT: usize = 32;
 pub fn parse(name: &str, bytes: &[u8], report: &Report) -> Option<Node> {
     let unread = At::start_of(name, String::new());
     if bytes.len() > MAX_BYTES {
-        return report.refuse(Code::TN004, &unread, "the file is larger than 4 MiB");
+        return report.refuse(Code::TooLarge, &unread, "the file is larger than 4 MiB");
     }
     let start = match text::decode_file(bytes) {
         Ok(text) => At::start_of(name, text),
         Err(fault) => {
             return report.refuse(
-                Code::TN001,
+                Code::UnreadableFile,
                 &unread.moved(fault.line, 1),
                 format!("the file {}", fault.reason),
             );
@@ -33,7 +33,7 @@ pub fn parse(name: &str, bytes: &[u8], report: &Report) -> Option<Node> {
     };
     if let Some((line, column)) = false_space(&start.source.text) {
         let reason = "invalid YAML: this is a no-break space; type an ordinary one";
-        return report.refuse(Code::TN002, &start.moved(line, column), reason);
+        return report.refuse(Code::InvalidYaml, &start.moved(line, column), reason);
     }
     let parser = Parser::new_from_str(&start.source.text);
     Builder { parser, start: &start, report, anchors: HashMap::new(), weight: 0, deepest: 0 }
@@ -69,7 +69,7 @@ impl<'a> Builder<'a> {
                     node if root.is_none() => root = Some(node),
                     node => {
                         return self.report.refuse(
-                            Code::TN002,
+                            Code::InvalidYaml,
                             &node.at,
                             "a file holds one YAML document",
                         );
@@ -93,7 +93,7 @@ impl<'a> Builder<'a> {
                 let tabbed = line.trim_start_matches(' ').starts_with('\t');
                 let reason =
                     if tabbed { "a tab indents this line; use spaces" } else { error.info() };
-                self.report.refuse(Code::TN002, &at, format!("invalid YAML: {reason}"))
+                self.report.refuse(Code::InvalidYaml, &at, format!("invalid YAML: {reason}"))
             }
         }
     }
@@ -103,14 +103,14 @@ impl<'a> Builder<'a> {
         self.deepest = self.deepest.max(depth);
         if self.weight > MAX_WEIGHT {
             return self.report.refuse(
-                Code::TN004,
+                Code::TooLarge,
                 at,
                 "the file is too large once its aliases are expanded",
             );
         }
         if depth > MAX_DEPTH {
             return self.report.refuse(
-                Code::TN004,
+                Code::TooLarge,
                 at,
                 format!("nested deeper than {MAX_DEPTH} levels"),
             );
@@ -129,7 +129,7 @@ impl<'a> Builder<'a> {
                     Some(tag) if tag.is_yaml_core_schema() => tag.suffix != "str",
                     Some(tag) => {
                         return self.report.refuse(
-                            Code::TN002,
+                            Code::InvalidYaml,
                             &at,
                             format!("unknown tag `{tag}`"),
                         );
@@ -145,7 +145,7 @@ impl<'a> Builder<'a> {
             Event::Alias(id) => {
                 let Some(&Anchored { weight, height, .. }) = self.anchors.get(&id) else {
                     return self.report.refuse(
-                        Code::TN002,
+                        Code::InvalidYaml,
                         &at,
                         "an alias refers to what contains it",
                     );
@@ -155,7 +155,7 @@ impl<'a> Builder<'a> {
             }
             _ => {
                 return self.report.refuse(
-                    Code::TN002,
+                    Code::InvalidYaml,
                     &at,
                     "invalid YAML: the document ends early",
                 );
@@ -194,7 +194,7 @@ impl<'a> Builder<'a> {
             } else if seen.insert(name.to_owned()) {
                 entries.push((key, value));
             } else {
-                self.report.error(Code::TN003, &key.at, format!("duplicate key `{name}`"));
+                self.report.error(Code::DuplicateKey, &key.at, format!("duplicate key `{name}`"));
             }
         }
         entries.extend(merged.into_iter().filter(|(key, _)| seen.insert(key.name().to_owned())));

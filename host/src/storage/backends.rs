@@ -56,7 +56,7 @@ impl Storages {
                 Err(reason) => {
                     let message =
                         format!("the `{}` storage cannot be used: {reason}", storage.name());
-                    sources.report.error(Code::TN050, at, message);
+                    sources.report.error(Code::InvalidStorage, at, message);
                 }
             }
         }
@@ -89,7 +89,7 @@ impl Sources<'_> {
     fn refuse_unknown(&self, storage: Storage, setting: &Setting) {
         if let Some(at) = setting.at {
             self.report.error(
-                Code::TN005,
+                Code::UnknownKey,
                 at,
                 format!("unknown key `{}` for the `{}` storage", setting.key, storage.name()),
             );

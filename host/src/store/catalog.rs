@@ -59,10 +59,10 @@ impl Catalog {
     }
 
     /// Takes over from `old` without asking the database, if it needs nothing that `old` did not.
-    pub fn succeed(&self, old: &Self) -> bool {
+    pub fn take_over_from(&self, old: &Self) -> bool {
         let Some(inspection) = old.inspection.get() else { return false };
         let has_query = |(name, query): (&String, &Query)| {
-            old.queries.get(name).is_some_and(|old| query.succeed(old))
+            old.queries.get(name).is_some_and(|old| query.take_over_from(old))
         };
 
         Shape::all(&self.resources, inspection) == Shape::all(&old.resources, inspection)
@@ -91,7 +91,7 @@ fn parse_queries(
             let Some((sql, at)) = text else {
                 if dialect == Some(each) || has_no_form && each == used {
                     report.error(
-                        Code::TN031,
+                        Code::InvalidQuery,
                         &declared.at,
                         format!("the query `{name}` has no `{key}` form"),
                     );
@@ -102,7 +102,7 @@ fn parse_queries(
                 Ok(query) if each == used => drop(queries.insert(name.clone(), query)),
                 Ok(_) => {}
                 Err(reason) => {
-                    report.error(Code::TN031, at, format!("the query `{name}` {reason}"))
+                    report.error(Code::InvalidQuery, at, format!("the query `{name}` {reason}"))
                 }
             }
         }

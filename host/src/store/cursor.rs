@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::order::{SortKey, TotalOrder};
 use super::statement::commas;
 use crate::error::{Error, Result};
-use crate::schema::{Row, json, spelling};
+use crate::schema::{Row, as_text, json};
 
 /// Past this a URL is not safe with every proxy, so the cursor holds just the row's id.
 const MAX_BYTES: usize = 1500;
@@ -75,6 +75,6 @@ fn position((key, part): (&SortKey, &Value)) -> Option<Position> {
     match part {
         Value::Null => key.is_nullable().then_some(Position::Value(Value::Null)),
         Value::Array(wrapped) => wrapped.first().cloned().map(Position::Stored),
-        value => key.mapping.field.of.kind.parse(&spelling(value)).map(Position::Value),
+        value => key.mapping.field.of.kind.parse(&as_text(value)).map(Position::Value),
     }
 }

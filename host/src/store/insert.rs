@@ -87,7 +87,7 @@ impl Insert {
         for mapping in self.fields.iter().filter_map(|name| layout.mapping(name)) {
             mapping.bind_written(&mut binder, row.get(&mapping.field.name).unwrap_or(&Value::Null));
         }
-        Statement::new(self.sql.clone(), binder.params, &layout.columns).brief()
+        Statement::new(self.sql.clone(), binder.params, &layout.columns).by_key()
     }
 }
 
@@ -100,7 +100,7 @@ impl Table {
         now: DateTime<Utc>,
     ) -> Result<Row> {
         let Bound { layout, references, .. } = self.bound()?;
-        session.mean_to_write();
+        session.expect_write();
         self.check_written(&row)?;
 
         for (field, mapping) in self.resource.columns().zip(layout.mappings()) {

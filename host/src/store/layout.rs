@@ -14,7 +14,7 @@ use super::migrate::Existing;
 use super::sqlite::Definition;
 use super::statement::{Binder, Column, commas, quote};
 use crate::error::{Error, Result};
-use crate::schema::{Field, Resource, Row, Tenancy, spelling};
+use crate::schema::{Field, Resource, Row, Tenancy, as_text};
 
 pub struct Layout {
     pub resource: Arc<Resource>,
@@ -152,6 +152,6 @@ impl Layout {
         sensitive
             .flat_map(|field| rows.iter().filter_map(|row| row.get(&field.name)))
             .filter(|value| !value.is_null() && *value != "")
-            .fold(message.into(), |message, secret| message.replace(&spelling(secret), "***"))
+            .fold(message.into(), |message, secret| message.replace(&as_text(secret), "***"))
     }
 }

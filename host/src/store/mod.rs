@@ -50,7 +50,7 @@ use crate::error::{Error, Result};
 use crate::schema::Row;
 
 /// The longest that a request waits for a connection, a lock or a statement before it gets a 503.
-const PATIENCE: Duration = Duration::from_secs(10);
+const WAIT_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Access {

@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::mapping::{Maker, Mapping};
 use super::statement::{Binder, Column, commas};
 use super::{Dialect, sqlite};
-use crate::schema::{Order, Row, spelling};
+use crate::schema::{Order, Row, as_text};
 
 /// One field of an order.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ impl<'a> TotalOrder<'a> {
             let value = &row[&key.mapping.field.name];
             let stored = row.get(&position_name(index)).unwrap_or(value);
             let is_ordinary = value.is_null()
-                || key.mapping.field.of.kind.parse(&spelling(value)).as_ref() == Some(value);
+                || key.mapping.field.of.kind.parse(&as_text(value)).as_ref() == Some(value);
             if is_ordinary && (stored == value || key.mapping.sorts_as(value, stored)) {
                 Position::Value(value.clone())
             } else {

@@ -224,7 +224,7 @@ impl Query {
         Ok(())
     }
 
-    pub(super) fn succeed(&self, old: &Self) -> bool {
+    pub(super) fn take_over_from(&self, old: &Self) -> bool {
         self.prepared.store(old.prepared.load_full().filter(|_| self.pieces == old.pieces));
         self.prepared.load().is_some()
     }
@@ -254,7 +254,7 @@ impl Query {
             dedicated.close().await;
             Ok(outcome?)
         };
-        postgres::patiently(preparing).await
+        postgres::with_timeout(preparing).await
     }
 
     async fn run_as_prepared(

@@ -97,7 +97,7 @@ impl Session {
             "INSERT INTO _tenter_jobs (id, name, handler, payload, origin, state, due) VALUES ({values}, 'queued', {})",
             binder.dialect.now()
         );
-        self.write(binder.finish(sql, &[]).brief()).await?;
+        self.write(binder.finish(sql, &[]).by_key()).await?;
         self.has_queued = true;
         Ok(id)
     }

@@ -32,16 +32,24 @@ impl Reads {
             statement.sql.as_str().len() + statement.params.iter().map(size).sum::<usize>();
 
         if self.bytes <= MAX_BYTES {
-            let Statement { sql, params, columns, stable, declared, brief, may_stop, volatile } =
-                statement;
+            let Statement {
+                sql,
+                params,
+                columns,
+                stable,
+                declared,
+                by_key,
+                may_truncate,
+                volatile,
+            } = statement;
             let owned = Statement {
                 sql,
                 params,
                 columns: &[],
                 stable,
                 declared,
-                brief,
-                may_stop,
+                by_key,
+                may_truncate,
                 volatile,
             };
             self.kept.push((owned, columns.into(), digest(rows)));

@@ -13,7 +13,7 @@ use super::layout::Layout;
 use super::mapping::Mapping;
 use super::statement::{Binder, Statement};
 use crate::error::{Error, FieldError, Result};
-use crate::schema::{Field, Kind, Resource, Row, Tenancy, spelling};
+use crate::schema::{Field, Kind, Resource, Row, Tenancy, as_text};
 
 /// The most items of one array that are each named in an error.
 const NAMED_ITEMS: usize = 100;
@@ -91,7 +91,7 @@ impl Link {
 
         let is_by_key = self.target.resource.single_key().is_some_and(|only| only.name == self.key);
         let statement = Statement {
-            brief: is_by_key && key.is_bare() && ids.len() == 1,
+            by_key: is_by_key && key.is_bare() && ids.len() == 1,
             ..binder.finish(sql, std::slice::from_ref(&key.field))
         };
         let rows = session.read(statement).await?;
@@ -143,7 +143,7 @@ impl References {
             // Even a caller who sees every tenant may not tie two of them together.
             let tenant = self.own.resource.tenant_key.as_ref().and_then(|key| row.get(key));
             let tenancy = match tenant.filter(|tenant| !tenant.is_null()) {
-                Some(tenant) => Tenancy::One(spelling(tenant)),
+                Some(tenant) => Tenancy::One(as_text(tenant)),
                 None => session.tenancy().clone(),
             };
 

@@ -46,7 +46,8 @@ impl Table {
         };
 
         let mut rows = fetch(session, selection, &order, after.as_deref()).await?;
-        let has_more = rows.len() > selection.limit || selection.may_stop && is_too_large(&rows);
+        let has_more =
+            rows.len() > selection.limit || selection.may_truncate && is_too_large(&rows);
         rows.truncate(selection.limit);
         let next = rows.last().filter(|_| has_more).map(|last| cursor::encode(&order, last));
 
@@ -85,7 +86,7 @@ async fn fetch(
     let layout = order.layout;
     let mut list = Cow::from(&layout.list);
     let mut columns = Cow::from(&layout.columns);
-    if selection.may_stop || selection.after.is_some() {
+    if selection.may_truncate || selection.after.is_some() {
         for (sql, column) in order.position_columns() {
             list.to_mut().push_str(&sql);
             columns.to_mut().push(column);
@@ -107,7 +108,8 @@ async fn fetch(
         sql = format!("{sql} OFFSET {}", binder.integer(selection.offset.min(MAX_OFFSET)));
     }
 
-    let statement = Statement { may_stop: selection.may_stop, ..binder.finish(sql, &columns) };
+    let statement =
+        Statement { may_truncate: selection.may_truncate, ..binder.finish(sql, &columns) };
     // Only the database can tell whether a stored position is of its column's type.
     let explain = |failure: Failure| match after {
         Some(_) if failure.breaks(Rule::Type) => cursor::invalid(),

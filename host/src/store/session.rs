@@ -118,7 +118,7 @@ impl Session {
     }
 
     /// Puts the reads that lead up to a write in its transaction.
-    pub(super) fn mean_to_write(&mut self) {
+    pub(super) fn expect_write(&mut self) {
         self.eager = true;
     }
 
@@ -204,7 +204,7 @@ impl Session {
                 rows
             };
             if dialect == Dialect::Postgres {
-                postgres::patiently(Box::pin(work)).await
+                postgres::with_timeout(Box::pin(work)).await
             } else {
                 work.await
             }

@@ -113,9 +113,9 @@ pub struct Statement<'a> {
     /// Whether an app's author wrote it, so that it may fail in any way, or never end.
     pub declared: bool,
     /// Whether it goes straight to a row or a few by their keys.
-    pub brief: bool,
+    pub by_key: bool,
     /// Whether a result that is too large is cut short, and not refused.
-    pub may_stop: bool,
+    pub may_truncate: bool,
     /// Whether it gives another answer each time, such as the time of day.
     pub volatile: bool,
 }
@@ -132,14 +132,14 @@ impl<'a> Statement<'a> {
             columns: &[],
             stable: true,
             declared: false,
-            brief: false,
-            may_stop: false,
+            by_key: false,
+            may_truncate: false,
             volatile: false,
         }
     }
 
-    pub fn brief(self) -> Self {
-        Self { brief: true, ..self }
+    pub fn by_key(self) -> Self {
+        Self { by_key: true, ..self }
     }
 }
 
@@ -185,7 +185,7 @@ pub async fn collect<R>(
     mut stream: impl Stream<Item = sqlx::Result<R>> + Unpin,
     decode: impl Fn(&R) -> sqlx::Result<Row>,
     failure: fn(sqlx::Error) -> Failure,
-    may_stop: bool,
+    may_truncate: bool,
 ) -> Result<Vec<Row>, Failure> {
     let (mut rows, mut bytes) = (Vec::new(), 0);
     while let Some(row) = stream.next().await {
@@ -193,7 +193,7 @@ pub async fn collect<R>(
         bytes += json::row_footprint(&row);
         rows.push(row);
         match bytes > json::MAX_FOOTPRINT {
-            true if may_stop => break,
+            true if may_truncate => break,
             true => {
                 return Err(Error::internal(format!(
                     "a statement gave more than {} MiB",

@@ -16,7 +16,7 @@ use super::mapping::Mapping;
 use super::references::References;
 use super::statement::{Binder, Statement, commas, quote};
 use crate::error::{Error, Result};
-use crate::schema::{Resource, Row, format_timestamp, spelling};
+use crate::schema::{Resource, Row, as_text, format_timestamp};
 
 pub struct Table {
     pub resource: Arc<Resource>,
@@ -82,7 +82,7 @@ impl Table {
         let locking = match lock {
             Lock::None => "",
             Lock::ForUpdate => {
-                session.mean_to_write();
+                session.expect_write();
                 layout.dialect.pick("", " FOR NO KEY UPDATE")
             }
         };
@@ -90,7 +90,7 @@ impl Table {
         let mut binder = Binder::new(layout.dialect);
         let condition = layout.only(id, session.tenancy(), &mut binder);
         let sql = format!("SELECT {} FROM {} WHERE {condition}{locking}", layout.list, layout.from);
-        let mut rows = session.read(by_key(layout, binder, sql)).await?;
+        let mut rows = session.read(keyed_statement(layout, binder, sql)).await?;
 
         // A key is checked at load, but PostgreSQL's inheritance and SQLite's collations can get past
         // that. Every update and delete comes through here first.
@@ -101,7 +101,7 @@ impl Table {
                 rows.len()
             )));
         }
-        rows.pop().ok_or_else(|| Error::no_row(&self.resource.name, spelling(id)))
+        rows.pop().ok_or_else(|| Error::no_row(&self.resource.name, as_text(id)))
     }
 
     /// Applies a checked `change` to `existing`, a row that this session has just read and locked.
@@ -165,7 +165,7 @@ impl Table {
         let sql = format!(
             "UPDATE{on_conflict} {from} SET {assignments} WHERE {condition} RETURNING {list}"
         );
-        let rows = session.write(by_key(layout, binder, sql)).await;
+        let rows = session.write(keyed_statement(layout, binder, sql)).await;
         let row = rows.map_err(|failure| layout.explain(failure, &[&change, existing]))?.pop();
 
         let row = row.ok_or_else(|| self.unchanged(&id))?;
@@ -180,7 +180,7 @@ impl Table {
                 self.resource.name
             ));
         }
-        Error::no_row(&self.resource.name, spelling(id))
+        Error::no_row(&self.resource.name, as_text(id))
     }
 
     /// RETURNING does not show what an AFTER trigger does, which on SQLite is the only way to set a column.
@@ -227,6 +227,6 @@ impl Table {
 }
 
 /// A statement on the one row that a key names.
-fn by_key(layout: &Layout, binder: Binder, sql: String) -> Statement<'_> {
-    Statement { brief: layout.key().all(Mapping::is_bare), ..binder.finish(sql, &layout.columns) }
+fn keyed_statement(layout: &Layout, binder: Binder, sql: String) -> Statement<'_> {
+    Statement { by_key: layout.key().all(Mapping::is_bare), ..binder.finish(sql, &layout.columns) }
 }

@@ -14,7 +14,7 @@ fn kind(field: &Field, optional: bool) -> String {
     match field.kind() {
         Kind::Array => format!("[]{one}"),
         Kind::Json => one.into(),
-        _ => format!("{}{one}", if optional || field.admits_null { "*" } else { "" }),
+        _ => format!("{}{one}", if optional || field.nullable { "*" } else { "" }),
     }
 }
 

@@ -18,7 +18,7 @@ fn member(field: &Field, optional: bool) -> String {
     };
     for (wraps, before, after) in [
         (field.kind() == Kind::Array, "list[", "]"),
-        (field.admits_null, "", " | None"),
+        (field.nullable, "", " | None"),
         (optional, "NotRequired[", "]"),
     ] {
         kind = if wraps { format!("{before}{kind}{after}") } else { kind };

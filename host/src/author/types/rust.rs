@@ -49,11 +49,9 @@ fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut 
                 }),
             _ => "String".into(),
         };
-        for (wraps, wrapper) in [
-            (field.kind() == Kind::Array, "Vec"),
-            (field.admits_null, "Option"),
-            (optional, "Option"),
-        ] {
+        for (wraps, wrapper) in
+            [(field.kind() == Kind::Array, "Vec"), (field.nullable, "Option"), (optional, "Option")]
+        {
             kind = if wraps { format!("{wrapper}<{kind}>") } else { kind };
         }
         let name = identifier(&mut names, &field.name);

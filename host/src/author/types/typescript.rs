@@ -28,7 +28,7 @@ fn member(field: &Field, optional: bool) -> String {
         "  {}{}: {whole}{};\n",
         key(&field.name),
         if optional { "?" } else { "" },
-        if field.admits_null { " | null" } else { "" }
+        if field.nullable { " | null" } else { "" }
     )
 }
 

@@ -53,7 +53,7 @@ pub fn body(occurrence: &Occurrence) -> Value {
 }
 
 fn field_details(error: &FieldError) -> Value {
-    match error.breach.as_ref().and_then(|breach| breach.types) {
+    match error.broken_rule.as_ref().and_then(|broken_rule| broken_rule.types) {
         Some((expected, received)) => {
             json!({"field": error.field, "expected": expected, "received": received})
         }
@@ -62,8 +62,8 @@ fn field_details(error: &FieldError) -> Value {
 }
 
 fn fastapi(place: &str, error: &FieldError) -> Value {
-    let rule = match (error.breach.as_deref(), error.code.as_str()) {
-        (Some(breach), _) => breach.rule,
+    let rule = match (error.broken_rule.as_deref(), error.code.as_str()) {
+        (Some(broken_rule), _) => broken_rule.rule,
         (_, "required") => "missing",
         (_, "unknown_field") => "extra_forbidden",
         (_, code) => code,
@@ -71,7 +71,7 @@ fn fastapi(place: &str, error: &FieldError) -> Value {
     // `[2].tags[0]` is at 2, "tags", 0. The name `body` is the body itself.
     let parts = error.field.split(['.', '[']).filter(|part| {
         !part.is_empty()
-            && (*part != "body" || error.breach.is_some() || error.code != "invalid_type")
+            && (*part != "body" || error.broken_rule.is_some() || error.code != "invalid_type")
     });
     let parts = parts.map(|part| {
         part.strip_suffix(']')
@@ -79,10 +79,14 @@ fn fastapi(place: &str, error: &FieldError) -> Value {
             .map_or(json!(part), Value::from)
     });
     let mut item = json!({"type": rule, "loc": std::iter::once(json!(place)).chain(parts).collect::<Value>(), "msg": error.message});
-    if let Some(input) = error.breach.as_ref().and_then(|breach| breach.input.as_ref()) {
+    if let Some(input) =
+        error.broken_rule.as_ref().and_then(|broken_rule| broken_rule.input.as_ref())
+    {
         item["input"] = input.clone();
     }
-    if let Some((name, bound)) = error.breach.as_ref().and_then(|breach| breach.bound.as_ref()) {
+    if let Some((name, bound)) =
+        error.broken_rule.as_ref().and_then(|broken_rule| broken_rule.bound.as_ref())
+    {
         item["ctx"] = json!({*name: bound});
     }
     item

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{Context, Facts, MEMBERS, Phase};
 use crate::schema::text::suggestion;
-use crate::schema::{Method, User, parse_timestamp, spelling};
+use crate::schema::{Method, User, as_text, parse_timestamp};
 
 impl Context {
     /// A context from the JSON that a guest would see. Any member may be left out; `config` is the module's.
@@ -27,7 +27,7 @@ impl Context {
                 .as_object()
                 .into_iter()
                 .flatten()
-                .map(|(name, value)| (name.clone(), spelling(value)))
+                .map(|(name, value)| (name.clone(), as_text(value)))
                 .collect()
         };
         let mut user: Option<User> = serde_json::from_value(document["user"].clone())

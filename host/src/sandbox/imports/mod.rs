@@ -63,7 +63,7 @@ impl State {
         work: impl AsyncFnOnce(&mut Scope, &ModuleSettings) -> Result<T>,
     ) -> Answer<T> {
         self.scope.session.forgiving = true;
-        let outcome = self.meter.excuse(work(&mut self.scope, &self.settings)).await;
+        let outcome = self.meter.paused(work(&mut self.scope, &self.settings)).await;
         self.scope.session.forgiving = false;
         // A job has long to run, but no longer than a hook while it holds the write lock.
         if self.scope.session.in_write() {

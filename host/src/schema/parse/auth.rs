@@ -10,7 +10,11 @@ pub fn parse_auth(node: &Node, report: &Report) -> Auth {
     let words: Vec<_> = node.one_or_many().iter().filter_map(|node| node.text(report)).collect();
     let public = words.contains(&"public");
     if words.is_empty() || words.contains(&"") || public && words.len() > 1 {
-        report.error(Code::TN010, &node.at, "`auth` must be `public` alone, or one or more roles");
+        report.error(
+            Code::InvalidAuth,
+            &node.at,
+            "`auth` must be `public` alone, or one or more roles",
+        );
     }
     let roles = words.iter().filter(|word| !["public", "signed_in", "owner"].contains(word));
     Auth {
@@ -43,7 +47,7 @@ pub fn parse_token_rules(config: &Keys) -> TokenRules {
 
     // A provider may sign for all its customers with the same keys.
     if rules.jwks_url.is_some() && rules.issuers.is_empty() {
-        keys.report.error(Code::TN007, keys.at, "`issuer` is missing");
+        keys.report.error(Code::MissingKey, keys.at, "`issuer` is missing");
     }
     if rules.jwks_url.is_some() && rules.audiences.is_empty() {
         keys.report.warn(
@@ -91,7 +95,7 @@ pub fn parse_cors(config: &Keys) -> Cors {
 
     if cors.credentials && cors.origins.iter().any(|origin| origin == "*") {
         keys.report.error(
-            Code::TN009,
+            Code::ConflictingSettings,
             keys.at,
             "`credentials` cannot go with `*`, which would let any site act as its visitors",
         );

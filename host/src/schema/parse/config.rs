@@ -82,7 +82,7 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
         let settings = (path.at.clone(), parse_module(node, report));
         if config.modules.insert(module_path(path.name()), settings).is_some() {
             report.error(
-                Code::TN003,
+                Code::DuplicateKey,
                 &path.at,
                 format!("the module `{}` is here twice", path.name()),
             );
@@ -110,7 +110,7 @@ fn parse_queue(keys: &Keys, config: &mut Config) {
         .partition(|s| s.handler.bare && !has_handler(&s.handler.hook));
     for subscriber in lost {
         report.error(
-            Code::TN060,
+            Code::UnplacedHandler,
             &subscriber.handler.at,
             format!("`{}` has no handler under `jobs`", subscriber.handler.hook),
         );

@@ -62,9 +62,9 @@ pub fn parse_endpoint(
         errors: super::errors::parse_declared(&keys, "errors"),
         listing: parse_listing(&keys, resource),
         soft_delete: keys.flag("soft_delete"),
-        before: chain("before", Code::SR030),
+        before: chain("before", Code::EmptyBeforeHook),
         handler: parse_handler(name, &keys, action, resource),
-        after: chain("after", Code::SR031),
+        after: chain("after", Code::EmptyAfterHook),
         jobs: parse_jobs(&keys, &resource.name),
         events: parse_events(&keys),
         subscribers: parse_subscribers(keys.list("subscribers"), &resource.name, report),
@@ -124,20 +124,20 @@ fn parse_handler(name: &Node, keys: &Keys, action: Action, resource: &Resource) 
             ["method", "path"].iter().for_each(|key| _ = keys.need(key));
             parse_hook(
                 node,
-                Slot { resource: &resource.name, name: "handler", if_empty: Code::SR075 },
+                Slot { resource: &resource.name, name: "handler", if_empty: Code::MissingHandler },
                 report,
             )
         }
         (Action::Custom, None) => {
             let hint = suggestion(name.name(), BUILT_IN.iter().map(|(name, ..)| *name));
             report.refuse(
-                Code::SR075,
+                Code::MissingHandler,
                 &name.at,
                 format!("the custom endpoint `{}` has no `handler`{hint}", name.name()),
             )
         }
         (_, Some(node)) => report.refuse(
-            Code::TN009,
+            Code::ConflictingSettings,
             &node.at,
             format!("the host serves `{}`, so it takes no `handler`", name.name()),
         ),
@@ -189,7 +189,7 @@ fn check_path(endpoint: &Endpoint, resource: &Resource, node: &Node, report: &Re
     } else {
         return;
     };
-    report.error(Code::TN011, &node.at, format!("the path of `{}` {reason}", endpoint.name));
+    report.error(Code::InvalidRoute, &node.at, format!("the path of `{}` {reason}", endpoint.name));
 }
 
 /// A key that is accepted is honoured, or warned about.
@@ -197,7 +197,7 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
     let report = keys.report;
     if keys.get("auth").is_none() {
         report.error(
-            Code::TN010,
+            Code::InvalidAuth,
             &endpoint.at,
             format!("`{}` does not state its `auth`", endpoint.name),
         );
@@ -213,7 +213,7 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
         && !["updated_at", "deleted_at"].iter().any(|name| resource.fields.contains_key(*name))
     {
         report.error(
-            Code::SR041,
+            Code::SoftDeleteWithoutTimestamp,
             &node.at,
             "`soft_delete` needs an `updated_at` or a `deleted_at` field",
         );

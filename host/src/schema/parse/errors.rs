@@ -29,9 +29,17 @@ fn parse_one(name: &Node, node: &Node, report: &Report) -> Option<DeclaredError>
     if !code.starts_with(|c: char| c.is_ascii_uppercase())
         || !code.chars().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_')
     {
-        report.error(Code::TN040, &name.at, format!("`{code}` is not in capitals, digits and `_`"));
+        report.error(
+            Code::InvalidDeclaredError,
+            &name.at,
+            format!("`{code}` is not in capitals, digits and `_`"),
+        );
     } else if taken.any(|taken| taken.eq_ignore_ascii_case(code)) {
-        report.error(Code::TN040, &name.at, format!("`{code}` is one of the host's own errors"));
+        report.error(
+            Code::InvalidDeclaredError,
+            &name.at,
+            format!("`{code}` is one of the host's own errors"),
+        );
     }
     let details: Vec<_> = keys
         .entries("details")
@@ -40,7 +48,7 @@ fn parse_one(name: &Node, node: &Node, report: &Report) -> Option<DeclaredError>
         .collect();
     for field in details.iter().filter(|field| ["code", "message"].contains(&&*field.name)) {
         report.error(
-            Code::TN040,
+            Code::InvalidDeclaredError,
             &field.at,
             format!("a detail named `{}` would clash in the `simple` format", field.name),
         );

@@ -40,15 +40,11 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     field.unique = keys.flag("unique");
     let filled =
         field.primary || field.required || field.generated || keys.get("default").is_some();
-    field.admits_null = keys.flag("nullable") || !filled;
+    field.nullable = keys.flag("nullable") || !filled;
     if let Some(rules) = parse_rules(&keys, false) {
         field.rules = rules;
         field.default = keys.get("default").and_then(|node| parse_default(&field, node, report));
-        if field.generated
-            && field.default.is_none()
-            && !field.admits_null
-            && !field.has_generator()
-        {
+        if field.generated && field.default.is_none() && !field.nullable && !field.has_generator() {
             field.default = Some(empty(&field.rules));
         }
         check_flags(&field, report);
@@ -71,14 +67,16 @@ fn empty(rules: &Rules) -> Value {
 
 fn check_flags(field: &Field, report: &Report) {
     let (name, kind) = (&field.name, field.kind());
-    let refuse = |reason: &str| report.error(Code::TN009, &field.at, format!("`{name}` {reason}"));
+    let refuse = |reason: &str| {
+        report.error(Code::ConflictingSettings, &field.at, format!("`{name}` {reason}"))
+    };
     if field.primary && !field.generated && !field.required {
         report.error(
-            Code::SR016,
+            Code::UnfilledPrimaryKey,
             &field.at,
             format!("the primary key `{name}` is neither generated nor required"),
         );
-    } else if field.primary && field.admits_null {
+    } else if field.primary && field.nullable {
         refuse("is the primary key, so it cannot be nullable");
     }
     if field.primary && (!kind.is_scalar() || kind == Kind::File) {
@@ -96,7 +94,7 @@ fn check_flags(field: &Field, report: &Report) {
     {
         refuse("is transient, so it cannot be primary, generated, unique, searched or a `ref`");
     }
-    if field.generated && kind == Kind::File && !field.admits_null {
+    if field.generated && kind == Kind::File && !field.nullable {
         refuse("is a file, which cannot be generated");
     }
 }
@@ -127,21 +125,24 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
     let exact_bound = |key| decimal::parse(keys.get(key).filter(|_| kind == Kind::Decimal)?.name());
     let can_be_key = kind.is_scalar() && kind != Kind::File;
     let formats = [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
-    let format = only_for("format", kind == Kind::String, code(Code::SR015, Code::SR078));
-    let reference = only_for("ref", can_be_key, code(Code::SR012, Code::SR079)).and_then(|node| {
-        match node.name().split('.').collect::<Vec<_>>()[..] {
+    let format = only_for(
+        "format",
+        kind == Kind::String,
+        code(Code::FormatWithoutString, Code::ItemsFormatWithoutString),
+    );
+    let reference = only_for("ref", can_be_key, code(Code::WrongRefType, Code::WrongItemsRefType))
+        .and_then(|node| match node.name().split('.').collect::<Vec<_>>()[..] {
             [resource, field] if !resource.is_empty() && !field.is_empty() => Some(Reference {
                 resource: resource.into(),
                 field: field.into(),
                 at: node.at.clone(),
             }),
             _ => report.refuse(
-                code(Code::SR013, Code::SR080),
+                code(Code::MalformedRef, Code::MalformedItemsRef),
                 &node.at,
                 format!("`{}` is not `resource.field`", node.name()),
             ),
-        }
-    });
+        });
     let rules = Rules {
         kind,
         reference,
@@ -149,27 +150,33 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
         max: bound("max"),
         exact_min: exact_bound("min"),
         exact_max: exact_bound("max"),
-        scale: only_for("scale", kind == Kind::Decimal, Code::TN009)
+        scale: only_for("scale", kind == Kind::Decimal, Code::ConflictingSettings)
             .and_then(|node| node.within(0..=decimal::MAX_DIGITS, report)),
         format: format.and_then(|node| node.choice(&formats, report)),
-        values: only_for("values", kind == Kind::Enum, Code::SR011)
+        values: only_for("values", kind == Kind::Enum, Code::ValuesWithoutEnum)
             .map(|_| keys.texts("values"))
             .unwrap_or_default(),
-        items: only_for("items", kind == Kind::Array, Code::TN009)
+        items: only_for("items", kind == Kind::Array, Code::ConflictingSettings)
             .and_then(|node| parse_items(node, report))
             .map(Box::new),
     };
     if let (Some(min), Some(max)) = (&rules.min, &rules.max)
         && compare(min, max).is_gt()
     {
-        report.error(Code::TN009, keys.at, format!("`min` is {min}, which is above `max`"));
+        report.error(
+            Code::ConflictingSettings,
+            keys.at,
+            format!("`min` is {min}, which is above `max`"),
+        );
     }
     match kind {
-        Kind::Enum if rules.values.is_empty() => {
-            report.refuse(code(Code::SR010, Code::SR077), &type_node.at, "an enum has no `values`")
-        }
+        Kind::Enum if rules.values.is_empty() => report.refuse(
+            code(Code::EnumWithoutValues, Code::ItemsWithoutValues),
+            &type_node.at,
+            "an enum has no `values`",
+        ),
         Kind::Array if keys.get("items").is_none() => {
-            report.refuse(Code::SR014, &type_node.at, "an array has no `items`")
+            report.refuse(Code::ArrayWithoutItems, &type_node.at, "an array has no `items`")
         }
         _ => Some(rules),
     }
@@ -178,10 +185,10 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
 fn parse_kind(node: &Node, of_items: bool, report: &Report) -> Option<Kind> {
     match node.choice(Kind::NAMES, report)? {
         Kind::Array if of_items => {
-            report.refuse(Code::SR076, &node.at, "an array's items cannot be arrays")
+            report.refuse(Code::NestedArray, &node.at, "an array's items cannot be arrays")
         }
         Kind::File if of_items => {
-            report.refuse(Code::TN009, &node.at, "an array's items cannot be files")
+            report.refuse(Code::ConflictingSettings, &node.at, "an array's items cannot be files")
         }
         kind => Some(kind),
     }
@@ -192,7 +199,7 @@ fn parse_items(node: &Node, report: &Report) -> Option<Rules> {
         return parse_rules(&node.keys(RULE_KEYS, report), true);
     }
     match parse_kind(node, true, report)? {
-        Kind::Enum => report.refuse(Code::SR077, &node.at, "an enum has no `values`"),
+        Kind::Enum => report.refuse(Code::ItemsWithoutValues, &node.at, "an enum has no `values`"),
         kind => Some(Rules { kind, ..Rules::default() }),
     }
 }
@@ -202,7 +209,7 @@ fn parse_default(field: &Field, node: &Node, report: &Report) -> Option<Value> {
     field.check(&mut value, &mut errors);
     if !errors.is_empty() {
         report.error(
-            Code::TN006,
+            Code::WrongValue,
             &node.at,
             format!("the default of {}", FieldError::summary(&errors)),
         );

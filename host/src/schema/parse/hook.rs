@@ -30,10 +30,14 @@ pub fn parse_hook(node: &Node, slot: Slot, report: &Report) -> Option<HookRef> {
         },
     };
     if module.is_empty() {
-        return report.refuse(Code::SR035, &node.at, "`wasm:` has no path after it");
+        return report.refuse(Code::MissingModulePath, &node.at, "`wasm:` has no path after it");
     }
     if !module.ends_with(".wasm") {
-        return report.refuse(Code::SR036, &node.at, format!("`{module}` does not end in `.wasm`"));
+        return report.refuse(
+            Code::ModuleNotWasm,
+            &node.at,
+            format!("`{module}` does not end in `.wasm`"),
+        );
     }
     if hook.is_empty() {
         return report.refuse(
@@ -59,7 +63,7 @@ pub fn parse_chain(controller: &Keys, slot: Slot) -> Vec<HookRef> {
     }
     if node.one_or_many().is_empty() {
         controller.report.error(
-            Code::SR063,
+            Code::EmptyHookList,
             &node.at,
             format!("the list of `{}` hooks is empty", slot.name),
         );

@@ -14,7 +14,7 @@ pub fn parse_relation(
     let keys = node.keys("resource type key foreign_key", report);
     if resource.fields.contains_key(name.name()) {
         report.error(
-            Code::TN008,
+            Code::InvalidName,
             &name.at,
             format!("the relation `{}` has the name of a field", name.name()),
         );
@@ -25,16 +25,16 @@ pub fn parse_relation(
         report,
     )?;
     let (wanted, other, code) = if key_is_here {
-        ("key", "foreign_key", Code::SR060)
+        ("key", "foreign_key", Code::RelationWithoutKey)
     } else {
-        ("foreign_key", "key", Code::SR061)
+        ("foreign_key", "key", Code::RelationWithoutForeignKey)
     };
     keys.idle(other, &format!("`{}` goes by `{wanted}`", kind.name()));
     let key = keys.get(wanted).or_else(|| {
         report.refuse(code, &kind.at, format!("a `{}` has no `{wanted}`", kind.name()))
     })?;
     if key_is_here {
-        named_field(key, resource, "relation's key", Code::SR062, report)?;
+        named_field(key, resource, "relation's key", Code::UnknownRelationKey, report)?;
     }
     Some(Relation {
         name: name.name().into(),
@@ -49,19 +49,25 @@ pub fn parse_relation(
 pub fn parse_index(node: &Node, resource: &Resource, report: &Report) -> Index {
     let keys = node.keys("fields unique order", report);
     if keys.list("fields").is_empty() {
-        report.error(Code::SR070, &node.at, "an index has no fields");
+        report.error(Code::IndexWithoutFields, &node.at, "an index has no fields");
     }
     let stored = keys.list("fields").iter().filter_map(|node| {
-        match named_field(node, resource, "index's", Code::SR071, report)? {
-            field if field.transient => {
-                report.refuse(Code::SR071, &node.at, format!("`{}` is not stored", field.name))
-            }
+        match named_field(node, resource, "index's", Code::UnknownIndexField, report)? {
+            field if field.transient => report.refuse(
+                Code::UnknownIndexField,
+                &node.at,
+                format!("`{}` is not stored", field.name),
+            ),
             field => Some(field.name.clone()),
         }
     });
     if let Some(order) = keys.get("order").filter(|order| !["asc", "desc"].contains(&order.name()))
     {
-        report.error(Code::SR072, &order.at, format!("`{}` is not an order", order.name()));
+        report.error(
+            Code::WrongIndexOrder,
+            &order.at,
+            format!("`{}` is not an order", order.name()),
+        );
     }
     Index {
         fields: stored.collect(),

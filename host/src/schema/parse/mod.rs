@@ -50,7 +50,16 @@ fn listed_fields<'a>(
     resource: &'a Resource,
 ) -> Vec<(&'a Field, &'a Node)> {
     let find = |node| {
-        Some((named_field(node, resource, &format!("`{key}`"), Code::SR040, keys.report)?, node))
+        Some((
+            named_field(
+                node,
+                resource,
+                &format!("`{key}`"),
+                Code::UnknownListedField,
+                keys.report,
+            )?,
+            node,
+        ))
     };
     keys.list(key).iter().filter_map(find).collect()
 }
@@ -72,9 +81,9 @@ pub fn is_valid_name(name: &str) -> bool {
 fn check_name(node: &Node, report: &Report) {
     let name = node.name();
     if is_reserved(name) {
-        report.error(Code::TN008, &node.at, format!("the name `{name}` is reserved"));
+        report.error(Code::InvalidName, &node.at, format!("the name `{name}` is reserved"));
     } else if !is_valid_name(name) {
-        report.error(Code::TN008, &node.at, format!("`{name}` cannot be a name"));
+        report.error(Code::InvalidName, &node.at, format!("`{name}` cannot be a name"));
     }
 }
 
@@ -83,7 +92,11 @@ fn stored_name<'a>(keys: &Keys<'a>, key: &str) -> Option<&'a str> {
     let node = keys.get(key)?;
     let name = node.text(keys.report)?;
     if name.is_empty() || name.contains('\0') || name.to_lowercase().starts_with("_tenter") {
-        return keys.report.refuse(Code::TN008, &node.at, format!("`{name}` cannot be a {key}"));
+        return keys.report.refuse(
+            Code::InvalidName,
+            &node.at,
+            format!("`{name}` cannot be a {key}"),
+        );
     }
     Some(name)
 }

@@ -7,14 +7,14 @@ use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::{Code, HookRef, Report};
 
 pub fn parse_jobs(keys: &Keys, resource: &str) -> Vec<HookRef> {
-    let slot = Slot { resource, name: "job", if_empty: Code::SR033 };
+    let slot = Slot { resource, name: "job", if_empty: Code::EmptyJobName };
     keys.list("jobs").iter().filter_map(|node| parse_hook(node, slot, keys.report)).collect()
 }
 
 pub fn parse_events(keys: &Keys) -> Vec<String> {
     let named =
         keys.list("events").iter().filter_map(|node| match node.text(keys.report)?.trim() {
-            "" => keys.report.refuse(Code::SR032, &node.at, "an event has an empty name"),
+            "" => keys.report.refuse(Code::EmptyEventName, &node.at, "an event has an empty name"),
             name => Some(name.into()),
         });
     named.collect()
@@ -24,11 +24,15 @@ pub fn parse_events(keys: &Keys) -> Vec<String> {
 pub fn parse_job(name: &Node, node: &Node, report: &Report) -> JobSettings {
     let keys = node.keys("handler retries", report);
     let handler = keys.get("handler").and_then(|node| {
-        parse_hook(node, Slot { resource: "", name: name.name(), if_empty: Code::SR033 }, report)
+        parse_hook(
+            node,
+            Slot { resource: "", name: name.name(), if_empty: Code::EmptyJobName },
+            report,
+        )
     });
     let placed = |hook: HookRef| match hook.bare {
         true => report.refuse(
-            Code::TN060,
+            Code::UnplacedHandler,
             &hook.at,
             format!("`{}` does not say which module it is in", hook.hook),
         ),
@@ -55,10 +59,13 @@ pub fn parse_subscribers(nodes: &[Node], resource: &str, report: &Report) -> Vec
                 .filter(|node| !node.name().trim().is_empty())
                 .or_else(|| report.refuse(code, at, format!("a subscriber has no `{key}`")))
         };
-        let (event, handler) = (named("event", Code::SR073), named("handler", Code::SR074));
+        let (event, handler) = (
+            named("event", Code::SubscriberWithoutEvent),
+            named("handler", Code::SubscriberWithoutHandler),
+        );
         let handler = parse_hook(
             handler?,
-            Slot { resource, name: "handler", if_empty: Code::SR074 },
+            Slot { resource, name: "handler", if_empty: Code::SubscriberWithoutHandler },
             report,
         )?;
         let pattern = event?.name();

@@ -20,7 +20,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
     let root = yaml::parse(file, bytes, report)?;
     if !root.is_map() {
         return report.refuse(
-            Code::TN007,
+            Code::MissingKey,
             &root.at,
             "a resource file needs `resource`, `version` and `schema`",
         );
@@ -33,10 +33,10 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         .map_or(&root.at, |(key, value)| if value.is_null() { &key.at } else { &value.at });
     match keys.get("resource") {
         Some(node) if !name.is_empty() => super::check_name(node, report),
-        _ => report.error(Code::SR001, at, "the resource has no name"),
+        _ => report.error(Code::MissingResourceName, at, "the resource has no name"),
     }
     let version = keys.need("version").and_then(|node| match node.name() {
-        "0" => report.refuse(Code::SR002, &node.at, "the version is 0"),
+        "0" => report.refuse(Code::ZeroVersion, &node.at, "the version is 0"),
         _ => node.within(1..=u32::MAX, report),
     });
     let fields = parse_fields(&keys);
@@ -96,21 +96,21 @@ fn check_keyless(resource: &Resource, keys: &Keys) -> Option<()> {
     }
     if !is_listed || resource.endpoints.iter().any(needs_key) {
         let at = keys.entry("schema").map_or(keys.at, |(key, _)| &key.at);
-        return keys.report.refuse(Code::SR004, at, "the schema has no primary key");
+        return keys.report.refuse(Code::MissingPrimaryKey, at, "the schema has no primary key");
     }
     Some(())
 }
 
 fn parse_tenant_key(node: &Node, resource: &Resource, report: &Report) -> Option<String> {
-    match super::named_field(node, resource, "`tenant_key`", Code::SR021, report)? {
+    match super::named_field(node, resource, "`tenant_key`", Code::UnknownTenantKey, report)? {
         field if field.transient => report.refuse(
-            Code::SR021,
+            Code::UnknownTenantKey,
             &node.at,
             format!("the tenant key `{}` is not stored", field.name),
         ),
         field if !matches!(field.kind(), Kind::Uuid | Kind::String | Kind::Integer) => report
             .refuse(
-                Code::SR020,
+                Code::WrongTenantKeyType,
                 &node.at,
                 format!("the tenant key `{}` is not a uuid, a string or an integer", field.name),
             ),
@@ -124,13 +124,13 @@ fn delete_softly(resource: &mut Resource, report: &Report) {
         Field { implied: true, ..Field::plain("deleted_at", Kind::Timestamp, &resource.at) };
     let field = resource.fields.entry("deleted_at".into()).or_insert(implied);
     if field.kind() != Kind::Timestamp
-        || !field.admits_null
+        || !field.nullable
         || field.generated
         || field.transient
         || field.default.is_some()
     {
         report.error(
-            Code::TN009,
+            Code::ConflictingSettings,
             &field.at,
             "with `soft_delete`, `deleted_at` must be a stored timestamp that starts as null",
         );
@@ -144,23 +144,23 @@ fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
         keys.entries("schema").iter().map(|(name, node)| parse_field(name, node, report)).collect();
 
     if fields.is_empty() {
-        report.error(Code::SR003, at, "the schema has no fields");
+        report.error(Code::EmptySchema, at, "the schema has no fields");
     } else if fields.len() > MAX_FIELDS {
-        report.error(Code::TN004, at, format!("the schema has more than {MAX_FIELDS} fields"));
+        report.error(Code::TooLarge, at, format!("the schema has more than {MAX_FIELDS} fields"));
     }
 
     let mut columns = HashSet::new();
     for field in fields.iter().filter(|field| !field.transient) {
         if !columns.insert(&field.column) {
             let message = format!("another field has the column `{}`", field.column);
-            report.error(Code::TN008, &field.at, message);
+            report.error(Code::InvalidName, &field.at, message);
         }
     }
 
     let mut seen = HashSet::new();
     for field in fields.iter().filter(|field| !seen.insert(field.name.to_lowercase())) {
         report.error(
-            Code::TN008,
+            Code::InvalidName,
             &field.at,
             format!("`{}` differs from another field only in letter case", field.name),
         );
@@ -174,7 +174,7 @@ fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
         let old = field.renamed_from.clone().unwrap_or_default();
         if !seen.insert(old.to_lowercase()) || old != field.column && columns.contains(&old) {
             report.error(
-                Code::TN009,
+                Code::ConflictingSettings,
                 &field.at,
                 format!("`{}` is `renamed_from` a name that is still in use", field.name),
             );

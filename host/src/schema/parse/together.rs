@@ -17,7 +17,7 @@ fn check_routes(resources: &[Resource], report: &Report) {
     for resource in resources {
         if let Some(first) = names.insert(resource.name.to_lowercase(), &resource.at) {
             report.error(
-                Code::TN008,
+                Code::InvalidName,
                 &resource.at,
                 format!("the resource `{}` is also at {first}", resource.name),
             );
@@ -32,7 +32,7 @@ fn check_routes(resources: &[Resource], report: &Report) {
             {
                 let route = format!("{} {}", endpoint.method.name(), endpoint.path);
                 report.error(
-                    Code::TN011,
+                    Code::InvalidRoute,
                     &endpoint.at,
                     format!("the route `{route}` is also at {first}"),
                 );
@@ -49,7 +49,7 @@ fn check_tables(resources: &[Resource], report: &Report) {
             && *first != resource.name
         {
             let message = format!("the table `{}` is also that of `{first}`", resource.table);
-            report.error(Code::TN008, &resource.at, message);
+            report.error(Code::InvalidName, &resource.at, message);
         }
     }
 }
@@ -60,12 +60,16 @@ fn check_reference(field: &Field, target: &Resource, report: &Report) {
     let refuse = |code, message| report.error(code, &reference.at, message);
 
     match target.column(&reference.field) {
-        None => refuse(Code::TN015, format!("{name} is not a stored field")),
+        None => refuse(Code::InvalidLink, format!("{name} is not a stored field")),
         Some(key) if key.sensitive => {
-            refuse(Code::TN015, format!("{name} is sensitive, so it cannot be referred to"));
+            refuse(Code::InvalidLink, format!("{name} is sensitive, so it cannot be referred to"));
         }
         Some(key) if key.kind() != field.item_rules().kind => {
-            let code = if field.kind() == Kind::Array { Code::SR079 } else { Code::SR012 };
+            let code = if field.kind() == Kind::Array {
+                Code::WrongItemsRefType
+            } else {
+                Code::WrongRefType
+            };
             refuse(
                 code,
                 format!("{name} is of type {}, and `{}` is not", key.kind().name(), field.name),
@@ -73,7 +77,7 @@ fn check_reference(field: &Field, target: &Resource, report: &Report) {
         }
         // Any uuid field may be referred to, though only a unique one holds back a delete.
         Some(key) if key.kind() != Kind::Uuid && !target.is_unique(key) => {
-            refuse(Code::TN015, format!("{name} is neither a whole key nor `unique`"));
+            refuse(Code::InvalidLink, format!("{name} is neither a whole key nor `unique`"));
         }
         Some(_) => {}
     }
@@ -112,7 +116,7 @@ fn check_links(resource: &Resource, all: &[Resource], report: &Report) {
                     "`{}` does not join `{}` and `{}`",
                     relation.key, resource.name, relation.resource
                 );
-                report.error(Code::TN015, &relation.at, message);
+                report.error(Code::InvalidLink, &relation.at, message);
             }
         }
     }
@@ -137,7 +141,7 @@ fn check_grants(resources: &[Resource], config: &Config, report: &Report) {
         ] {
             for (name, at) in grant.iter().filter(|(name, _)| !known.contains(name)) {
                 report.error(
-                    Code::TN030,
+                    Code::UnknownGrant,
                     at,
                     format!(
                         "`{name}` is not {what}{}",

@@ -16,12 +16,16 @@ pub fn parse_upload(
     let keys = node.keys("field storage max_size types", report);
     if !matches!(endpoint.method, Method::Post | Method::Patch | Method::Put) {
         report.error(
-            Code::SR050,
+            Code::WrongUploadMethod,
             &node.at,
             format!("an upload cannot come by {}", endpoint.method.name()),
         );
     } else if endpoint.bulk || !matches!(endpoint.action, Action::Create | Action::Update) {
-        report.error(Code::TN009, &node.at, "only `create` and `update` take an upload");
+        report.error(
+            Code::ConflictingSettings,
+            &node.at,
+            "only `create` and `update` take an upload",
+        );
     }
     let storage = keys.get("storage").map_or(Some(Storage::Local), |node| {
         let known = Storage::NAMES
@@ -30,7 +34,7 @@ pub fn parse_upload(
             .map(|(_, storage)| storage);
         known.or_else(|| {
             report.refuse(
-                Code::SR053,
+                Code::UnknownStorage,
                 &node.at,
                 format!("`{}` is not a kind of storage", node.name()),
             )
@@ -41,17 +45,17 @@ pub fn parse_upload(
             .or_else(|| node.expected("a size in bytes, or with `kb`, `mb` or `gb`", report))
     });
     let named = keys.need("field")?;
-    let field = named_field(named, resource, "upload's", Code::SR052, report)?;
+    let field = named_field(named, resource, "upload's", Code::UnknownUploadField, report)?;
     if field.kind() != Kind::File || field.transient {
         report.error(
-            Code::SR051,
+            Code::UploadFieldNotFile,
             &named.at,
             format!("the upload's field `{}` is not a stored `file`", field.name),
         );
     }
     if !endpoint.accepts(&field.name) {
         report.error(
-            Code::SR054,
+            Code::UploadFieldNotInInput,
             &named.at,
             format!("the upload's field `{}` is not in `input`", field.name),
         );
@@ -77,7 +81,7 @@ pub fn add_downloads(resource: &mut Resource, report: &Report) {
         match uploads.iter().find(|first| first.field == upload.field) {
             Some(first) if first.storage != upload.storage => {
                 report.error(
-                    Code::TN050,
+                    Code::InvalidStorage,
                     &upload.at,
                     format!("`{}` is kept in another storage at {}", upload.field, first.at),
                 );

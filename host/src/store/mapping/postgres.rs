@@ -6,7 +6,7 @@
 use serde_json::Value;
 
 use super::{Misfit, inexact};
-use crate::schema::{Kind, decimal, spelling};
+use crate::schema::{Kind, as_text, decimal};
 use crate::store::Dialect;
 use crate::store::inspect::{ColumnInfo, Native};
 use crate::store::statement::{Binder, Type};
@@ -110,14 +110,14 @@ impl Form {
     fn compares_natively(&self, value: &Value) -> bool {
         match &self.native {
             Native::Real | Native::Double => self.float_holds(value),
-            Native::Enum { labels, .. } => labels.contains(&spelling(value)),
+            Native::Enum { labels, .. } => labels.contains(&as_text(value)),
             Native::Other { .. } => false,
             _ => !self.is_rounded(),
         }
     }
 
     fn float_holds(&self, value: &Value) -> bool {
-        let text = spelling(value);
+        let text = as_text(value);
         let stored = match self.native {
             Native::Real => text.parse::<f32>().map(|real| real.to_string()),
             _ => text.parse::<f64>().map(|double| double.to_string()),
@@ -203,7 +203,7 @@ impl Form {
                 let is_long = value.as_str()?.chars().count() > *most;
                 is_long.then(|| ("too_long", format!("must be at most {most} characters")))
             }
-            Native::Enum { labels, .. } => (!labels.contains(&spelling(value)))
+            Native::Enum { labels, .. } => (!labels.contains(&as_text(value)))
                 .then(|| ("invalid_enum", format!("must be one of: {}", labels.join(", ")))),
             Native::Integer { bits } => {
                 let number = decimal::of(value)?;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Misfit, inexact};
-use crate::schema::{self, Kind, parse_timestamp, spelling};
+use crate::schema::{self, Kind, as_text, parse_timestamp};
 use crate::store::Dialect;
 use crate::store::inspect::{Affinity, ColumnInfo, Native};
 use crate::store::sqlite::time::{self, TimeFormat};
@@ -147,7 +147,7 @@ impl Form {
         match self {
             Self::LooseFlag if *value == true => format!("{column} <> 0"),
             Self::LooseText(Affinity::None) => {
-                format!("CAST({column} AS TEXT) = {}", binder.text(&spelling(value)))
+                format!("CAST({column} AS TEXT) = {}", binder.text(&as_text(value)))
             }
             _ if self.check(value).is_some() => "1 = 0".into(),
             _ => format!("{} = {}", self.ordered(column), self.bind_compared(binder, value)),
@@ -159,7 +159,7 @@ impl Form {
         // side of it.
         let is_rounded = matches!(self, Self::DecimalNumber(_)) && self.check(value).is_some();
         let rounds_up = || {
-            let nearest = spelling(value).parse::<f64>().unwrap_or_default();
+            let nearest = as_text(value).parse::<f64>().unwrap_or_default();
             schema::decimal::parse(&nearest.to_string()) > schema::decimal::of(value)
         };
         let sign = match (is_rounded.then(rounds_up), sign.starts_with('>')) {

@@ -7,7 +7,7 @@ use super::ddl;
 use super::record::ColumnRecord;
 use super::shape::{ColumnShape, Shape};
 use crate::error::{Error, Result};
-use crate::schema::{Kind, Row, decimal, spelling};
+use crate::schema::{Kind, Row, as_text, decimal};
 use crate::store::connection::Connection;
 use crate::store::dialect::column;
 use crate::store::sqlite::{Definition, bind_verbatim};
@@ -83,9 +83,7 @@ impl Scan {
             Dialect::Sqlite => commas(cells.iter().map(|cell| bind_verbatim(binder, cell))),
             Dialect::Postgres => {
                 let typed = cells.iter().zip(["oid", "tid"]);
-                commas(
-                    typed.map(|(cell, name)| format!("{}::{name}", binder.text(&spelling(cell)))),
-                )
+                commas(typed.map(|(cell, name)| format!("{}::{name}", binder.text(&as_text(cell)))))
             }
         };
         format!("({}) {sign} ({values})", self.places.join(", "))
@@ -180,9 +178,9 @@ pub async fn convert(
 fn converted(value: &Value, new: &ColumnShape) -> Option<Value> {
     let one = |kind: Kind, value: &Value| match kind {
         Kind::Json => Some(value.clone()),
-        Kind::Enum if !new.values.contains(&spelling(value)) => Some(Value::Null),
+        Kind::Enum if !new.values.contains(&as_text(value)) => Some(Value::Null),
         Kind::Integer => kind.parse(&decimal::format(&decimal::of(value)?, Some(0))),
-        kind => kind.parse(&spelling(value)),
+        kind => kind.parse(&as_text(value)),
     };
     let Some(kind) = new.of.items else { return one(new.of.kind, value) };
     let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);

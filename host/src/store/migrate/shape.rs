@@ -115,7 +115,7 @@ impl Builder<'_> {
             holder: existing
                 .and_then(|existing| Some(existing.column_of(field, dialect)?.name.clone())),
             of: field.into(),
-            required: !field.admits_null,
+            required: !field.nullable,
             values: field.item_rules().values.clone(),
             default: ddl::default(field, dialect),
             generated: field.generated,

@@ -9,7 +9,7 @@ use sqlx::postgres::{PgRow, PgTypeInfo, PgTypeKind};
 use sqlx::{Column as _, Row as _, TypeInfo, ValueRef};
 use uuid::Uuid;
 
-use crate::schema::{Kind, Row, format_timestamp, json, spelling};
+use crate::schema::{Kind, Row, as_text, format_timestamp, json};
 use crate::store::statement::{Column, Param, Type};
 
 /// PostgreSQL counts from the year 2000.
@@ -20,7 +20,7 @@ const DAY_MICROSECONDS: i64 = 86_400_000_000;
 
 pub fn encode(of: Type, value: &Value) -> Param {
     let text =
-        |kind, value: &Value| if kind == Kind::Json { value.to_string() } else { spelling(value) };
+        |kind, value: &Value| if kind == Kind::Json { value.to_string() } else { as_text(value) };
     match (value, of.items) {
         (Value::Null, _) => Param::Null,
         (Value::Array(items), Some(kind)) => {

@@ -17,7 +17,7 @@ pub use refusal::failure;
 pub use transaction::{GATE, Mode, Transaction};
 
 use self::pool::{Pool, Route};
-use super::PATIENCE;
+use super::WAIT_LIMIT;
 use super::failure::Failure;
 use super::statement::{Param, Statement, collect};
 use crate::error::{Error, Result};
@@ -41,10 +41,10 @@ impl Postgres {
 
         // The pool would retry until it timed out. This says at once what is wrong.
         let mut first = pool.connect_apart().await?;
-        patiently(run(&mut first, "BEGIN READ ONLY")).await.map_err(|failure| {
+        with_timeout(run(&mut first, "BEGIN READ ONLY")).await.map_err(|failure| {
             Error::from(failure).because("cannot begin a transaction; a pooler must be in transaction or session mode, not statement mode")
         })?;
-        let icu = !patiently(fetch(&mut first, Statement::fixed(HAS_ICU))).await?.is_empty();
+        let icu = !with_timeout(fetch(&mut first, Statement::fixed(HAS_ICU))).await?.is_empty();
         close(first).await;
 
         Ok(Self { pool: Arc::new(pool), icu })
@@ -59,12 +59,12 @@ impl Postgres {
         if statement.declared || lease.route() == Route::Pooler {
             let mode = if statement.declared { Mode::ReadOnly } else { Mode::Single };
             let mut transaction = Transaction::begin(lease, mode).await?;
-            let rows = patiently(fetch(transaction.connection()?, statement)).await?;
+            let rows = with_timeout(fetch(transaction.connection()?, statement)).await?;
             return transaction.commit().await.map(|()| rows);
         }
 
-        let may_be_cut = statement.may_stop;
-        let rows = patiently(fetch(&mut lease, statement)).await;
+        let may_be_cut = statement.may_truncate;
+        let rows = with_timeout(fetch(&mut lease, statement)).await;
         let is_idle = match &rows {
             Ok(rows) => !may_be_cut || !super::statement::is_too_large(rows),
             Err(failure) => matches!(failure, Failure::Violation(_)),
@@ -123,12 +123,12 @@ pub async fn close(mut connection: PgConnection) {
         run(&mut connection, "ROLLBACK").await.ok();
         connection.close().await.map_err(failure)
     };
-    patiently(closing).await.ok();
+    with_timeout(closing).await.ok();
 }
 
 /// The server's own time limit is no help when the server has gone silent.
-pub async fn patiently<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    let outcome = tokio::time::timeout(PATIENCE + Duration::from_secs(1), work).await;
+pub async fn with_timeout<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    let outcome = tokio::time::timeout(WAIT_LIMIT + Duration::from_secs(1), work).await;
     outcome.unwrap_or_else(|_| Err(Error::unavailable("PostgreSQL did not answer").into()))
 }
 
@@ -151,5 +151,5 @@ pub async fn fetch(
         });
     }
     let decode = |row: &_| codec::decode(row, statement.columns);
-    collect(query.fetch(connection), decode, failure, statement.may_stop).await
+    collect(query.fetch(connection), decode, failure, statement.may_truncate).await
 }

@@ -9,10 +9,10 @@ use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleErro
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, Row};
 
-use super::{failure, patiently};
+use super::{failure, with_timeout};
 use crate::error::{Error, Result};
 use crate::runtime;
-use crate::store::PATIENCE;
+use crate::store::WAIT_LIMIT;
 use crate::store::failure::Failure;
 
 /// A check costs a round trip, so a connection that has only just been used is trusted.
@@ -94,7 +94,7 @@ impl Pool {
                 tokio::time::sleep(RECONNECT_PAUSE).await;
             }
         };
-        let mut object = tokio::time::timeout(PATIENCE, attempts)
+        let mut object = tokio::time::timeout(WAIT_LIMIT, attempts)
             .await
             .map_err(|_| Error::unavailable(last_error))?;
         object.released = None;
@@ -122,7 +122,7 @@ async fn connect(options: PgConnectOptions) -> Result<PgConnection> {
     let place =
         format!("cannot connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
     let connecting =
-        async move { patiently(async { options.connect().await.map_err(failure) }).await };
+        async move { with_timeout(async { options.connect().await.map_err(failure) }).await };
     runtime::run(connecting).await?.map_err(|failure| Error::from(failure).because(place))
 }
 
@@ -140,7 +140,7 @@ impl Connector {
             return Ok(declared);
         }
         let asking = async { sqlx::raw_sql(IS_DIRECT).fetch_one(connection).await?.try_get(0) };
-        let is_direct = patiently(async { asking.await.map_err(failure) }).await?;
+        let is_direct = with_timeout(async { asking.await.map_err(failure) }).await?;
         Ok(if is_direct { Route::Direct } else { Route::Pooler })
     }
 }
@@ -169,7 +169,7 @@ impl managed::Manager for Connector {
 
         if route == Route::Direct {
             let setting = sqlx::raw_sql(AssertSqlSafe(route.settings())).execute(&mut connection);
-            patiently(async { setting.await.map_err(failure) }).await?;
+            with_timeout(async { setting.await.map_err(failure) }).await?;
         }
         Ok(Pooled { connection, route, generation, released: None })
     }

@@ -11,7 +11,7 @@ use std::time::Duration;
 use sqlx::PgConnection;
 
 use super::pool::{Lease, Route};
-use super::{patiently, run};
+use super::{run, with_timeout};
 use crate::error::Error;
 use crate::runtime;
 use crate::store::failure::Failure;
@@ -54,7 +54,7 @@ impl Transaction {
 
         // Made before BEGIN is sent, so that a request dropped at that moment still rolls back.
         let mut transaction = Self(Some(lease));
-        patiently(run(transaction.connection()?, &sql)).await?;
+        with_timeout(run(transaction.connection()?, &sql)).await?;
         Ok(transaction)
     }
 

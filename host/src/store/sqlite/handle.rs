@@ -35,11 +35,11 @@ impl Handle {
     }
 
     pub async fn fetch(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
-        if !statement.brief {
-            let may_stop = statement.may_stop;
+        if !statement.by_key {
+            let may_truncate = statement.may_truncate;
             return Box::pin(fetch(self.driver(), statement))
                 .await
-                .inspect(|_| self.unsettled = may_stop);
+                .inspect(|_| self.unsettled = may_truncate);
         }
         self.settle().await?;
         direct::fetch(&self.direct, &statement).map_err(direct::failure)
@@ -63,7 +63,7 @@ impl Handle {
     /// Statements about savepoints, which never wait.
     pub async fn mark(&mut self, statements: &[&'static str]) -> Result<(), Failure> {
         for sql in statements {
-            self.fetch(Statement::fixed(sql).brief()).await?;
+            self.fetch(Statement::fixed(sql).by_key()).await?;
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ pub use writer::Transaction;
 
 use super::failure::{Failure, Rule, Violation};
 use super::statement::{Param, Statement, collect};
-use super::{Access, PATIENCE};
+use super::{Access, WAIT_LIMIT};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
@@ -45,7 +45,7 @@ impl Sqlite {
     pub async fn open(file: &Path, readers: u32, access: Access) -> Result<Self> {
         let mut options = SqliteConnectOptions::new()
             .filename(file)
-            .busy_timeout(PATIENCE)
+            .busy_timeout(WAIT_LIMIT)
             .statement_cache_capacity(STATEMENT_CACHE)
             .disable_statement_logging();
         let named = |failure: Failure| Error::from(failure).because(file.display());
@@ -62,7 +62,7 @@ impl Sqlite {
 
         let pool = SqlitePoolOptions::new()
             .max_connections(readers)
-            .acquire_timeout(PATIENCE)
+            .acquire_timeout(WAIT_LIMIT)
             .test_before_acquire(false);
         Ok(Self {
             readers: pool.connect_lazy_with(options.pragma("query_only", "on")),
@@ -77,7 +77,7 @@ impl Sqlite {
 
     pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         // A direct reader never waits for a lock. If it fails for that or any reason, sqlx has a try.
-        match statement.brief.then(|| self.read_directly(&statement)) {
+        match statement.by_key.then(|| self.read_directly(&statement)) {
             Some(Ok(rows)) => Ok(rows),
             _ => {
                 Box::pin(async {
@@ -197,7 +197,7 @@ async fn fetch(
     }
     // SQLite has no time limit of its own, and a declared query may never end.
     if statement.declared {
-        let deadline = std::time::Instant::now() + PATIENCE;
+        let deadline = std::time::Instant::now() + WAIT_LIMIT;
         connection
             .lock_handle()
             .await
@@ -208,7 +208,7 @@ async fn fetch(
         query.fetch(&mut *connection),
         |row| codec::decode(row, statement.columns),
         failure,
-        statement.may_stop,
+        statement.may_truncate,
     )
     .await;
     if statement.declared {

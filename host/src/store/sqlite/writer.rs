@@ -16,7 +16,7 @@ use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
 use super::Handle;
 use crate::error::{Error, Result};
-use crate::store::PATIENCE;
+use crate::store::WAIT_LIMIT;
 use crate::store::failure::{Failure, Rule, Violation};
 use crate::store::statement::Statement;
 
@@ -36,7 +36,7 @@ pub struct State {
 struct Batch {
     opened: Instant,
     /// The latest savepoint holds the work of a request that did not succeed.
-    spoiled: bool,
+    needs_rollback: bool,
     members: Vec<oneshot::Sender<Result<()>>>,
     /// Whether a task is queued to commit this batch. It is cleared if someone else does so first.
     closing: Arc<AtomicBool>,
@@ -48,16 +48,16 @@ impl Writer {
     }
 
     async fn turn(&self) -> Result<OwnedMutexGuard<State>> {
-        let turn = tokio::time::timeout(PATIENCE, self.0.clone().lock_owned()).await;
+        let turn = tokio::time::timeout(WAIT_LIMIT, self.0.clone().lock_owned()).await;
         turn.map_err(|_| Error::unavailable("waited 10 s for SQLite's write lock"))
     }
 
-    /// A request that is known to be `lengthy` lets those before it commit first.
-    pub async fn begin(&self, lengthy: bool) -> Result<Transaction> {
+    /// A request that is known to be `is_long` lets those before it commit first.
+    pub async fn begin(&self, is_long: bool) -> Result<Transaction> {
         // One limit covers the wait for our own turn and the wait for another program's lock.
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + WAIT_LIMIT;
         let mut transaction = Transaction(self.turn().await?);
-        transaction.0.enter(lengthy, deadline).await?;
+        transaction.0.enter(is_long, deadline).await?;
         Ok(transaction)
     }
 
@@ -86,16 +86,19 @@ impl State {
         Ok(self.connection()?.fetch(Statement::fixed(sql)).await.map(drop)?)
     }
 
-    async fn enter(&mut self, lengthy: bool, deadline: Instant) -> Result<()> {
-        if self.batch.as_ref().is_some_and(|batch| lengthy || batch.opened.elapsed() > BATCH_AGE) {
+    async fn enter(&mut self, is_long: bool, deadline: Instant) -> Result<()> {
+        if self.batch.as_ref().is_some_and(|batch| is_long || batch.opened.elapsed() > BATCH_AGE) {
             self.commit_batch().await;
         }
-        let statements: &[_] =
-            match self.batch.as_mut().map(|batch| std::mem::replace(&mut batch.spoiled, true)) {
-                Some(true) => &["ROLLBACK TO request"],
-                Some(false) => &["RELEASE request", "SAVEPOINT request"],
-                None => return self.open_batch(deadline).await,
-            };
+        let statements: &[_] = match self
+            .batch
+            .as_mut()
+            .map(|batch| std::mem::replace(&mut batch.needs_rollback, true))
+        {
+            Some(true) => &["ROLLBACK TO request"],
+            Some(false) => &["RELEASE request", "SAVEPOINT request"],
+            None => return self.open_batch(deadline).await,
+        };
         // A full disk makes SQLite roll back the whole transaction, and the savepoint is then gone.
         if let Err(failure) = self.connection()?.mark(statements).await {
             self.end_batch(Err(failure.into())).await;
@@ -110,7 +113,7 @@ impl State {
             .await?;
         self.batch = Some(Batch {
             opened: Instant::now(),
-            spoiled: true,
+            needs_rollback: true,
             members: Vec::new(),
             closing: Arc::default(),
         });
@@ -124,7 +127,7 @@ impl State {
 
     async fn commit_batch(&mut self) {
         let Some(batch) = &self.batch else { return };
-        let sql = if batch.spoiled { "ROLLBACK TO request; COMMIT" } else { "COMMIT" };
+        let sql = if batch.needs_rollback { "ROLLBACK TO request; COMMIT" } else { "COMMIT" };
         let outcome = self.run(sql).await;
         self.end_batch(outcome).await;
     }
@@ -173,7 +176,7 @@ impl Transaction {
 
         let (sender, outcome) = oneshot::channel();
         if let Some(batch) = &mut self.0.batch {
-            batch.spoiled = false;
+            batch.needs_rollback = false;
             batch.members.push(sender);
         } else {
             drop(sender);

@@ -18,7 +18,7 @@ use crate::store::{Consent, Database, Plan};
 /// sixteen times this, so that a migration gets through even if requests are always slow.
 const DRAIN_TIME: Duration = Duration::from_millis(500);
 
-pub struct Live {
+pub struct Deployment {
     pub database: Database,
     pub(super) sandbox: Arc<Sandbox>,
     current: ArcSwap<App>,
@@ -32,24 +32,24 @@ pub struct Live {
 }
 
 /// Why an app that loaded is not being served.
-pub struct Setback {
+pub struct LoadFailure {
     pub reason: String,
     /// Whether that may end with no change to the files: the database returns, or is migrated.
-    pub passing: bool,
+    pub is_transient: bool,
 }
 
-impl From<Error> for Setback {
+impl From<Error> for LoadFailure {
     fn from(error: Error) -> Self {
-        Self { reason: error.to_string(), passing: error.is(Kind::Unavailable) }
+        Self { reason: error.to_string(), is_transient: error.is(Kind::Unavailable) }
     }
 }
 
-impl Live {
+impl Deployment {
     pub async fn start(
         app: App,
         database: Database,
         sandbox: Arc<Sandbox>,
-    ) -> Result<Arc<Self>, Setback> {
+    ) -> Result<Arc<Self>, LoadFailure> {
         conclude(&database.migrate(&app.definition.catalog, Consent::Lossless).await?)?;
         Ok(Arc::new(Self {
             database,
@@ -84,10 +84,10 @@ impl Live {
         self.failure.lock().clone()
     }
 
-    pub(super) async fn replace(&self, app: App) -> Result<(), Setback> {
+    pub(super) async fn replace(&self, app: App) -> Result<(), LoadFailure> {
         let catalog = &app.definition.catalog;
         let mut _drained = None;
-        if !catalog.succeed(&self.app().definition.catalog) {
+        if !catalog.take_over_from(&self.app().definition.catalog) {
             let plan = self.database.try_migrate(catalog, Consent::None).await?;
             if plan.breaks_requests() && !plan.needs_consent() {
                 _drained = Some(self.drain().await?);
@@ -126,9 +126,9 @@ impl Live {
 }
 
 /// Logs what a migration did, or says why it did nothing.
-fn conclude(plan: &Plan) -> Result<(), Setback> {
+fn conclude(plan: &Plan) -> Result<(), LoadFailure> {
     if !plan.applied {
-        return Err(Setback { reason: plan.refusal(), passing: true });
+        return Err(LoadFailure { reason: plan.refusal(), is_transient: true });
     }
     plan.steps(Consent::Lossless).for_each(|step| tracing::info!("migrated: {step}"));
     plan.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
