@@ -21,10 +21,9 @@ fn variants(seeds: &[&str], rounds: usize) -> impl Iterator<Item = Vec<u8>> {
     let seeds: Vec<_> = seeds.iter().map(|seed| seed.as_bytes().to_vec()).collect();
     let pieces: Vec<_> =
         PIECES.split(' ').chain([" ", "\n", "\t", "\0", "\n  "]).map(str::as_bytes).collect();
-    let (mut rng, scale) = (
-        StdRng::seed_from_u64(1),
-        std::env::var("TENTER_FUZZ_SCALE").map_or(1, |scale| scale.parse().unwrap()),
-    );
+    let mut rng = StdRng::seed_from_u64(1);
+    let scale = std::env::var("TENTER_FUZZ_SCALE").map_or(1, |scale| scale.parse().unwrap());
+
     (0..rounds * scale).map(move |_| {
         let mut bytes = seeds.choose(&mut rng).unwrap().clone();
         for _ in 0..rng.random_range(1..4) {
@@ -100,7 +99,8 @@ fn resource_files_and_hook_references() {
     for (file, seeds) in [("resources/a.yaml", &[HOOKED, THINGS][..]), ("tenter.yaml", &[CONFIG])] {
         std::fs::write(folder.path().join("resources/a.yaml"), THINGS).unwrap();
         for bytes in variants(seeds, 1500) {
-            let (_witness, report) = (Witness(&bytes), Report::default());
+            let _witness = Witness(&bytes);
+            let report = Report::default();
             std::fs::write(folder.path().join(file), &bytes).unwrap();
             let definition = Definition::read(&Files::new(folder.path()), None, &report);
             assert!(report.to_string().starts_with("the app has"));
@@ -148,8 +148,8 @@ async fn list_queries_and_cursors() {
     for n in 0..3 {
         assert!(ask("POST", b"", Some(json!({"f": n, "t": "2030-01-01T00:00:00Z"}))).await.is_ok());
     }
-    let page =
-        ask("GET", b"sort=-s,t,f&limit=1", None).await.ok().and_then(|reply| reply.body).unwrap();
+    let reply = ask("GET", b"sort=-s,t,f&limit=1", None).await.unwrap();
+    let pipeline::Body::Json(page) = reply.body else { panic!("a list is JSON") };
     let cursor = String::from_utf8(
         BASE64_URL_SAFE_NO_PAD.decode(page["meta"]["cursor"].as_str().unwrap()).unwrap(),
     )
@@ -197,17 +197,20 @@ fn plugins_answers() {
 
 #[test]
 fn context_pointers() {
-    let (mut context, settings) = (Context::new(Arc::default()), ModuleSettings::default());
+    let mut context = Context::new(Arc::default());
+    let settings = ModuleSettings::default();
     for (round, bytes) in variants(
         &["/input/a/0/b~1c", "/session/x/-", "/response_headers/x-a", "/data/0", "/status"],
         20_000,
     )
     .enumerate()
     {
-        let (_witness, pointer) = (Witness(&bytes), String::from_utf8_lossy(&bytes));
+        let _witness = Witness(&bytes);
+        let pointer = String::from_utf8_lossy(&bytes);
         if round % 50 == 0 {
-            (context.input, context.session, context.response_headers) =
-                (json!({"a": [{}]}), json!({"x": []}), json!({}));
+            context.input = json!({"a": [{}]});
+            context.session = json!({"x": []});
+            context.response_headers = json!({});
             context.phase = if round % 100 == 0 { Phase::Before } else { Phase::Handler };
         }
         // A refusal changes nothing, and what is written can be read.
@@ -229,7 +232,8 @@ fn env_files_and_bodies() {
         ],
         20_000,
     ) {
-        let (_witness, report) = (Witness(&bytes), Report::default());
+        let _witness = Witness(&bytes);
+        let report = Report::default();
         Env::parse(&bytes, &report);
         assert!(!report.to_string().contains("export A"), "a diagnostic shows the text of .env");
         if let Some(value) = schema::text::decode(&bytes, None)

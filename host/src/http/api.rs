@@ -6,15 +6,15 @@ use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::entry::Exchange;
 use super::upload::Form;
-use super::{body, download, render};
+use super::{body, render};
 use crate::app::App;
 use crate::error::{Detail, Error, Result};
 use crate::pipeline::{self, Request, Route};
 use crate::sandbox::Facts;
-use crate::schema::{Action, Row, TokenRules};
+use crate::schema::{Action, Row, TokenRules, Upload};
 
 /// A body that has been received, and not yet held against a route.
-enum Body {
+enum Received {
     Bytes(Vec<u8>),
     Form { fields: Row, file: Row },
 }
@@ -25,32 +25,47 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
     host.limiter
         .check(&route, facts.user.as_deref(), request, &app.definition.config.trusted_proxies)
         .await?;
-    let Some(upload) = route.endpoint.upload.as_ref().filter(|_| !body::is_json(request)) else {
-        let mut received = (Vec::new(), None);
-        if route.endpoint.takes_body() {
-            received = body::read(&mut payload, route.limits.body_bytes, &app.capacity).await?;
-        }
-        let (bytes, _buffered) = received;
-        return run(exchange, route, facts, Body::Bytes(bytes)).await;
-    };
+
+    if let Some(upload) = &route.endpoint.upload
+        && !body::is_json(request)
+    {
+        return Box::pin(answer_upload(exchange, &route, facts, upload, payload)).await;
+    }
+    if !route.endpoint.takes_body() {
+        return run(exchange, route, facts, Received::Bytes(Vec::new())).await;
+    }
+    let (bytes, _buffered) =
+        body::read(&mut payload, route.limits.body_bytes, &app.capacity).await?;
+    run(exchange, route, facts, Received::Bytes(bytes)).await
+}
+
+async fn answer_upload(
+    exchange: &Exchange,
+    route: &Arc<Route>,
+    facts: Facts,
+    upload: &Upload,
+    payload: web::Payload,
+) -> Result<HttpResponse> {
     let mut form = Form::default();
-    let outcome = match Box::pin(form.read(exchange, &route, upload, payload)).await {
+    let outcome = match form.read(exchange, route, upload, payload).await {
         Ok(()) => {
-            Box::pin(run(
+            run(
                 exchange,
                 route.clone(),
                 facts,
-                Body::Form { fields: form.fields, file: form.file },
-            ))
+                Received::Form { fields: form.fields, file: form.file },
+            )
             .await
         }
         Err(error) => Err(error),
     };
+
     // The database says whether a row took the file, which holds even if the commit's answer was lost.
+    let database = &exchange.host.deployment.database;
     if let Some(key) = &form.key
-        && host.deployment.database.abandon_file(key).await.unwrap_or(false)
+        && database.abandon_file(key).await.unwrap_or(false)
     {
-        app.storages.remove(&host.deployment.database, upload.storage, key).await;
+        exchange.app.storages.remove(database, upload.storage, key).await;
     }
     outcome
 }
@@ -59,11 +74,12 @@ async fn run(
     exchange: &Exchange,
     mut route: Arc<Route>,
     mut facts: Facts,
-    body: Body,
+    received: Received,
 ) -> Result<HttpResponse> {
     let capacity = &exchange.app.capacity;
     let _reserved = capacity.reserve_request()?;
-    let _room = if let Body::Bytes(bytes) = &body { capacity.work_on(bytes).await? } else { None };
+    let _room =
+        if let Received::Bytes(bytes) = &received { capacity.work_on(bytes).await? } else { None };
 
     // Only now is the version fixed, so that a slow client cannot hold up a migration.
     let deployment = &exchange.host.deployment;
@@ -71,28 +87,33 @@ async fn run(
     if !Arc::ptr_eq(&app, &exchange.app) {
         (route, facts) = route_and_authenticate(exchange, &app).await?;
     }
-    let endpoint = &route.endpoint;
+
     facts.now = chrono::Utc::now();
-    let (body, file) = match body {
-        Body::Form { fields, file } => (Some(fields.into()), file),
-        Body::Bytes(bytes)
-            if !endpoint.takes_body() || endpoint.action == Action::Custom && bytes.is_empty() =>
-        {
-            (None, Row::new())
-        }
-        Body::Bytes(bytes) => (Some(body::json(&exchange.request, &bytes, &route)?), Row::new()),
-    };
-    let reply =
-        pipeline::run(&deployment.database, &route, Request { facts: Arc::new(facts), body, file })
-            .await?;
+    let request = parse(exchange, &route, facts, received)?;
+    let reply = pipeline::run(&deployment.database, &route, request).await?;
     drop(in_flight);
-    for (storage, key) in &reply.dropped_files {
-        app.storages.remove(&deployment.database, *storage, key).await;
+
+    for (storage, key) in reply.commit.dropped_files() {
+        app.storages.remove(&deployment.database, storage, &key).await;
     }
-    match &endpoint.download {
-        Some(upload) => download::send(&app.storages, upload, reply).await,
-        None => render::reply(reply, capacity),
+    render::reply(reply, &app).await
+}
+
+fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -> Result<Request> {
+    let endpoint = &route.endpoint;
+    let mut request = Request { facts: Arc::new(facts), body: None, file: Row::new() };
+    match received {
+        Received::Form { fields, file } => {
+            request.body = Some(fields.into());
+            request.file = file;
+        }
+        Received::Bytes(bytes)
+            if !endpoint.takes_body() || endpoint.action == Action::Custom && bytes.is_empty() => {}
+        Received::Bytes(bytes) => {
+            request.body = Some(body::json(&exchange.request, &bytes, route)?)
+        }
     }
+    Ok(request)
 }
 
 /// Routes and authenticates, so that a caller who will be refused is refused before their body is read.

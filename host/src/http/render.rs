@@ -1,27 +1,68 @@
 //! Replies and errors as HTTP responses.
 
-use std::convert::Infallible;
-
 use actix_web::body::SizedStream;
 use actix_web::http::StatusCode;
 use actix_web::http::header::{
-    ACCEPT, ALLOW, ContentType, HeaderName, HeaderValue, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
+    ACCEPT, ALLOW, CONTENT_TYPE, HeaderName, HeaderValue, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
 };
-use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, web};
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder};
+use bytes::Bytes;
+use futures_util::{StreamExt, TryStreamExt};
+use serde_json::Value;
 
+use super::download;
 use super::entry::Exchange;
-use crate::app::Capacity;
+use crate::app::{App, Share};
 use crate::error::{Detail, Error, Format, Result};
-use crate::pipeline::Reply;
+use crate::pipeline::{Body, Reply};
+
+const PIECE_BYTES: usize = 32 << 10;
 
 fn with_status(status: u16) -> HttpResponseBuilder {
     HttpResponse::build(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR))
 }
 
-/// The status, and the headers that hooks set.
-pub fn head(reply: &Reply) -> HttpResponseBuilder {
-    let mut response = with_status(reply.status);
-    for (name, values) in reply.headers.as_object().into_iter().flatten() {
+pub async fn reply(reply: Reply, app: &App) -> Result<HttpResponse> {
+    let Reply { status, mut body, headers, commit } = reply;
+    let mut response = with_status(status);
+    append_hook_headers(&mut response, &headers);
+
+    // Each kind of body is sent, or is turned into a plainer one.
+    loop {
+        body = match body {
+            Body::Empty => return Ok(response.finish()),
+            Body::Json(json) => {
+                if !has_header(&headers, "content-type") {
+                    response.insert_header((
+                        CONTENT_TYPE,
+                        HeaderValue::from_static("application/json"),
+                    ));
+                }
+                Body::Bytes(serde_json::to_vec(&json).map_err(Error::internal)?.into())
+            }
+            Body::Bytes(bytes) => {
+                // A request that has been stored must not be told that it failed, however full the buffers are.
+                let mut share = None;
+                match app.capacity.buffer(&mut share, bytes.len()) {
+                    Err(error) if !commit.has_written => return Err(error),
+                    _ if share.is_none() => return Ok(response.body(bytes)),
+                    _ => in_pieces(bytes, share),
+                }
+            }
+            Body::File(file) => {
+                Box::pin(download::open(&file, &app.storages, &mut response)).await?
+            }
+            Body::Stream { size, chunks } => {
+                return Ok(
+                    response.body(SizedStream::new(size, chunks.map_err(std::io::Error::other)))
+                );
+            }
+        };
+    }
+}
+
+fn append_hook_headers(response: &mut HttpResponseBuilder, headers: &Value) {
+    for (name, values) in headers.as_object().into_iter().flatten() {
         for value in values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice) {
             let value = HeaderValue::from_bytes(value.as_str().unwrap_or_default().as_bytes());
             if let (Ok(name), Ok(value)) = (HeaderName::try_from(name), value) {
@@ -29,33 +70,24 @@ pub fn head(reply: &Reply) -> HttpResponseBuilder {
             }
         }
     }
-    response
 }
 
-pub fn reply(reply: Reply, capacity: &Capacity) -> Result<HttpResponse> {
-    let mut response = head(&reply);
-    let Some(body) = reply.body else { return Ok(response.finish()) };
-    let (bytes, mut share) = (serde_json::to_vec(&body).map_err(Error::internal)?, None);
-    capacity
-        .buffer(&mut share, bytes.len())
-        .or_else(|error| if reply.has_committed { Ok(()) } else { Err(error) })?;
-    if !reply
-        .headers
+fn has_header(headers: &Value, wanted: &str) -> bool {
+    headers
         .as_object()
-        .is_some_and(|headers| headers.keys().any(|name| name.eq_ignore_ascii_case("content-type")))
-    {
-        response.insert_header(ContentType::json());
-    }
-    let Some(share) = share else { return Ok(response.body(bytes)) };
-    // In pieces, or actix would copy the whole to a buffer of its own, which nothing counts.
-    let (size, mut rest) = (bytes.len() as u64, web::Bytes::from(bytes));
+        .is_some_and(|headers| headers.keys().any(|name| name.eq_ignore_ascii_case(wanted)))
+}
+
+/// Given the whole, actix would copy it to a buffer of its own, which nothing counts. `share` is held
+/// until the last piece has gone.
+fn in_pieces(mut rest: Bytes, share: Share) -> Body {
+    let size = rest.len() as u64;
     let pieces = std::iter::from_fn(move || {
         let _held = &share;
-        Some(rest.split_to(rest.len().min(32 << 10)))
-            .filter(|piece| !piece.is_empty())
-            .map(Ok::<_, Infallible>)
+        let piece = rest.split_to(rest.len().min(PIECE_BYTES));
+        (!piece.is_empty()).then_some(Ok(piece))
     });
-    Ok(response.body(SizedStream::new(size, futures_util::stream::iter(pieces))))
+    Body::Stream { size, chunks: futures_util::stream::iter(pieces).boxed() }
 }
 
 pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {

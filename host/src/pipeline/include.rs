@@ -54,6 +54,7 @@ pub async fn attach(
     for (key, row) in shown? {
         related.entry(identity(&key).unwrap_or_default()).or_default().push(row);
     }
+
     // Many rows may share one large parent, and each gets a copy.
     let mut bytes = 0;
     for row in rows(data) {
@@ -121,6 +122,7 @@ async fn pass(
         route.resource().remove_hidden_fields(&mut data);
         return Ok(Some(data));
     }
+
     let endpoint = &route.endpoint;
     let existing = if id.is_some() { data.clone() } else { Value::Null };
     let parts = id.iter().flat_map(|id| route.resource().id_parts(id)).map(as_text);
@@ -141,13 +143,14 @@ async fn pass(
     scope.context.existing = existing;
     let hooks = async {
         guests.run(&route.before, scope).await?;
-        (scope.context.data, scope.context.phase) = (data, Phase::After);
+        scope.context.data = data;
+        scope.context.phase = Phase::After;
         guests.run(&route.after, scope).await
     };
     match hooks.await {
         Ok(()) => Ok(Some(Outcome::take(route, &mut scope.context, None)?.data)),
         // A refusal can hide one row only while there is nothing of the hook's to undo.
-        Err(error) if !error.is_failure() && !scope.session.in_write() => Ok(None),
+        Err(error) if !error.is_failure() && !scope.session.is_open() => Ok(None),
         Err(error) => Err(error),
     }
 }

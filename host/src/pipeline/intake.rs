@@ -30,8 +30,11 @@ impl RowAccess {
     /// The filter that narrows a list to this reach.
     pub(super) fn filter(&self) -> Option<Filter> {
         let RowAccess::Own(id) = self else { return None };
-        let (op, value) = id.clone().map_or((Op::In, Value::Array(Vec::new())), |id| (Op::Eq, id));
-        Some(Filter { field: "created_by".into(), op, value })
+        let field = "created_by".into();
+        Some(match id {
+            Some(id) => Filter { field, op: Op::Eq, value: id.clone() },
+            None => Filter { field, op: Op::In, value: Value::Array(Vec::new()) },
+        })
     }
 }
 
@@ -71,7 +74,8 @@ impl<'a> Intake<'a> {
             return Err(Error::new(Kind::PayloadTooLarge)
                 .saying(format!("The body has more than the limit of {limit} items")));
         }
-        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut errors = Vec::new();
         for (index, body) in bodies.into_iter().enumerate() {
             let item = match self.route.endpoint.action {
                 Action::Delete => self.listed_id(&body),
@@ -110,13 +114,15 @@ impl<'a> Intake<'a> {
     }
 
     fn input(&self, body: Value) -> Result<Value> {
-        let (endpoint, resource, user) =
-            (&self.route.endpoint, self.route.resource(), self.facts.user.as_deref());
+        let endpoint = &self.route.endpoint;
+        let resource = self.route.resource();
+        let user = self.facts.user.as_deref();
         let mut input = match body {
             body if endpoint.input.is_none() => return Ok(body),
             Value::Object(input) => input,
             _ => return Err(Error::field("body", "invalid_type", "must be an object")),
         };
+
         // A body may always name the tenant. Whether it is the right one is checked below.
         let accepted =
             |name: &str| endpoint.accepts(name) || resource.tenant_key.as_deref() == Some(name);
@@ -124,33 +130,36 @@ impl<'a> Intake<'a> {
             input.retain(|name, _| accepted(name));
         }
         let mut errors: Vec<FieldError> = resource.check_fields(&mut input, accepted);
-        for (name, value) in &self.file {
-            let value = input
-                .entry(name)
-                .and_modify(|sent| *sent = value.clone())
-                .or_insert_with(|| value.clone());
-            resource
-                .fields
-                .get(name)
-                .filter(|field| field.kind() != schema::Kind::File)
-                .inspect(|field| field.check(value, &mut errors));
-        }
+        self.add_upload(&mut input, &mut errors);
+
         if !errors.iter().any(|error| resource.tenant_key.as_ref() == Some(&error.field)) {
             resource.check_tenant(&input, &Tenancy::of(user))?;
         }
         if endpoint.action == Action::Create {
             resource.claim(&mut input, user)?;
             // A before hook may yet supply what is missing.
-            errors.extend(
-                resource.missing(|field| {
-                    !self.route.before.is_empty() || input.contains_key(&field.name)
-                }),
-            );
+            if self.route.before.is_empty() {
+                errors.extend(resource.missing(|field| input.contains_key(&field.name)));
+            }
         }
         Error::unless_empty(errors)?;
+
         if endpoint.action == Action::Create {
             self.row_access.check(&input)?;
         }
         Ok(input.into())
+    }
+
+    /// Sets the uploaded file's key, and the fields that describe it, over any that the client sent.
+    fn add_upload(&self, input: &mut Row, errors: &mut Vec<FieldError>) {
+        for (name, value) in &self.file {
+            let mut value = value.clone();
+            if let Some(field) = self.route.resource().fields.get(name)
+                && field.kind() != schema::Kind::File
+            {
+                field.check(&mut value, errors);
+            }
+            input.insert(name.clone(), value);
+        }
     }
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::error::Result;
 use crate::sandbox::{Context, Facts, Guests, Hook, Phase, Scope};
 use crate::schema::User;
-use crate::store::{Catalog, Claimed, Database, Intent, Origin, Session};
+use crate::store::{Catalog, Claimed, Database, Intent, Origin, Session, Workload};
 
 pub struct Job {
     pub hook: Hook,
@@ -22,37 +22,45 @@ pub async fn work(
     job: &Job,
     claimed: &Claimed,
 ) -> Result<()> {
-    let Origin { request_id, user, resource, action, event } = claimed.origin()?;
-    let mut about = json!({"id": claimed.id, "name": claimed.name, "attempt": claimed.attempts});
-    if let Some(event) = event {
-        about["event"] = event.into();
+    let facts = Arc::new(facts_of(claimed)?);
+    let may_call_out = !job.hook.module.settings.http.is_empty();
+    let workload = Workload { intent: Intent::MayWrite, may_call_out, ..Workload::default() };
+    let mut session = Session::new(database, facts.user.clone(), workload);
+
+    loop {
+        let mut context = Context::new(facts.clone());
+        context.input = claimed.payload()?;
+        context.phase = Phase::Job;
+
+        let mut scope = Scope { context, session, catalog: Some(catalog.clone()) };
+        match run_and_complete(job, claimed, &mut scope).await {
+            Ok(()) => return Ok(()),
+            Err(error) => session = scope.session.retry(&error).ok_or(error)?,
+        }
     }
-    let facts = Arc::new(Facts {
+}
+
+async fn run_and_complete(job: &Job, claimed: &Claimed, scope: &mut Scope) -> Result<()> {
+    let isolation_key = User::isolation_key(scope.session.user());
+    let mut guests =
+        Guests::reserve(std::slice::from_ref(&job.hook.module), &isolation_key).await?;
+    guests.run(std::slice::from_ref(&job.hook), scope).await?;
+    scope.session.complete(claimed).await
+}
+
+fn facts_of(claimed: &Claimed) -> Result<Facts> {
+    let Origin { request_id, user, resource, action, event } = claimed.origin()?;
+    let mut job = json!({"id": claimed.id, "name": claimed.name, "attempt": claimed.attempts});
+    if let Some(event) = event {
+        job["event"] = event.into();
+    }
+    Ok(Facts {
         user: user.map(Arc::new),
         request_id,
         now: chrono::Utc::now(),
         resource,
         action,
-        job: about,
+        job,
         ..Facts::default()
-    });
-    let mut session = Session::new(database, facts.user.clone(), Intent::MayWrite);
-    loop {
-        let mut scope =
-            Scope { context: Context::new(facts.clone()), session, catalog: Some(catalog.clone()) };
-        (scope.context.input, scope.context.phase) = (claimed.payload()?, Phase::Job);
-        let attempt = async {
-            let mut guests = Guests::reserve(
-                std::slice::from_ref(&job.hook.module),
-                &User::isolation_key(facts.user.as_deref()),
-            )
-            .await?;
-            guests.run(std::slice::from_ref(&job.hook), &mut scope).await?;
-            scope.session.complete(claimed).await
-        };
-        match attempt.await {
-            Ok(()) => return Ok(()),
-            Err(error) => session = scope.session.again(&error).ok_or(error)?,
-        }
-    }
+    })
 }

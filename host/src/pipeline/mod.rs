@@ -1,4 +1,6 @@
-//! The life of a request. Every action goes through `life::live`.
+//! What happens to a request once it has been routed and read, and to a job once it is claimed.
+//!
+//! Read `life.rs` first. Every action of every resource goes through it.
 
 mod include;
 mod intake;
@@ -7,6 +9,8 @@ mod life;
 mod query;
 mod reply;
 mod route;
+mod steps;
+mod validate;
 
 use std::sync::Arc;
 
@@ -14,7 +18,7 @@ use serde_json::Value;
 
 pub use job::{Job, work};
 pub use life::run;
-pub use reply::Reply;
+pub use reply::{Body, Reply, StoredFile};
 pub use route::{Include, Route};
 
 use crate::sandbox::Facts;

@@ -35,149 +35,155 @@ fn number(name: &str, text: &str) -> Result<u64> {
 
 /// A parameter that the host does not know is left for hooks.
 pub fn parse<'a>(route: &'a Route, pairs: &[(String, String)]) -> Result<Query<'a>> {
-    let (mut query, mut errors) = (Query::default(), Vec::new());
-    if matches!(route.endpoint.action, Action::List | Action::Get)
-        && route.endpoint.download.is_none()
-    {
+    let endpoint = &route.endpoint;
+    let mut reader = Reader { route, query: Query::default(), errors: Vec::new() };
+    if matches!(endpoint.action, Action::List | Action::Get) && endpoint.download.is_none() {
         for (name, value) in pairs {
-            query.read_shape(route, name, value, &mut errors);
-        }
-    }
-    if route.endpoint.action == Action::List {
-        query.selection.limit = DEFAULT_LIMIT;
-        for (name, value) in pairs {
-            query.read_selection(route, name, value, &mut errors)?;
-        }
-        let has = |wanted| pairs.iter().any(|(name, _)| name == wanted);
-        match (has("offset"), has("limit"), query.selection.after.is_some()) {
-            (true, false, _) => return Err(Error::bad_request("offset requires a limit")),
-            (true, _, true) => {
-                return Err(Error::bad_request("offset and after cannot be used together"));
-            }
-            (offset, _, after) => {
-                query.by_offset = offset || route.endpoint.listing.by_offset && !after
+            match name.as_str() {
+                "include" => items(value).for_each(|item| reader.include(item)),
+                "fields" => items(value).for_each(|item| reader.field(item)),
+                _ => {}
             }
         }
-        query.selection.may_truncate = !query.by_offset;
     }
-    errors.truncate(MAX_TERMS);
-    Error::unless_empty(errors).map(|()| query).map_err(Error::in_query)
+
+    if endpoint.action == Action::List {
+        reader.query.selection.limit = DEFAULT_LIMIT;
+        for (name, value) in pairs {
+            reader.list_parameter(name, value)?;
+            reader.check_term_count()?;
+        }
+        reader.choose_paging(pairs)?;
+    }
+
+    reader.errors.truncate(MAX_TERMS);
+    Error::unless_empty(reader.errors).map_err(Error::in_query)?;
+    Ok(reader.query)
 }
 
-impl<'a> Query<'a> {
-    fn read_shape(
-        &mut self,
-        route: &'a Route,
-        name: &str,
-        value: &str,
-        errors: &mut Vec<FieldError>,
-    ) {
-        let relation = |wanted| route.includes.iter().find(|include| include.name == wanted);
-        for item in items(value) {
-            match (name, relation(item)) {
-                ("include", Some(include))
-                    if self.includes.iter().any(|known| known.name == include.name) => {}
-                ("include", Some(include)) => self.includes.push(include),
-                ("include", None) => errors.push(FieldError::new(
-                    name,
-                    "unknown_field",
-                    format!("`{item}` is not a relation"),
-                )),
-                ("fields", None) if !route.resource().fields.contains_key(item) => {
-                    errors.push(FieldError::new(
-                        name,
-                        "unknown_field",
-                        format!("`{item}` is not a field"),
-                    ));
-                }
-                ("fields", _) => self.fields.get_or_insert_default().push(item.into()),
-                _ => return,
-            }
+/// A query as it is read, and the faults that make a 422 of it.
+struct Reader<'a> {
+    route: &'a Route,
+    query: Query<'a>,
+    errors: Vec<FieldError>,
+}
+
+impl Reader<'_> {
+    fn refuse(&mut self, parameter: &str, code: &str, message: impl Into<String>) {
+        self.errors.push(FieldError::new(parameter, code, message));
+    }
+
+    fn include(&mut self, name: &str) {
+        match self.route.includes.iter().find(|include| include.name == name) {
+            Some(_) if self.query.includes.iter().any(|known| known.name == name) => {}
+            Some(include) => self.query.includes.push(include),
+            None => self.refuse("include", "unknown_field", format!("`{name}` is not a relation")),
         }
     }
 
-    fn read_selection(
-        &mut self,
-        route: &Route,
-        name: &str,
-        value: &str,
-        errors: &mut Vec<FieldError>,
-    ) -> Result<()> {
-        let (listing, selection) = (&route.endpoint.listing, &mut self.selection);
+    fn field(&mut self, name: &str) {
+        let is_relation = self.route.includes.iter().any(|include| include.name == name);
+        if is_relation || self.route.resource().fields.contains_key(name) {
+            self.query.fields.get_or_insert_default().push(name.into());
+        } else {
+            self.refuse("fields", "unknown_field", format!("`{name}` is not a field"));
+        }
+    }
+
+    fn list_parameter(&mut self, name: &str, value: &str) -> Result<()> {
+        let selection = &mut self.query.selection;
         match name {
             "after" => selection.after = Some(value.to_owned()).filter(|cursor| !cursor.is_empty()),
             "offset" => selection.offset = number(name, value)?,
             "limit" => match number(name, value)? {
-                0 => errors.push(FieldError::new(name, "too_small", "must be at least 1")),
+                0 => self.refuse(name, "too_small", "must be at least 1"),
                 limit => selection.limit = limit.min(MAX_LIMIT as u64) as usize,
             },
-            "sort" => {
-                for order in items(value).map(Order::parse) {
-                    match listing.sort.contains(&order.field) {
-                        true => selection.order.push(order),
-                        false => errors.push(FieldError::new(
-                            name,
-                            "unknown_field",
-                            format!("`{}` is not a field to sort by", order.field),
-                        )),
-                    }
-                }
-            }
-            "search" if listing.search.is_empty() => {
-                errors.push(FieldError::new(name, "unknown_field", "this list has no search"))
-            }
-            "search" => {
-                // A combining accent is part of its word.
-                for word in value
-                    .split(|c: char| !c.is_alphanumeric() && !('\u{300}'..='\u{36f}').contains(&c))
-                    .filter(|word| !word.is_empty())
-                {
-                    let search = selection.search.get_or_insert_with(|| Search {
-                        fields: listing.search.clone(),
-                        words: Vec::new(),
-                    });
-                    search.words.push(word.into());
-                }
-            }
+            "sort" => items(value).for_each(|item| self.sort(Order::parse(item))),
+            "search" => self.search(value),
             "fields" | "include" => {}
-            _ if name == "filter" || name.starts_with("filter[") => {
-                let (field, op) = filter_name(name).ok_or_else(|| {
-                    Error::unreadable(
-                        "query",
-                        "filter",
-                        "a filter is filter[FIELD] or filter[FIELD][OPERATOR]",
-                    )
-                })?;
-                match route
-                    .resource()
-                    .column(field)
-                    .filter(|field| listing.filters.contains(&field.name))
-                {
-                    Some(field) => add_filter(selection, filter(field, op, value, errors)?),
-                    None => errors.push(FieldError::new(
-                        field,
-                        "UNDECLARED_FILTER",
-                        "is not a filter of this list",
-                    )),
-                }
-            }
-            _ if listing.filters.iter().any(|field| field == name) => {
-                errors.push(FieldError::new(
+            _ if name == "filter" || name.starts_with("filter[") => self.filter(name, value)?,
+            _ if self.route.endpoint.listing.filters.iter().any(|field| field == name) => {
+                self.refuse(
                     name,
                     "INVALID_FILTER_FORM",
                     format!("must be given as filter[{name}]"),
-                ));
+                );
             }
             _ => {}
         }
-        if selection.filters.len()
-            + selection.search.as_ref().map_or(0, |search| search.words.len())
-            > MAX_TERMS
-        {
+        Ok(())
+    }
+
+    fn sort(&mut self, order: Order) {
+        if self.route.endpoint.listing.sort.contains(&order.field) {
+            self.query.selection.order.push(order);
+        } else {
+            self.refuse(
+                "sort",
+                "unknown_field",
+                format!("`{}` is not a field to sort by", order.field),
+            );
+        }
+    }
+
+    fn search(&mut self, text: &str) {
+        let fields = &self.route.endpoint.listing.search;
+        if fields.is_empty() {
+            return self.refuse("search", "unknown_field", "this list has no search");
+        }
+
+        // A combining accent is part of its word.
+        let is_in_word = |c: char| c.is_alphanumeric() || ('\u{300}'..='\u{36f}').contains(&c);
+        for word in text.split(|c| !is_in_word(c)).filter(|word| !word.is_empty()) {
+            let empty = || Search { fields: fields.clone(), words: Vec::new() };
+            self.query.selection.search.get_or_insert_with(empty).words.push(word.into());
+        }
+    }
+
+    fn filter(&mut self, parameter: &str, value: &str) -> Result<()> {
+        let malformed = || {
+            Error::unreadable(
+                "query",
+                "filter",
+                "a filter is filter[FIELD] or filter[FIELD][OPERATOR]",
+            )
+        };
+        let (name, op) = filter_name(parameter).ok_or_else(malformed)?;
+
+        let declared = &self.route.endpoint.listing.filters;
+        match self.route.resource().column(name).filter(|field| declared.contains(&field.name)) {
+            Some(field) => {
+                add_filter(&mut self.query.selection, filter(field, op, value, &mut self.errors)?)
+            }
+            None => self.refuse(name, "UNDECLARED_FILTER", "is not a filter of this list"),
+        }
+        Ok(())
+    }
+
+    fn check_term_count(&self) -> Result<()> {
+        let Selection { filters, search, .. } = &self.query.selection;
+        if filters.len() + search.as_ref().map_or(0, |search| search.words.len()) > MAX_TERMS {
             return Err(Error::bad_request(format!(
                 "a list takes {MAX_TERMS} filters and search words at most"
             )));
         }
+        Ok(())
+    }
+
+    fn choose_paging(&mut self, pairs: &[(String, String)]) -> Result<()> {
+        let has = |wanted| pairs.iter().any(|(name, _)| name == wanted);
+        let has_cursor = self.query.selection.after.is_some();
+        if has("offset") && !has("limit") {
+            return Err(Error::bad_request("offset requires a limit"));
+        }
+        if has("offset") && has_cursor {
+            return Err(Error::bad_request("offset and after cannot be used together"));
+        }
+
+        self.query.by_offset =
+            has("offset") || self.route.endpoint.listing.by_offset && !has_cursor;
+        self.query.selection.may_truncate = !self.query.by_offset;
         Ok(())
     }
 }

@@ -23,6 +23,12 @@ pub struct Scope {
     pub catalog: Option<Arc<Catalog>>,
 }
 
+impl AsMut<Session> for Scope {
+    fn as_mut(&mut self) -> &mut Session {
+        &mut self.session
+    }
+}
+
 pub struct State {
     /// Empty between calls, so a guest's initialisation sees nothing of any request.
     pub scope: Scope,

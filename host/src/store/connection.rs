@@ -55,9 +55,9 @@ impl Connection<'_> {
     }
 
     /// Statements about savepoints.
-    pub async fn mark(&mut self, statements: &[&'static str]) -> Result<(), Failure> {
+    pub async fn savepoints(&mut self, statements: &[&'static str]) -> Result<(), Failure> {
         match self {
-            Self::Sqlite(connection) => connection.mark(statements).await,
+            Self::Sqlite(connection) => connection.savepoints(statements).await,
             Self::Postgres(_) => self.run(&statements.join("; ")).await,
         }
     }

@@ -116,7 +116,7 @@ impl Table {
 
         let created = self.insert(session, &row).await?;
         let created = self.as_triggers_left_it(session, created).await?;
-        self.track_files(session, None, Some(&created)).await?;
+        self.record(session, None, Some(&created)).await?;
         Ok(created)
     }
 

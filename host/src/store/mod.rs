@@ -1,4 +1,7 @@
-//! Statements, transactions and migrations. The only room that knows SQL.
+//! Statements, transactions, migrations and the job queue. The only room that knows SQL.
+//!
+//! Read `session/mod.rs` first: it is how a request uses the database. `table.rs`, `insert.rs` and
+//! `select.rs` build the statements on a resource, from the `layout.rs` that `migrate/` finds.
 
 mod catalog;
 mod connection;
@@ -16,7 +19,7 @@ mod postgres;
 mod query;
 mod query_check;
 mod queue;
-mod reads;
+
 mod references;
 mod search;
 mod select;
@@ -40,7 +43,7 @@ pub use dialect::Dialect;
 pub use migrate::{Consent, Plan};
 pub use query_check::UnknownColumn;
 pub use queue::{Claimed, NewJob, Origin, Retry};
-pub use session::{Intent, Session};
+pub use session::{Commit, Intent, Session, Workload};
 pub use table::{Deletion, Lock, Table};
 
 use self::connection::Dedicated;
@@ -170,14 +173,14 @@ impl Database {
     }
 
     /// Runs and commits one statement on the host's own tables, apart from any request.
-    async fn administer(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
+    async fn write_apart(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
         let Backend::Sqlite(sqlite) = &self.backend else {
             return Ok(self
                 .read(statement)
                 .await
                 .inspect_err(|failure| self.note_failed_write(failure))?);
         };
-        let mut transaction = sqlite.writer()?.begin(false).await?;
+        let mut transaction = sqlite.writer()?.begin(sqlite::Batching::Join).await?;
         let rows = transaction.connection()?.fetch(statement).await?;
         transaction.commit().await.map(|()| rows)
     }

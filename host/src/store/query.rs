@@ -278,7 +278,7 @@ impl Query {
     }
 
     fn params(&self, session: &Session, arguments: &[Value], types: &[String]) -> Vec<Param> {
-        let user = session.user.as_deref();
+        let user = session.user();
         let param = |(index, slot): (usize, &Slot)| {
             let postgres_type = types.get(index);
             let value = match slot {

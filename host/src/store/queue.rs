@@ -16,6 +16,8 @@ use crate::schema::{JobRef, Kind, Row, User, format_timestamp, json};
 /// With a sign of life every 3 s, this has a dead host's jobs running again well within 30 s.
 const SILENCE_MS: u32 = 15_000;
 const KEPT_ERRORS: usize = 20;
+/// How many rows one chore changes at a time.
+const SWEPT_ROWS: u32 = 10_000;
 
 /// The request that queued a job. This is part of the stored format.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -81,8 +83,8 @@ impl Claimed {
 impl Session {
     /// Gives the job's id.
     pub async fn enqueue(&mut self, new: NewJob<'_>) -> Result<String> {
-        let (mut binder, id) =
-            (Binder::new(self.database()?.dialect()), uuid::Uuid::now_v7().to_string());
+        let mut binder = Binder::new(self.database()?.dialect());
+        let id = uuid::Uuid::now_v7().to_string();
         let values = commas(
             [
                 &id,
@@ -98,7 +100,7 @@ impl Session {
             binder.dialect.now()
         );
         self.write(binder.finish(sql, &[]).by_key()).await?;
-        self.has_queued = true;
+        self.record_queued_job();
         Ok(id)
     }
 
@@ -111,18 +113,19 @@ impl Session {
             let place = place
                 .map(|place| format!("ctid = {}::tid AND ", binder.text(place)))
                 .unwrap_or_default();
-            let (now, fence) = (binder.dialect.now(), job.fence(&mut binder));
+            let now = binder.dialect.now();
+            let fence = job.fence(&mut binder);
             let sql = format!(
                 "UPDATE _tenter_jobs SET state = 'done', due = {now}, payload = 'null' WHERE {place}{fence} RETURNING id"
             );
             let statement = binder.finish(sql, &[]);
-            let done = if self.in_write() {
+            let done = if self.is_open() {
                 self.write(statement).await?
             } else {
-                self.database()?.administer(statement).await?
+                self.database()?.write_apart(statement).await?
             };
             if !done.is_empty() {
-                return self.commit().await;
+                return self.commit().await.map(drop);
             }
         }
         Err(Error::unavailable("another worker has taken the job over"))
@@ -130,8 +133,8 @@ impl Session {
 }
 
 impl Database {
-    fn binder(&self) -> (Binder, &'static str) {
-        (Binder::new(self.dialect()), self.dialect().now())
+    fn binder(&self) -> Binder {
+        Binder::new(self.dialect())
     }
 
     /// The condition on jobs that a host with these handlers could start now. Others wait for a host that has theirs.
@@ -145,7 +148,7 @@ impl Database {
 
     /// Looks without writing, so that an idle queue costs no lock and no sync.
     pub async fn has_work(&self, handlers: &[&str]) -> Result<bool> {
-        let (mut binder, _) = self.binder();
+        let mut binder = self.binder();
         let sql = format!(
             "SELECT 1 FROM _tenter_jobs WHERE {} LIMIT 1",
             self.runnable(handlers, &mut binder)
@@ -159,22 +162,22 @@ impl Database {
         handlers: &[&str],
         most: usize,
     ) -> Result<Vec<Claimed>> {
-        let (mut binder, _) = self.binder();
+        let mut binder = self.binder();
         let next = format!(
             "SELECT id FROM _tenter_jobs WHERE {} ORDER BY due LIMIT {}",
             self.runnable(handlers, &mut binder),
             binder.integer(most as u64)
         );
-        let (among, place) = binder.dialect.pick(
-            (format!("IN ({next})"), "''"),
-            (format!("= ANY(ARRAY({next} FOR UPDATE SKIP LOCKED))"), "ctid::text"),
-        );
+        let among = binder
+            .dialect
+            .pick(format!("IN ({next})"), format!("= ANY(ARRAY({next} FOR UPDATE SKIP LOCKED))"));
+        let place = binder.dialect.pick("''", "ctid::text");
         let sql = format!(
             "UPDATE _tenter_jobs SET state = 'running', worker = {}, attempts = attempts + 1 WHERE id {among}
              RETURNING id, name, handler, payload, origin, attempts, failures, errors, {place} AS place",
             binder.text(worker)
         );
-        serde_json::from_value(self.administer(binder.finish(sql, &[])).await?.into())
+        serde_json::from_value(self.write_apart(binder.finish(sql, &[])).await?.into())
             .map_err(Error::internal)
     }
 
@@ -191,7 +194,8 @@ impl Database {
             }
             Retry::Never => ("dead", 0, job.failures + 1),
         };
-        let (mut binder, now) = self.binder();
+        let mut binder = self.binder();
+        let now = self.dialect().now();
         let sql = format!(
             "UPDATE _tenter_jobs SET state = {}, due = {now} + {}, failures = {}, errors = {} WHERE {}",
             binder.text(state),
@@ -200,66 +204,61 @@ impl Database {
             binder.text(&json!(errors).to_string()),
             job.fence(&mut binder)
         );
-        self.administer(binder.finish(sql, &[])).await.map(drop)
+        self.write_apart(binder.finish(sql, &[])).await.map(drop)
     }
 
     pub async fn beat(&self, worker: &str) -> Result<()> {
-        let (mut binder, now) = self.binder();
+        let mut binder = self.binder();
+        let now = self.dialect().now();
         let sql = format!(
             "INSERT INTO _tenter_workers VALUES ({}, {now}) ON CONFLICT (id) DO UPDATE SET seen = excluded.seen",
             binder.text(worker)
         );
-        self.administer(binder.finish(sql, &[])).await.map(drop)
+        self.write_apart(binder.finish(sql, &[])).await.map(drop)
     }
 
     /// Lets other hosts take this worker's jobs without waiting for its silence.
     pub async fn resign(&self, worker: &str) -> Result<()> {
-        let (mut binder, _) = self.binder();
+        let mut binder = self.binder();
         let sql = format!("DELETE FROM _tenter_workers WHERE id = {}", binder.text(worker));
-        self.administer(binder.finish(sql, &[])).await.map(drop)
+        self.write_apart(binder.finish(sql, &[])).await.map(drop)
     }
 
     /// Requeues the jobs of dead workers, and prunes those that were done `keep_secs` ago.
     pub async fn tidy_queue(&self, keep_secs: u32) -> Result<()> {
-        let (now, keep) = (self.dialect().now(), u64::from(keep_secs) * 1000);
+        let now = self.dialect().now();
+        let keep_ms = u64::from(keep_secs) * 1000;
         let living = format!("SELECT id FROM _tenter_workers WHERE seen > {now} - {SILENCE_MS}");
-        for (verb, table, condition) in [
-            (
-                "UPDATE _tenter_jobs SET state = 'queued'",
-                "_tenter_jobs",
-                format!("state = 'running' AND worker NOT IN ({living})"),
-            ),
-            (
-                "DELETE FROM _tenter_jobs",
-                "_tenter_jobs",
-                format!("state = 'done' AND due < {now} - {keep}"),
-            ),
-            (
-                "DELETE FROM _tenter_workers",
-                "_tenter_workers",
-                format!("seen < {now} - {SILENCE_MS}"),
-            ),
-        ] {
-            let some = format!("SELECT id FROM {table} WHERE {condition} LIMIT 10000");
-            if !self
-                .read(self.binder().0.finish(some.replace("LIMIT 10000", "LIMIT 1"), &[]))
-                .await?
-                .is_empty()
-            {
-                self.administer(
-                    self.binder()
-                        .0
-                        .finish(format!("{verb} WHERE {condition} AND id IN ({some})"), &[]),
-                )
-                .await?;
-            }
+
+        let orphaned = format!("state = 'running' AND worker NOT IN ({living})");
+        self.sweep("UPDATE _tenter_jobs SET state = 'queued'", "_tenter_jobs", &orphaned).await?;
+        self.sweep(
+            "DELETE FROM _tenter_jobs",
+            "_tenter_jobs",
+            &format!("state = 'done' AND due < {now} - {keep_ms}"),
+        )
+        .await?;
+        self.sweep(
+            "DELETE FROM _tenter_workers",
+            "_tenter_workers",
+            &format!("seen < {now} - {SILENCE_MS}"),
+        )
+        .await
+    }
+
+    /// Applies `action` to some of the rows that meet `condition`. It looks first, to write only if need be.
+    async fn sweep(&self, action: &str, table: &str, condition: &str) -> Result<()> {
+        let matching = format!("SELECT id FROM {table} WHERE {condition}");
+        if self.read(self.binder().finish(format!("{matching} LIMIT 1"), &[])).await?.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        let sql = format!("{action} WHERE {condition} AND id IN ({matching} LIMIT {SWEPT_ROWS})");
+        self.write_apart(self.binder().finish(sql, &[])).await.map(drop)
     }
 
     /// How many jobs are in each of `states`.
     pub async fn queue_depths(&self, states: &[&str]) -> Result<Row> {
-        let (mut binder, _) = self.binder();
+        let mut binder = self.binder();
         let counts = states.iter().map(|state| {
             format!(
                 "(SELECT count(*) FROM _tenter_jobs WHERE state = {}) AS \"{state}\"",
@@ -282,7 +281,7 @@ impl Database {
 
     /// One job, or else the latest that have failed and are not done. Never a payload, which may be sensitive.
     pub async fn describe_jobs(&self, id: Option<&str>) -> Result<Vec<Row>> {
-        let (mut binder, _) = self.binder();
+        let mut binder = self.binder();
         let which = id
             .map_or("state IN ('queued', 'running', 'dead') AND failures > 0".into(), |id| {
                 format!("id = {}", binder.text(id))
@@ -303,11 +302,12 @@ impl Database {
 
     /// Whether there was such a dead job. It gets all its retries again, and keeps its errors.
     pub async fn revive(&self, id: &str) -> Result<bool> {
-        let (mut binder, now) = self.binder();
+        let mut binder = self.binder();
+        let now = self.dialect().now();
         let sql = format!(
             "UPDATE _tenter_jobs SET state = 'queued', due = {now}, failures = 0 WHERE id = {} AND state = 'dead' RETURNING id",
             binder.text(id)
         );
-        Ok(!self.administer(binder.finish(sql, &[])).await?.is_empty())
+        Ok(!self.write_apart(binder.finish(sql, &[])).await?.is_empty())
     }
 }

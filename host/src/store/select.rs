@@ -8,8 +8,8 @@ use super::cursor::{self, Place, Position};
 use super::failure::{Failure, Rule};
 use super::layout::Layout;
 use super::order::TotalOrder;
-use super::statement::{Binder, Statement, is_too_large};
-use super::{Session, Table, search};
+use super::statement::{Binder, Overflow, Statement, is_too_large};
+use super::{Database, Session, Table, search};
 use crate::error::Result;
 use crate::schema::{Filter, Op, Row, Selection};
 
@@ -108,8 +108,8 @@ async fn fetch(
         sql = format!("{sql} OFFSET {}", binder.integer(selection.offset.min(MAX_OFFSET)));
     }
 
-    let statement =
-        Statement { may_truncate: selection.may_truncate, ..binder.finish(sql, &columns) };
+    let on_overflow = if selection.may_truncate { Overflow::Truncate } else { Overflow::Fail };
+    let statement = Statement { on_overflow, ..binder.finish(sql, &columns) };
     // Only the database can tell whether a stored position is of its column's type.
     let explain = |failure: Failure| match after {
         Some(_) if failure.breaks(Rule::Type) => cursor::invalid(),
@@ -131,7 +131,12 @@ fn matching(
         );
     }
     if let Some(wanted) = &selection.search {
-        conditions.push(search::condition(layout, wanted, session.has_icu(), binder));
+        conditions.push(search::condition(
+            layout,
+            wanted,
+            session.database().is_ok_and(Database::has_icu),
+            binder,
+        ));
     }
     if conditions.is_empty() { "1 = 1".into() } else { conditions.join(" AND ") }
 }

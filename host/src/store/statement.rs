@@ -103,6 +103,13 @@ impl Column {
     }
 }
 
+/// What becomes of a result that is too large to hold.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overflow {
+    Fail,
+    Truncate,
+}
+
 #[derive(Clone)]
 pub struct Statement<'a> {
     pub sql: SqlStr,
@@ -114,8 +121,7 @@ pub struct Statement<'a> {
     pub declared: bool,
     /// Whether it goes straight to a row or a few by their keys.
     pub by_key: bool,
-    /// Whether a result that is too large is cut short, and not refused.
-    pub may_truncate: bool,
+    pub on_overflow: Overflow,
     /// Whether it gives another answer each time, such as the time of day.
     pub volatile: bool,
 }
@@ -133,7 +139,7 @@ impl<'a> Statement<'a> {
             stable: true,
             declared: false,
             by_key: false,
-            may_truncate: false,
+            on_overflow: Overflow::Fail,
             volatile: false,
         }
     }
@@ -185,23 +191,22 @@ pub async fn collect<R>(
     mut stream: impl Stream<Item = sqlx::Result<R>> + Unpin,
     decode: impl Fn(&R) -> sqlx::Result<Row>,
     failure: fn(sqlx::Error) -> Failure,
-    may_truncate: bool,
+    on_overflow: Overflow,
 ) -> Result<Vec<Row>, Failure> {
-    let (mut rows, mut bytes) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut bytes = 0;
     while let Some(row) = stream.next().await {
         let row = row.and_then(|row| decode(&row)).map_err(failure)?;
         bytes += json::row_footprint(&row);
         rows.push(row);
-        match bytes > json::MAX_FOOTPRINT {
-            true if may_truncate => break,
-            true => {
-                return Err(Error::internal(format!(
-                    "a statement gave more than {} MiB",
-                    json::MAX_FOOTPRINT >> 20
-                ))
-                .into());
-            }
-            false => {}
+
+        if bytes > json::MAX_FOOTPRINT {
+            let message = format!("a statement gave more than {} MiB", json::MAX_FOOTPRINT >> 20);
+            return if on_overflow == Overflow::Truncate {
+                Ok(rows)
+            } else {
+                Err(Error::internal(message).into())
+            };
         }
     }
     Ok(rows)

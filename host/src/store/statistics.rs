@@ -5,6 +5,7 @@ use super::connection::Connection;
 use super::inspect::is_own;
 use super::layout::Layout;
 use super::mapping::Maker;
+use super::sqlite::Batching;
 use super::statement::{Statement, quote};
 use super::{Backend, Catalog, Database};
 use crate::error::Result;
@@ -25,8 +26,9 @@ impl Database {
     pub async fn refresh_statistics(&self, catalog: &Catalog) -> Result<()> {
         let Backend::Sqlite(sqlite) = &self.backend else { return Ok(()) };
         let writer = sqlite.writer()?;
-        let stale =
-            Connection::Sqlite(writer.begin(false).await?.connection()?).ask(STALE, &[]).await?;
+        let stale = Connection::Sqlite(writer.begin(Batching::Join).await?.connection()?)
+            .ask(STALE, &[])
+            .await?;
 
         let is_hosts = |layout: &&Layout| {
             layout.maker == Maker::Host
@@ -44,7 +46,7 @@ impl Database {
             if self.read(Statement::new(is_large, Vec::new(), &[])).await?.is_empty() {
                 continue;
             }
-            let mut transaction = writer.begin(true).await?;
+            let mut transaction = writer.begin(Batching::StartNew).await?;
             Connection::Sqlite(transaction.connection()?)
                 .run(&format!("PRAGMA analysis_limit = {SAMPLE_ROWS}; {analyze}; {ANNOUNCE}"))
                 .await?;

@@ -127,8 +127,22 @@ impl Table {
         references.check_change(session, existing, &change).await?;
 
         let updated = self.set(session, existing, change).await?;
-        self.track_files(session, Some(existing), Some(&updated)).await?;
+        self.record(session, Some(existing), Some(&updated)).await?;
         Ok(updated)
+    }
+
+    /// Every write of a row ends here.
+    pub(super) async fn record(
+        &self,
+        session: &mut Session,
+        before: Option<&Row>,
+        after: Option<&Row>,
+    ) -> Result<()> {
+        session.record_change(&self.resource, before, after);
+        if self.resource.uploads().next().is_some() {
+            Box::pin(session.track_files()).await?;
+        }
+        Ok(())
     }
 
     /// What holds for the values of a create and of an update alike.
@@ -204,7 +218,9 @@ impl Table {
         if deletion == Deletion::Soft {
             let change =
                 Row::from_iter([("deleted_at".into(), format_timestamp(Utc::now()).into())]);
-            return self.set(session, existing, change).await;
+            let deleted = self.set(session, existing, change).await?;
+            self.record(session, Some(existing), Some(&deleted)).await?;
+            return Ok(deleted);
         }
         let Bound { layout, references, .. } = self.bound()?;
         references.check_unused(session, existing, None).await?;
@@ -214,14 +230,17 @@ impl Table {
         let condition = layout.only(&id, session.tenancy(), &mut binder);
         let sql =
             format!("DELETE FROM {} WHERE {condition} RETURNING {}", layout.from, layout.list);
-        let explain = |failure: Failure| match failure.breaks(Rule::ForeignKey) {
-            true => references.in_use(),
-            false => layout.explain(failure, &[existing]),
+        let explain = |failure: Failure| {
+            if failure.breaks(Rule::ForeignKey) {
+                references.in_use()
+            } else {
+                layout.explain(failure, &[existing])
+            }
         };
         let rows = session.write(binder.finish(sql, &layout.columns)).await;
         let deleted = rows.map_err(explain)?.pop().ok_or_else(|| self.unchanged(&id))?;
 
-        self.track_files(session, Some(&deleted), None).await?;
+        self.record(session, Some(&deleted), None).await?;
         Ok(deleted)
     }
 }

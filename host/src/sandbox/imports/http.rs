@@ -93,7 +93,7 @@ impl State {
         if !self.settings.http.contains(&origin) {
             return Err(lacks("http", &format!("\"{origin}\"")));
         }
-        if self.scope.context.facts.is_none() || self.scope.session.in_write() {
+        if self.scope.context.facts.is_none() || self.scope.session.is_open() {
             return Err(Error::internal(
                 "an HTTP call cannot be made while a write transaction is open: make it earlier, or in a job",
             ));
@@ -126,7 +126,7 @@ impl State {
             }
         }
 
-        self.scope.session.pin();
+        self.scope.session.forbid_retry();
         runtime::run(send(call, self.settings.http_response_bytes)).await?
     }
 }

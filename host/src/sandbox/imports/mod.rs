@@ -24,6 +24,7 @@ use super::bindings;
 use super::state::{Scope, State};
 use crate::error::Result;
 use crate::schema::ModuleSettings;
+use crate::store::Session;
 
 pub type Answer<T> = wasmtime::Result<Result<T, bindings::errors::Error>>;
 
@@ -62,11 +63,11 @@ impl State {
         &mut self,
         work: impl AsyncFnOnce(&mut Scope, &ModuleSettings) -> Result<T>,
     ) -> Answer<T> {
-        self.scope.session.forgiving = true;
-        let outcome = self.meter.paused(work(&mut self.scope, &self.settings)).await;
-        self.scope.session.forgiving = false;
+        let mut scope = Session::recovering(&mut self.scope);
+        let outcome = self.meter.paused(work(&mut scope, &self.settings)).await;
+        drop(scope);
         // A job has long to run, but no longer than a hook while it holds the write lock.
-        if self.scope.session.in_write() {
+        if self.scope.session.is_open() {
             self.meter.shorten(self.settings.timeout);
         }
         match self.scope.session.broken() {

@@ -140,7 +140,7 @@ impl records::Host for State {
             let granted = Granted::new(scope, settings, &name, true)?;
             let resource = &granted.table.resource;
             let mut row = granted.fields(&body, &Row::new())?;
-            resource.claim(&mut row, scope.session.user.as_deref())?;
+            resource.claim(&mut row, scope.session.user())?;
             resource.check_tenant(&row, scope.session.tenancy())?;
             Error::unless_empty(
                 resource.missing(|field| field.transient || row.contains_key(&field.name)),

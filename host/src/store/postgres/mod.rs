@@ -19,7 +19,7 @@ pub use transaction::{GATE, Mode, Transaction};
 use self::pool::{Pool, Route};
 use super::WAIT_LIMIT;
 use super::failure::Failure;
-use super::statement::{Param, Statement, collect};
+use super::statement::{Overflow, Param, Statement, collect, is_too_large};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
@@ -63,10 +63,10 @@ impl Postgres {
             return transaction.commit().await.map(|()| rows);
         }
 
-        let may_be_cut = statement.may_truncate;
+        let may_be_cut = statement.on_overflow == Overflow::Truncate;
         let rows = with_timeout(fetch(&mut lease, statement)).await;
         let is_idle = match &rows {
-            Ok(rows) => !may_be_cut || !super::statement::is_too_large(rows),
+            Ok(rows) => !may_be_cut || !is_too_large(rows),
             Err(failure) => matches!(failure, Failure::Violation(_)),
         };
         if is_idle {
@@ -151,5 +151,5 @@ pub async fn fetch(
         });
     }
     let decode = |row: &_| codec::decode(row, statement.columns);
-    collect(query.fetch(connection), decode, failure, statement.may_truncate).await
+    collect(query.fetch(connection), decode, failure, statement.on_overflow).await
 }

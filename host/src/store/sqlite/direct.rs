@@ -1,4 +1,4 @@
-//! Runs a brief statement on the caller's own thread.
+//! Runs a statement that finds its rows by key on the caller's own thread.
 //!
 //! sqlx gives each SQLite connection a thread, and waking it, and being woken in turn, costs ten times
 //! as much as reading or writing one row. So those statements come here. Whatever may take long or
@@ -35,7 +35,8 @@ pub fn fetch(connection: &Connection, statement: &Statement) -> rusqlite::Result
         };
         prepared.raw_bind_parameter(place, ToSqlOutput::Borrowed(bound))?;
     }
-    let (mut rows, mut decoded) = (prepared.raw_query(), Vec::new());
+    let mut rows = prepared.raw_query();
+    let mut decoded = Vec::new();
     while let Some(row) = rows.next()? {
         let column = |index| {
             let name = row.as_ref().column_name(index)?;

@@ -6,7 +6,7 @@ use sqlx::{ConnectOptions, Connection, SqliteConnection};
 use super::{STATEMENT_CACHE, direct, failure, fetch};
 use crate::schema::Row;
 use crate::store::failure::Failure;
-use crate::store::statement::Statement;
+use crate::store::statement::{Overflow, Statement};
 
 pub struct Handle {
     // First, so that its statements are gone before `driver` closes the connection.
@@ -36,11 +36,12 @@ impl Handle {
 
     pub async fn fetch(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         if !statement.by_key {
-            let may_truncate = statement.may_truncate;
-            return Box::pin(fetch(self.driver(), statement))
-                .await
-                .inspect(|_| self.unsettled = may_truncate);
+            let may_be_cut = statement.on_overflow == Overflow::Truncate;
+            let rows = Box::pin(fetch(self.driver(), statement)).await?;
+            self.unsettled = may_be_cut;
+            return Ok(rows);
         }
+
         self.settle().await?;
         direct::fetch(&self.direct, &statement).map_err(direct::failure)
     }
@@ -61,7 +62,7 @@ impl Handle {
     }
 
     /// Statements about savepoints, which never wait.
-    pub async fn mark(&mut self, statements: &[&'static str]) -> Result<(), Failure> {
+    pub async fn savepoints(&mut self, statements: &[&'static str]) -> Result<(), Failure> {
         for sql in statements {
             self.fetch(Statement::fixed(sql).by_key()).await?;
         }

@@ -21,7 +21,7 @@ use sqlx::{ConnectOptions, SqliteConnection, SqlitePool};
 pub use codec::{FLAGS, bind_verbatim, encode};
 pub use definition::{ColumnText, Definition};
 pub use handle::Handle;
-pub use writer::Transaction;
+pub use writer::{Batching, Transaction};
 
 use super::failure::{Failure, Rule, Violation};
 use super::statement::{Param, Statement, collect};
@@ -34,7 +34,7 @@ const STATEMENT_CACHE: usize = 256;
 #[derive(Clone)]
 pub struct Sqlite {
     readers: SqlitePool,
-    /// Readers for brief statements. None is held across an await, so there is one for each thread at most.
+    /// Readers for statements by key. None is held across an await, so there is one for each thread at most.
     direct: Arc<Mutex<Vec<rusqlite::Connection>>>,
     /// None if the file is only read.
     writer: Option<writer::Writer>,
@@ -77,15 +77,17 @@ impl Sqlite {
 
     pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         // A direct reader never waits for a lock. If it fails for that or any reason, sqlx has a try.
-        match statement.by_key.then(|| self.read_directly(&statement)) {
-            Some(Ok(rows)) => Ok(rows),
-            _ => {
-                Box::pin(async {
-                    fetch(&mut *self.readers.acquire().await.map_err(failure)?, statement).await
-                })
-                .await
-            }
+        if statement.by_key
+            && let Ok(rows) = self.read_directly(&statement)
+        {
+            return Ok(rows);
         }
+
+        let through_pool = async {
+            let mut reader = self.readers.acquire().await.map_err(failure)?;
+            fetch(&mut reader, statement).await
+        };
+        Box::pin(through_pool).await
     }
 
     fn read_directly(&self, statement: &Statement) -> rusqlite::Result<Vec<Row>> {
@@ -100,7 +102,9 @@ impl Sqlite {
         };
         let idle = self.direct.lock().pop();
         let reader = idle.map_or_else(open, Ok)?;
-        direct::fetch(&reader, statement).inspect(|_| self.direct.lock().push(reader))
+        let rows = direct::fetch(&reader, statement)?;
+        self.direct.lock().push(reader);
+        Ok(rows)
     }
 
     /// A connection outside the pool that cannot write.
@@ -187,6 +191,7 @@ async fn fetch(
             Param::Text(text) => query.bind(text),
         },
     );
+
     // sqlx panics if a statement's columns change between preparing and running it, as they do when
     // the connection has not yet noticed a migration. Reading the schema makes it notice.
     if !statement.stable {
@@ -195,6 +200,7 @@ async fn fetch(
             .await
             .map_err(failure)?;
     }
+
     // SQLite has no time limit of its own, and a declared query may never end.
     if statement.declared {
         let deadline = std::time::Instant::now() + WAIT_LIMIT;
@@ -204,11 +210,12 @@ async fn fetch(
             .map_err(failure)?
             .set_progress_handler(100_000, move || std::time::Instant::now() < deadline);
     }
+
     let rows = collect(
         query.fetch(&mut *connection),
         |row| codec::decode(row, statement.columns),
         failure,
-        statement.may_truncate,
+        statement.on_overflow,
     )
     .await;
     if statement.declared {

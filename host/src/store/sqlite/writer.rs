@@ -23,6 +23,14 @@ use crate::store::statement::Statement;
 /// A batch older than this takes no more members, so the first waits for one slow request at most.
 const BATCH_AGE: Duration = Duration::from_millis(5);
 
+/// Whether a request shares its commit with those before it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Batching {
+    Join,
+    /// For one that will take long: those before it commit first.
+    StartNew,
+}
+
 #[derive(Clone)]
 pub struct Writer(Arc<Mutex<State>>);
 
@@ -52,12 +60,11 @@ impl Writer {
         turn.map_err(|_| Error::unavailable("waited 10 s for SQLite's write lock"))
     }
 
-    /// A request that is known to be `is_long` lets those before it commit first.
-    pub async fn begin(&self, is_long: bool) -> Result<Transaction> {
+    pub async fn begin(&self, batching: Batching) -> Result<Transaction> {
         // One limit covers the wait for our own turn and the wait for another program's lock.
         let deadline = Instant::now() + WAIT_LIMIT;
         let mut transaction = Transaction(self.turn().await?);
-        transaction.0.enter(is_long, deadline).await?;
+        transaction.0.enter(batching, deadline).await?;
         Ok(transaction)
     }
 
@@ -86,21 +93,23 @@ impl State {
         Ok(self.connection()?.fetch(Statement::fixed(sql)).await.map(drop)?)
     }
 
-    async fn enter(&mut self, is_long: bool, deadline: Instant) -> Result<()> {
-        if self.batch.as_ref().is_some_and(|batch| is_long || batch.opened.elapsed() > BATCH_AGE) {
+    /// Gives the next request a savepoint of its own.
+    async fn enter(&mut self, batching: Batching, deadline: Instant) -> Result<()> {
+        let is_closed =
+            |batch: &Batch| batching == Batching::StartNew || batch.opened.elapsed() > BATCH_AGE;
+        if self.batch.as_ref().is_some_and(is_closed) {
             self.commit_batch().await;
         }
-        let statements: &[_] = match self
-            .batch
-            .as_mut()
-            .map(|batch| std::mem::replace(&mut batch.needs_rollback, true))
-        {
-            Some(true) => &["ROLLBACK TO request"],
-            Some(false) => &["RELEASE request", "SAVEPOINT request"],
-            None => return self.open_batch(deadline).await,
+        let Some(batch) = &mut self.batch else { return self.open_batch(deadline).await };
+
+        let last_failed = std::mem::replace(&mut batch.needs_rollback, true);
+        let statements: &[_] = if last_failed {
+            &["ROLLBACK TO request"]
+        } else {
+            &["RELEASE request", "SAVEPOINT request"]
         };
         // A full disk makes SQLite roll back the whole transaction, and the savepoint is then gone.
-        if let Err(failure) = self.connection()?.mark(statements).await {
+        if let Err(failure) = self.connection()?.savepoints(statements).await {
             self.end_batch(Err(failure.into())).await;
             return self.open_batch(deadline).await;
         }
@@ -191,7 +200,8 @@ impl Drop for Transaction {
     fn drop(&mut self) {
         let Some(batch) = &self.0.batch else { return };
         if !batch.closing.swap(true, Ordering::Relaxed) {
-            let (state, closing) = (OwnedMutexGuard::mutex(&self.0).clone(), batch.closing.clone());
+            let state = OwnedMutexGuard::mutex(&self.0).clone();
+            let closing = batch.closing.clone();
             crate::runtime::handle().spawn(async move {
                 let mut state = state.lock().await;
                 if closing.load(Ordering::Relaxed) {

@@ -1,0 +1,83 @@
+//! What a transaction changed. All that follows from a write, such as events and the removal of files,
+//! is read from this one list.
+
+use std::sync::Arc;
+
+use crate::schema::{Kind, Resource, Row, Storage};
+
+#[derive(Default)]
+pub struct Commit {
+    /// The rows that were created, updated or deleted, in order. A declared query's are not among them.
+    pub changes: Vec<RowChange>,
+    /// Whether there was a transaction at all.
+    pub has_written: bool,
+    pub(super) has_queued_jobs: bool,
+}
+
+pub struct RowChange {
+    pub resource: Arc<Resource>,
+    /// None for a new row.
+    pub before: Option<Row>,
+    /// None for a row that is gone.
+    pub after: Option<Row>,
+}
+
+/// A field that takes uploads, and how a change left it.
+pub struct FileChange<'a> {
+    pub storage: Storage,
+    pub removed: Option<&'a str>,
+    pub added: Option<&'a str>,
+}
+
+impl RowChange {
+    pub(super) fn whole(
+        resource: &Arc<Resource>,
+        before: Option<&Row>,
+        after: Option<&Row>,
+    ) -> Self {
+        Self { resource: resource.clone(), before: before.cloned(), after: after.cloned() }
+    }
+
+    /// A change that no event will show needs only what names the row and its files.
+    pub(super) fn keys_and_files(
+        resource: &Arc<Resource>,
+        before: Option<&Row>,
+        after: Option<&Row>,
+    ) -> Self {
+        let kept = |row: &Row| {
+            let fields =
+                resource.columns().filter(|field| field.primary || field.kind() == Kind::File);
+            fields
+                .filter_map(|field| Some((field.name.clone(), row.get(&field.name)?.clone())))
+                .collect()
+        };
+        Self { resource: resource.clone(), before: before.map(kept), after: after.map(kept) }
+    }
+
+    /// The row as it is now or, if it is gone, as it was.
+    pub fn row(&self) -> Option<&Row> {
+        self.after.as_ref().or(self.before.as_ref())
+    }
+
+    pub fn files(&self) -> Vec<FileChange<'_>> {
+        let mut uploads: Vec<_> =
+            self.resource.uploads().map(|upload| (&upload.field, upload.storage)).collect();
+        uploads.sort();
+        uploads.dedup();
+
+        let change = |(field, storage): (&String, Storage)| {
+            let [removed, added] =
+                [&self.before, &self.after].map(|row| row.as_ref()?.get(field)?.as_str());
+            (removed != added).then_some(FileChange { storage, removed, added })
+        };
+        uploads.into_iter().filter_map(change).collect()
+    }
+}
+
+impl Commit {
+    /// The files that have lost their rows, and can now be removed from their storage.
+    pub fn dropped_files(&self) -> Vec<(Storage, String)> {
+        let files = self.changes.iter().flat_map(RowChange::files);
+        files.filter_map(|file| Some((file.storage, file.removed?.to_owned()))).collect()
+    }
+}
