@@ -1,5 +1,8 @@
 //! The one error type, its table and its wire formats.
 //!
+//! Read `catalogue.rs` first: it lists every error. This file has [`Error`], and `format/` has what a
+//! client is sent.
+//!
 //! There is no `From` for any foreign error: each room writes out its own conversion, and so
 //! decides what is a `message` for the client and what is a `cause` for the log.
 
@@ -9,7 +12,6 @@ mod field;
 mod format;
 
 use std::fmt;
-
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
@@ -21,6 +23,10 @@ pub use format::{Format, Style, object};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The `Retry-After` of a 503.
+const UNAVAILABLE_RETRY_SECS: u32 = 1;
+
+/// Why a request, a job or a command failed. It is boxed to keep every `Result` small.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Parts>);
 
@@ -79,7 +85,7 @@ pub enum Detail {
 
 impl Error {
     pub fn new(kind: Kind) -> Self {
-        let retry_after = (kind == Kind::Unavailable).then_some(1);
+        let retry_after = (kind == Kind::Unavailable).then_some(UNAVAILABLE_RETRY_SECS);
         Self(Box::new(Parts {
             class: Class::Known(kind),
             message: None,
@@ -91,17 +97,16 @@ impl Error {
 
     /// `details` have been checked against the declaration.
     pub fn declared(declared: &Arc<Declared>, details: Option<Map<String, Value>>) -> Self {
-        let (class, detail) =
-            (Class::Declared(declared.clone()), details.map_or(Detail::None, Detail::Members));
         Self(Box::new(Parts {
-            class,
+            class: Class::Declared(declared.clone()),
             message: None,
             cause: None,
-            detail,
-            retry_after: (declared.status == 503).then_some(1),
+            detail: details.map_or(Detail::None, Detail::Members),
+            retry_after: (declared.status == 503).then_some(UNAVAILABLE_RETRY_SECS),
         }))
     }
 
+    /// A 400 for a part of the request (`aspect`) that does not parse as `format`.
     pub fn unreadable(
         aspect: &'static str,
         format: &'static str,
@@ -158,6 +163,7 @@ impl Error {
         Self::new(Kind::NotFound).with(Detail::Row { resource: resource.into(), id })
     }
 
+    /// A 503 for a transaction that met another and was rolled back.
     pub fn rerun(cause: impl fmt::Display) -> Self {
         Self::unavailable(cause).with(Detail::Rerun)
     }
@@ -175,7 +181,9 @@ impl Error {
     /// Names the bad fields as parts of the bulk item at `index`.
     pub fn in_item(mut self, index: usize) -> Self {
         if let Detail::Fields { errors: fields, .. } = &mut self.0.detail {
-            fields.iter_mut().for_each(|error| error.field = format!("[{index}].{}", error.field));
+            for error in fields {
+                error.field = format!("[{index}].{}", error.field);
+            }
         }
         self
     }

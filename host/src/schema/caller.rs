@@ -95,13 +95,18 @@ impl RowAccess {
 impl Auth {
     /// As a file would list it.
     pub fn words(&self) -> Vec<&str> {
-        self.public
-            .then_some("public")
-            .into_iter()
-            .chain(self.signed_in.then_some("signed_in"))
-            .chain(self.roles.iter().map(String::as_str))
-            .chain(self.owner.then_some("owner"))
-            .collect()
+        let mut words = Vec::new();
+        if self.public {
+            words.push("public");
+        }
+        if self.signed_in {
+            words.push("signed_in");
+        }
+        words.extend(self.roles.iter().map(String::as_str));
+        if self.owner {
+            words.push("owner");
+        }
+        words
     }
 
     /// Whether the caller gets in without owning anything.
@@ -168,10 +173,8 @@ impl Resource {
 
     /// Whether `change` names another tenant than `row` has.
     pub fn moves_tenant(&self, row: &Row, change: &Row) -> bool {
-        self.tenant_key
-            .as_ref()
-            .and_then(|key| Some(row.get(key)? != change.get(key)?))
-            .unwrap_or(false)
+        let Some(key) = &self.tenant_key else { return false };
+        row.get(key).is_some_and(|old| change.get(key).is_some_and(|new| old != new))
     }
 
     /// Gives a new row the caller's tenant and the caller as its owner, unless it names them.

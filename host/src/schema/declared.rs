@@ -9,10 +9,30 @@ use super::input::check_members;
 use super::{Field, Row, json};
 use crate::error::{Declared, Error, FieldError};
 
+const MAX_DETAILS_DEPTH: usize = 64;
+
+/// An error under `errors`, with the fields that its details are checked against.
 #[derive(Clone, Debug)]
 pub struct DeclaredError {
     pub class: Arc<Declared>,
     pub details: Vec<Field>,
+}
+
+impl DeclaredError {
+    /// Normalises `members`, fills in their defaults, and says what is wrong with them.
+    fn check_details(&self, members: &mut Row) -> Vec<FieldError> {
+        let mut errors =
+            check_members(members, |name| self.details.iter().find(|field| field.name == name));
+
+        for field in &self.details {
+            if let Some(default) = &field.default {
+                members.entry(&field.name).or_insert_with(|| default.clone());
+            } else if field.required && !members.contains_key(&field.name) {
+                errors.push(FieldError::required(&field.name));
+            }
+        }
+        errors
+    }
 }
 
 /// The declared errors of one place, by code.
@@ -34,28 +54,20 @@ impl Errors {
                 "the endpoint does not declare the error `{code:.100}`"
             ));
         };
+
         let unfit =
             |reason| Error::internal(format!("the details of `{code}` do not fit: {reason}"));
-        let mut members = match details.map(|text| json::parse(text, 64)) {
+        let mut members = match details.map(|text| json::parse(text, MAX_DETAILS_DEPTH)) {
             None | Some(Ok(Value::Null)) => Row::new(),
             Some(Ok(Value::Object(members))) => members,
             _ => return unfit("they are not a JSON object".into()),
         };
-        let mut errors = check_members(&mut members, |name| {
-            declared.details.iter().find(|field| field.name == name)
-        });
-        for field in &declared.details {
-            match &field.default {
-                Some(default) => _ = members.entry(&field.name).or_insert_with(|| default.clone()),
-                None if field.required && !members.contains_key(&field.name) => {
-                    errors.push(FieldError::required(&field.name))
-                }
-                None => {}
-            }
-        }
+
+        let errors = declared.check_details(&mut members);
         if !errors.is_empty() {
             return unfit(FieldError::summary(&errors));
         }
+
         Error::declared(&declared.class, declared.class.details.is_some().then_some(members))
             .saying(message)
     }

@@ -29,22 +29,35 @@ impl Rules {
                 json!({"type": "array", "items": self.items.as_ref().map_or(json!({}), |items| items.json_schema(bounded))})
             }
         };
-        let [min, max] = match self.kind {
-            Kind::String => ["minLength", "maxLength"],
-            Kind::Array => ["minItems", "maxItems"],
-            _ => ["minimum", "maximum"],
-        };
-        let format = self.format.map(|format| json!(["email", "uri", "uuid"][format as usize]));
-        for (name, limit) in [
-            (min, self.min.clone().map(Value::from)),
-            (max, self.max.clone().map(Value::from)),
-            ("format", format),
-        ] {
-            if let Some(limit) = limit.filter(|_| bounded) {
-                schema[name] = limit;
-            }
+
+        if bounded {
+            self.add_limits(&mut schema);
         }
         schema
+    }
+
+    fn add_limits(&self, schema: &mut Value) {
+        let (min_keyword, max_keyword) = match self.kind {
+            Kind::String => ("minLength", "maxLength"),
+            Kind::Array => ("minItems", "maxItems"),
+            _ => ("minimum", "maximum"),
+        };
+
+        if let Some(min) = &self.min {
+            schema[min_keyword] = min.clone().into();
+        }
+        if let Some(max) = &self.max {
+            schema[max_keyword] = max.clone().into();
+        }
+
+        if let Some(format) = self.format {
+            let name = match format {
+                Format::Email => "email",
+                Format::Url => "uri",
+                Format::Uuid => "uuid",
+            };
+            schema["format"] = name.into();
+        }
     }
 
     /// A value of the right type, for documents to show.
@@ -78,11 +91,9 @@ impl Field {
                 Value::Array(types) => types.push("null".into()),
                 only => *only = json!([only, "null"]),
             }
-            schema
-                .get_mut("enum")
-                .and_then(Value::as_array_mut)
-                .into_iter()
-                .for_each(|values| values.push(Value::Null));
+            if let Some(Value::Array(values)) = schema.get_mut("enum") {
+                values.push(Value::Null);
+            }
         }
         schema
     }

@@ -7,6 +7,10 @@ use parking_lot::Mutex;
 
 use super::Code;
 
+/// How much of a line a diagnostic shows, and how much of that may come before the fault.
+const SHOWN_CHARS: usize = 160;
+const SHOWN_CHARS_BEFORE: usize = 100;
+
 #[derive(Debug)]
 pub struct Source {
     /// The path from the app's root.
@@ -65,9 +69,9 @@ impl fmt::Display for Diagnostic {
         writeln!(f, "  --> {}", self.at)?;
         if let Some(line) = self.at.source.text.lines().nth(self.at.line.saturating_sub(1)) {
             // A window on the line, which may be a whole file of minified JSON.
-            let skipped = self.at.column.saturating_sub(100);
+            let skipped = self.at.column.saturating_sub(SHOWN_CHARS_BEFORE);
             let printable = line.chars().map(|c| if c.is_control() { ' ' } else { c });
-            let shown: String = printable.skip(skipped).take(160).collect();
+            let shown: String = printable.skip(skipped).take(SHOWN_CHARS).collect();
             writeln!(f, "{:>5} | {shown}", self.at.line)?;
             writeln!(f, "      | {:>1$}", '^', self.at.column - skipped)?;
         }
@@ -105,7 +109,9 @@ impl Report {
 
     /// Logs the warnings, and gives `loaded` unless there was an error.
     pub fn conclude<T>(self, loaded: T) -> Result<T, Self> {
-        self.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        for warning in self.warnings() {
+            tracing::warn!("{warning}");
+        }
         if self.has_errors() { Err(self) } else { Ok(loaded) }
     }
 

@@ -34,7 +34,13 @@ impl Method {
     ];
 
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize].0
+        match self {
+            Method::Get => "GET",
+            Method::Post => "POST",
+            Method::Put => "PUT",
+            Method::Patch => "PATCH",
+            Method::Delete => "DELETE",
+        }
     }
 }
 
@@ -120,7 +126,12 @@ impl Storage {
     ];
 
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize].0
+        match self {
+            Storage::Local => "local",
+            Storage::S3 => "s3",
+            Storage::Gcs => "gcs",
+            Storage::Azure => "azure",
+        }
     }
 }
 

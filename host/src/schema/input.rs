@@ -10,6 +10,7 @@ use crate::error::FieldError;
 pub const MAX_ERRORS: usize = 1000;
 
 impl Field {
+    /// Normalises `value` in place, or adds what is wrong with it to `errors`.
     pub fn check(&self, value: &mut Value, errors: &mut Vec<FieldError>) {
         let known = errors.len();
         match value {
@@ -20,10 +21,13 @@ impl Field {
             }
             _ => self.rules.check(&self.name, value, errors),
         }
-        for broken_rule in errors[known..]
-            .iter_mut()
-            .filter_map(|error| error.broken_rule.as_mut())
-            .filter(|_| !self.is_shown())
+
+        if self.is_shown() {
+            return;
+        }
+
+        // An error must not quote a value that no response may hold.
+        for broken_rule in errors[known..].iter_mut().filter_map(|error| error.broken_rule.as_mut())
         {
             broken_rule.input = None;
         }
@@ -37,8 +41,10 @@ pub fn check_members<'a>(
 ) -> Vec<FieldError> {
     let mut errors = Vec::new();
     for (name, value) in row {
+        if errors.len() >= MAX_ERRORS {
+            break;
+        }
         match find(name) {
-            _ if errors.len() >= MAX_ERRORS => break,
             Some(field) => field.check(value, &mut errors),
             None => errors.push(FieldError::new(name, "unknown_field", "is not accepted here")),
         }
@@ -47,6 +53,7 @@ pub fn check_members<'a>(
 }
 
 impl Resource {
+    /// Normalises `row`, and says what is wrong with it. A field that is not `allowed` is unknown.
     pub fn check_fields(&self, row: &mut Row, allowed: impl Fn(&str) -> bool) -> Vec<FieldError> {
         check_members(row, |name| self.fields.get(name).filter(|_| allowed(name)))
     }

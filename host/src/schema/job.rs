@@ -5,6 +5,9 @@ use std::path::Path;
 use super::endpoint::Subscriber;
 use super::{Action, At, Config, Endpoint, Errors, HookRef, Resource};
 
+const DEFAULT_RETRY_SECS: [u32; 3] = [2, 4, 8];
+
+/// A job's name, resolved to the hook that runs it.
 #[derive(Clone, Debug)]
 pub struct JobRef {
     pub name: String,
@@ -88,41 +91,45 @@ impl Config {
         endpoint: &Endpoint,
         subscribers: &[&Subscriber],
     ) -> Vec<Dispatch> {
-        let verbs =
-            [(Action::Create, "created"), (Action::Update, "updated"), (Action::Delete, "deleted")];
-        let own = verbs
-            .iter()
-            .find(|(action, _)| *action == endpoint.action)
-            .map(|(_, verb)| format!("{}.{verb}", resource.name));
         let mut dispatches: Vec<_> = endpoint
             .jobs
             .iter()
             .map(|named| Dispatch { job: self.job(named), event: None, withheld: Vec::new() })
             .collect();
-        for event in own.iter().chain(&endpoint.events) {
-            for job in subscribers
-                .iter()
-                .filter(|subscriber| subscriber.wants(event))
-                .map(|subscriber| self.job(&subscriber.handler))
-            {
-                if !dispatches
-                    .iter()
-                    .any(|known| known.job.key == job.key && known.event.as_ref() == Some(event))
-                {
-                    let granted = self.settings(&job.hook.module).sensitive;
-                    let secrets = resource.columns().filter(|field| {
-                        field.sensitive
-                            && !granted.contains_key(&format!("{}.{}", resource.name, field.name))
-                    });
-                    dispatches.push(Dispatch {
-                        job,
-                        event: Some(event.clone()),
-                        withheld: secrets.map(|field| field.name.clone()).collect(),
-                    });
+
+        let verb = match endpoint.action {
+            Action::Create => Some("created"),
+            Action::Update => Some("updated"),
+            Action::Delete => Some("deleted"),
+            Action::List | Action::Get | Action::Custom => None,
+        };
+
+        let own_event = verb.map(|verb| format!("{}.{verb}", resource.name));
+
+        for event in own_event.iter().chain(&endpoint.events) {
+            for subscriber in subscribers.iter().filter(|subscriber| subscriber.wants(event)) {
+                let job = self.job(&subscriber.handler);
+                let is_same = |known: &Dispatch| {
+                    known.job.key == job.key && known.event.as_ref() == Some(event)
+                };
+                if !dispatches.iter().any(is_same) {
+                    let withheld = self.withheld_fields(resource, &job.hook.module);
+                    dispatches.push(Dispatch { job, event: Some(event.clone()), withheld });
                 }
             }
         }
         dispatches
+    }
+
+    /// The sensitive fields of `resource` that `module` is not granted.
+    fn withheld_fields(&self, resource: &Resource, module: &Path) -> Vec<String> {
+        let granted = self.settings(module).sensitive;
+        resource
+            .columns()
+            .filter(|field| field.sensitive)
+            .filter(|field| !granted.contains_key(&format!("{}.{}", resource.name, field.name)))
+            .map(|field| field.name.clone())
+            .collect()
     }
 
     /// The seconds to wait before each retry.
@@ -130,15 +137,15 @@ impl Config {
         self.jobs
             .get(&job.name)
             .and_then(|job| job.retries.clone())
-            .unwrap_or_else(|| vec![2, 4, 8])
+            .unwrap_or_else(|| DEFAULT_RETRY_SECS.to_vec())
     }
 
     /// No client sees a job's error, so it may be any that the app declares.
     pub fn job_errors<'a>(&self, resources: impl Iterator<Item = &'a Resource>) -> Errors {
         let mut errors = self.errors.clone();
-        resources
-            .flat_map(|resource| &resource.endpoints)
-            .for_each(|endpoint| errors.inherit(&endpoint.errors));
+        for endpoint in resources.flat_map(|resource| &resource.endpoints) {
+            errors.inherit(&endpoint.errors);
+        }
         errors
     }
 }

@@ -13,6 +13,13 @@ pub const MAX_DEPTH: usize = 100;
 /// largest default bodies of text, and some.
 pub const MAX_FOOTPRINT: usize = 128 << 20;
 
+/// About what a map spends on each member, beyond its key's text and its value.
+const MEMBER_OVERHEAD: usize = 64;
+
+/// A whole float at least this large may be spelled with an exponent.
+const LARGE_FLOAT: f64 = 1e15;
+
+/// Reads `text`, in which arrays and objects may nest `depth` levels deep.
 pub fn parse(text: &str, depth: usize) -> serde_json::Result<Value> {
     let mut reader = serde_json::Deserializer::from_str(text);
     let value = Bounded { limit: depth, level: 0 }.deserialize(&mut reader)?;
@@ -44,7 +51,7 @@ pub fn footprint(value: &Value) -> usize {
 }
 
 pub fn row_footprint(row: &Map<String, Value>) -> usize {
-    row.iter().map(|(key, value)| key.len() + 64 + footprint(value)).sum()
+    row.iter().map(|(key, value)| key.len() + MEMBER_OVERHEAD + footprint(value)).sum()
 }
 
 /// Makes the changes that PostgreSQL's `jsonb` would, so that SQLite returns the same: keys lose
@@ -58,9 +65,14 @@ pub fn canonicalise(value: &mut Value) {
         }
         Value::Number(number) if number.is_f64() => {
             let float = number.as_f64().unwrap_or_default();
-            let whole = (float.abs() >= 1e15 && float.fract() == 0.0)
-                .then(|| serde_json::Number::from_i128(float as i128));
-            *value = whole.flatten().map_or((float + 0.0).into(), Value::Number);
+            if float.abs() >= LARGE_FLOAT
+                && float.fract() == 0.0
+                && let Some(whole) = serde_json::Number::from_i128(float as i128)
+            {
+                *value = Value::Number(whole);
+            } else {
+                *value = (float + 0.0).into();
+            }
         }
         _ => {}
     }
@@ -126,5 +138,35 @@ impl<'de> Visitor<'de> for Bounded {
             }
         }
         Ok(Value::Object(map))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nesting_stops_at_the_limit() {
+        assert!(parse(r#"[{"a": 1}]"#, 2).is_ok());
+        let error = parse(r#"[{"a": []}]"#, 2).unwrap_err();
+        assert!(error.to_string().starts_with("nested deeper than 2 levels"));
+    }
+
+    #[test]
+    fn a_key_may_not_come_twice_however_it_is_escaped() {
+        let error = parse(r#"{"a": 1, "\u0061": 2}"#, 1).unwrap_err();
+        assert!(error.to_string().starts_with("an object has the same key twice"));
+    }
+
+    #[test]
+    fn nothing_may_follow_the_value() {
+        assert!(parse("{} {}", 1).is_err());
+    }
+
+    #[test]
+    fn canonical_json_is_what_jsonb_would_return() {
+        let mut value = parse(r#"{"b": [-0.0, 1e16, 1.5], "a": {"d": 1, "c": 2}}"#, 2).unwrap();
+        canonicalise(&mut value);
+        assert_eq!(value.to_string(), r#"{"a":{"c":2,"d":1},"b":[0.0,10000000000000000,1.5]}"#);
     }
 }

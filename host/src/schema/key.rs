@@ -43,7 +43,12 @@ impl Resource {
     }
 
     fn join_id(&self, mut parts: Vec<Value>) -> Value {
-        parts.pop_if(|_| self.key.len() == 1).unwrap_or(Value::Array(parts))
+        if self.key.len() == 1
+            && let Some(only) = parts.pop()
+        {
+            return only;
+        }
+        Value::Array(parts)
     }
 
     /// The value of each field of the key, from the value that names a row.
@@ -132,9 +137,67 @@ impl Resource {
                 && segments().count() == path.split('/').count()
                 && segments().zip(path.split('/')).all(|(a, b)| a == b || a.starts_with(':'))
         };
+
         self.endpoints
             .iter()
             .filter(|other| other.path.split('/').any(|segment| segment == text))
             .any(|other| self.endpoints.iter().any(|own| own.names_a_row() && shadows(other, own)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use crate::schema::{Report, Resource, parse_resource};
+
+    const SLUG: &str = "slug: { type: string, primary: true, required: true }";
+    const NUMBER: &str = "number: { type: integer, primary: true, required: true }";
+
+    fn resource(fields: &[&str], endpoints: &str) -> Resource {
+        let fields = fields.join(", ");
+        let file = format!(
+            "resource: notes\nversion: 1\nschema: {{ {fields} }}\nendpoints: {{ {endpoints} }}\n"
+        );
+        let report = Report::default();
+        let resource = parse_resource("notes.yaml", file.as_bytes(), &report);
+        assert!(!report.has_errors(), "{report}");
+        resource.unwrap()
+    }
+
+    #[test]
+    fn a_key_of_one_field_is_its_value() {
+        let notes = resource(&[NUMBER], "");
+        assert_eq!(notes.key_parameters(), ["id"]);
+        assert_eq!(notes.id_from_text("7"), Some(json!(7)));
+        assert_eq!(notes.id_from_json(&json!([7])), None);
+        assert_eq!(
+            notes.id_from_parts(&["x"]).unwrap_err().message(),
+            "the id is not a valid integer"
+        );
+    }
+
+    #[test]
+    fn a_key_of_several_fields_is_a_list_in_the_order_of_the_schema() {
+        let notes = resource(&[SLUG, NUMBER], "");
+        let row = json!({"number": 7, "slug": "a"});
+        assert_eq!(notes.key_parameters(), ["slug", "number"]);
+        assert_eq!(notes.id_of(row.as_object().unwrap()), json!(["a", 7]));
+        assert_eq!(notes.id_from_text(r#"["a", "7"]"#), Some(json!(["a", 7])));
+        assert_eq!(notes.id_from_parts(&["a"]).unwrap_err().message(), "the id has 2 parts");
+    }
+
+    #[test]
+    fn a_key_that_no_url_would_reach_is_refused() {
+        let endpoints = "get: { auth: public }, list: { auth: public, path: /notes/all }";
+        let notes = resource(&[SLUG], endpoints);
+        let check =
+            |slug: &str| notes.check_key_is_reachable(json!({"slug": slug}).as_object().unwrap());
+
+        assert!(check("a/b").is_ok());
+        assert!(check("notes").is_ok());
+        for slug in ["", ".", "..", "all", &"/".repeat(20_001)] {
+            assert!(check(slug).is_err(), "{slug:.10}");
+        }
     }
 }

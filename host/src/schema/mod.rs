@@ -1,4 +1,8 @@
 //! YAML to a checked model, with diagnostics; and validation of values against that model.
+//!
+//! Read `resource.rs` first: a [`Resource`] has [`Field`]s and [`Endpoint`]s, and a [`Config`] holds the
+//! rest of an app. At load, `yaml.rs` makes a tree and `parse/` makes the model of it. On a request,
+//! `input.rs` checks a body, with `value.rs` for each value, and `caller.rs` decides who may see what.
 
 mod caller;
 mod code;
@@ -18,6 +22,8 @@ mod node;
 mod parse;
 mod resource;
 mod selection;
+mod spelling;
+mod string_format;
 pub mod text;
 mod tokens;
 mod value;
@@ -36,8 +42,8 @@ pub use job::{Dispatch, JobRef};
 pub use parse::{check_together, is_valid_name, module_path, parse_config, parse_resource};
 pub use resource::{Relation, Resource};
 pub use selection::{Filter, Op, Order, Search, Selection};
+pub use spelling::{as_text, format_timestamp, parse_timestamp};
 pub use tokens::TokenRules;
-pub use value::{as_text, format_timestamp, parse_timestamp};
 
 /// A record, or part of one, by field name.
 pub type Row = serde_json::Map<String, serde_json::Value>;

@@ -48,6 +48,7 @@ impl Node {
         }
     }
 
+    /// Reports that this node is not `what` was wanted.
     pub fn expected<T>(&self, what: impl Display, report: &Report) -> Option<T> {
         let found = match &self.shape {
             Shape::Scalar { text, .. } => format!("`{text}`"),
@@ -89,15 +90,14 @@ impl Node {
 
     pub fn choice<T: Copy>(&self, options: &[(&str, T)], report: &Report) -> Option<T> {
         let word = self.text(report)?;
-        options.iter().find(|(name, _)| *name == word).map(|(_, value)| *value).or_else(|| {
-            let names: Vec<_> = options.iter().map(|(name, _)| *name).collect();
-            let message = format!(
-                "`{word}` is not one of {}{}",
-                names.join(", "),
-                suggestion(word, names.clone())
-            );
-            report.refuse(Code::WrongValue, &self.at, message)
-        })
+        if let Some((_, value)) = options.iter().find(|(name, _)| *name == word) {
+            return Some(*value);
+        }
+
+        let names: Vec<_> = options.iter().map(|(name, _)| *name).collect();
+        let hint = suggestion(word, names.iter().copied());
+        let message = format!("`{word}` is not one of {}{hint}", names.join(", "));
+        report.refuse(Code::WrongValue, &self.at, message)
     }
 
     /// The items of a list; anything else counts as a list of itself.

@@ -42,7 +42,8 @@ impl Relation {
         here: &'a Resource,
         there: &'a Resource,
     ) -> Option<(&'a Field, &'a Field)> {
-        let (child, parent) = if self.key_is_here { (here, there) } else { (there, here) };
+        let child = if self.key_is_here { here } else { there };
+        let parent = if self.key_is_here { there } else { here };
         let key = child.column(&self.key)?;
         let named =
             key.rules.reference.as_ref().filter(|reference| reference.resource == parent.name);
@@ -82,7 +83,9 @@ impl Resource {
     pub fn remove_hidden_fields(&self, data: &mut Value) {
         match data {
             Value::Array(items) => {
-                items.iter_mut().for_each(|item| self.remove_hidden_fields(item))
+                for item in items {
+                    self.remove_hidden_fields(item);
+                }
             }
             Value::Object(map) => map.retain(|name, value| match self.fields.get(name) {
                 Some(field) => field.is_shown(),

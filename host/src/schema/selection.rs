@@ -80,14 +80,13 @@ pub struct Selection {
 impl Field {
     /// The rules of what a filter compares: the field, or an item of it. JSON cannot be compared.
     pub fn compared(&self) -> Option<&Rules> {
-        Some(self.rules.items.as_deref().unwrap_or(&self.rules))
-            .filter(|rules| rules.kind.is_scalar())
+        Some(self.item_rules()).filter(|rules| rules.kind.is_scalar())
     }
 }
 
 impl Selection {
     /// The most rows that `find` gives.
-    const FOUND: u64 = 1000;
+    const MAX_ROWS: u64 = 1000;
 
     /// A guest's query. A wrong name or shape is the guest's fault; a wrong value may be its client's.
     pub fn from_json(
@@ -95,55 +94,81 @@ impl Selection {
         resource: &Resource,
         may_see: impl Fn(&Field) -> Result<()>,
     ) -> Result<Self> {
-        let misuse =
-            |what: String| Error::internal(format!("in the query on {}: {what}", resource.name));
-        let field = |name: &str| {
-            let field = resource
-                .column(name)
-                .ok_or_else(|| misuse(format!("there is no field `{name}`")))?;
-            may_see(field).map(|()| field)
-        };
-        let Value::Object(query) = query else { return Err(misuse("it must be an object".into())) };
-        let mut selection = Self { limit: Self::FOUND as usize, ..Self::default() };
+        let reader = QueryReader { resource, may_see };
+        let Value::Object(query) = query else { return Err(reader.misuse("it must be an object")) };
+
+        let mut selection = Self { limit: Self::MAX_ROWS as usize, ..Self::default() };
         let mut errors = Vec::new();
         for (key, value) in query {
             match (key.as_str(), value) {
                 ("filter" | "sort" | "limit" | "offset", Value::Null) => {}
                 ("limit", value) if let Some(limit) = value.as_u64() => {
-                    selection.limit = limit.min(Self::FOUND) as usize
+                    selection.limit = limit.min(Self::MAX_ROWS) as usize
                 }
                 ("offset", value) if let Some(offset) = value.as_u64() => selection.offset = offset,
-                ("sort", Value::Array(names)) => {
-                    for order in
-                        names.iter().map(|name| Order::parse(name.as_str().unwrap_or_default()))
-                    {
-                        if !field(&order.field)?.kind().is_scalar() {
-                            return Err(misuse(format!("`{}` has no order", order.field)));
-                        }
-                        selection.order.push(order);
-                    }
-                }
+                ("sort", Value::Array(names)) => selection.order = reader.order(&names)?,
                 ("filter", Value::Object(filters)) => {
-                    for (name, test) in filters {
-                        let tests = if let Value::Object(tests) = test {
-                            tests
-                        } else {
-                            [("eq".into(), test)].into_iter().collect()
-                        };
-                        for (op, value) in tests {
-                            let filter = json_filter(field(&name)?, &op, value, &mut errors);
-                            selection.filters.push(filter.ok_or_else(|| {
-                                misuse(format!("`{op}` cannot be used so on `{name}`"))
-                            })?);
-                        }
-                    }
+                    selection.filters = reader.filters(filters, &mut errors)?
                 }
                 (key, _) => {
-                    return Err(misuse(format!("`{key}` is unknown, or has the wrong type")));
+                    return Err(
+                        reader.misuse(&format!("`{key}` is unknown, or has the wrong type"))
+                    );
                 }
             }
         }
-        Error::unless_empty(errors).map(|()| selection)
+
+        Error::unless_empty(errors)?;
+        Ok(selection)
+    }
+}
+
+/// Reads the parts of a guest's query that name fields.
+struct QueryReader<'a, F> {
+    resource: &'a Resource,
+    may_see: F,
+}
+
+impl<F: Fn(&Field) -> Result<()>> QueryReader<'_, F> {
+    fn misuse(&self, what: &str) -> Error {
+        Error::internal(format!("in the query on {}: {what}", self.resource.name))
+    }
+
+    fn field(&self, name: &str) -> Result<&Field> {
+        let Some(field) = self.resource.column(name) else {
+            return Err(self.misuse(&format!("there is no field `{name}`")));
+        };
+        (self.may_see)(field)?;
+        Ok(field)
+    }
+
+    fn order(&self, names: &[Value]) -> Result<Vec<Order>> {
+        let mut orders = Vec::new();
+        for name in names {
+            let order = Order::parse(name.as_str().unwrap_or_default());
+            if !self.field(&order.field)?.kind().is_scalar() {
+                return Err(self.misuse(&format!("`{}` has no order", order.field)));
+            }
+            orders.push(order);
+        }
+        Ok(orders)
+    }
+
+    fn filters(&self, by_field: super::Row, errors: &mut Vec<FieldError>) -> Result<Vec<Filter>> {
+        let mut filters = Vec::new();
+        for (name, test) in by_field {
+            let tests = match test {
+                Value::Object(tests) => tests,
+                value => [("eq".into(), value)].into_iter().collect(),
+            };
+            for (op, value) in tests {
+                let Some(filter) = json_filter(self.field(&name)?, &op, value, errors) else {
+                    return Err(self.misuse(&format!("`{op}` cannot be used so on `{name}`")));
+                };
+                filters.push(filter);
+            }
+        }
+        Ok(filters)
     }
 }
 
@@ -153,14 +178,19 @@ fn json_filter(
     mut value: Value,
     errors: &mut Vec<FieldError>,
 ) -> Option<Filter> {
-    let (op, rules) = (Op::parse(op, field)?, field.compared()?);
+    let op = Op::parse(op, field)?;
+    let rules = field.compared()?;
+
     // Only the type counts: a bound that is out of range is a fair question.
     let kind = if rules.kind == Kind::File { Kind::String } else { rules.kind };
     let rules = Rules { kind, values: rules.values.clone(), ..Rules::default() };
+
     match (op, &mut value) {
         (Op::Eq | Op::Ne, Value::Null) => {}
         (Op::In, Value::Array(items)) => {
-            items.iter_mut().for_each(|item| rules.check(&field.name, item, errors))
+            for item in items {
+                rules.check(&field.name, item, errors);
+            }
         }
         (Op::In, _) => return None,
         (_, value) => rules.check(&field.name, value, errors),

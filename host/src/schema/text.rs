@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
 
+/// The Jaro-Winkler similarity above which a word is worth suggesting.
+const MIN_LIKENESS: f64 = 0.7;
+
 /// Why some bytes are not text, and where that shows first.
 #[derive(Debug)]
 pub struct NotText {
@@ -28,6 +31,7 @@ pub fn decode<'a>(
             format!("is not valid {name}: a legacy code page must be saved as UTF-8"),
         ));
     };
+
     if let Some(nul) = text.find('\0') {
         let reason = "has a NUL byte: it is binary, UTF-32, or UTF-16 without a byte-order mark";
         return Err(fault(&text[..nul], reason.into()));
@@ -46,7 +50,7 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
     known
         .into_iter()
         .map(|option| (strsim::jaro_winkler(&word, &option.to_lowercase()), option))
-        .filter(|(likeness, _)| *likeness > 0.7)
+        .filter(|(likeness, _)| *likeness > MIN_LIKENESS)
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, option)| format!("; did you mean `{option}`?"))
         .unwrap_or_default()

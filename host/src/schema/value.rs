@@ -2,71 +2,21 @@
 
 use std::cmp::Ordering;
 
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, SecondsFormat, SubsecRound, Utc};
+use chrono::NaiveDateTime;
 use serde_json::{Number, Value};
-use uuid::Uuid;
 
-use super::decimal;
 use super::field::{Format, Kind, Rules};
+use super::input::MAX_ERRORS;
+use super::{decimal, json};
 use crate::error::{BrokenRule, FieldError};
 
 /// Beyond this, a float no longer tells neighbouring integers apart.
 const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
 
-pub fn format_timestamp(time: DateTime<Utc>) -> String {
-    time.trunc_subsecs(6).to_rfc3339_opts(SecondsFormat::AutoSi, true)
-}
-
-/// An RFC 3339 time that both databases can hold: to the microsecond, in the years 1 to 9999.
-pub fn parse_timestamp(text: &str) -> Option<DateTime<Utc>> {
-    // Going through a count also turns a leap second into the second after it.
-    let time = DateTime::from_timestamp_micros(
-        DateTime::parse_from_rfc3339(text).ok()?.timestamp_micros(),
-    )?;
-    (1..=9999).contains(&time.year()).then_some(time)
-}
-
-/// A value as text, which [`Kind::parse`] reads back.
-pub fn as_text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), String::from)
-}
-
-fn parse_uuid(text: &str) -> Option<Uuid> {
-    Uuid::try_parse(text).ok().filter(|_| text.len() == 36)
-}
+/// An error does not quote a value that is longer than this.
+const MAX_QUOTED_BYTES: usize = 1024;
 
 impl Kind {
-    /// A value from its spelling in a path, a query or a form.
-    pub fn parse(self, text: &str) -> Option<Value> {
-        match self {
-            Kind::Integer => text.parse::<i64>().ok().map(Value::from),
-            Kind::Number => Number::from_f64(text.parse::<f64>().ok()? + 0.0).map(Value::Number),
-            Kind::Decimal => {
-                decimal::parse(text).map(|number| decimal::format(&number, None).into())
-            }
-            Kind::Boolean => text.parse::<bool>().ok().map(Value::from),
-            Kind::Uuid => parse_uuid(text).map(|id| id.to_string().into()),
-            Kind::Timestamp => parse_timestamp(text).map(|time| format_timestamp(time).into()),
-            Kind::Date => {
-                let date: NaiveDate = text.parse().ok()?;
-                ((1..=9999).contains(&date.year()) && date.to_string() == text).then(|| text.into())
-            }
-            Kind::String | Kind::Enum | Kind::File => (!text.contains('\0')).then(|| text.into()),
-            Kind::Json | Kind::Array => super::json::parse(text, 64).ok(),
-        }
-    }
-
-    /// A value in the one spelling that it shares with all that are equal to it, if it is of this type.
-    pub fn identity(self, value: &Value) -> Option<Value> {
-        match self {
-            _ if value.is_null() => None,
-            Kind::Decimal => {
-                decimal::of(value).map(|number| decimal::format(&number, Some(0)).into())
-            }
-            _ => self.parse(&as_text(value)),
-        }
-    }
-
     /// In words, and as Pydantic names a value that is not of this type.
     fn described(self) -> (&'static str, &'static str) {
         match self {
@@ -120,17 +70,22 @@ impl Rules {
     /// Normalises `value` in place, or adds what is wrong with it to `errors`.
     pub fn check(&self, name: &str, value: &mut Value, errors: &mut Vec<FieldError>) {
         if let Err(Fault { code, message, mut broken_rule }) = self.normalise(value) {
-            broken_rule.types =
-                (code == "invalid_type").then(|| (self.kind.name(), json_type(value)));
-            broken_rule.input = (super::json::weight(value) <= 1024).then(|| value.clone());
-            return errors.push(FieldError {
+            if code == "invalid_type" {
+                broken_rule.types = Some((self.kind.name(), json_type(value)));
+            }
+            if json::weight(value) <= MAX_QUOTED_BYTES {
+                broken_rule.input = Some(value.clone());
+            }
+            errors.push(FieldError {
                 broken_rule: Some(broken_rule),
                 ..FieldError::new(name, code, message)
             });
+            return;
         }
+
         if let (Some(rules), Value::Array(items)) = (&self.items, value) {
             for (index, item) in items.iter_mut().enumerate() {
-                if errors.len() < super::input::MAX_ERRORS {
+                if errors.len() < MAX_ERRORS {
                     rules.check(&format!("{name}[{index}]"), item, errors);
                 }
             }
@@ -143,7 +98,7 @@ impl Rules {
                 fault("invalid_format", "value_error", None, "must not contain a NUL character")
             }
             (Kind::Json, _) => {
-                super::json::canonicalise(value);
+                json::canonicalise(value);
                 Ok(())
             }
             (Kind::Boolean, Value::Bool(_)) => Ok(()),
@@ -153,24 +108,11 @@ impl Rules {
                 None,
                 "is a file, which only an upload can set",
             ),
-            (Kind::String, Value::String(text)) => {
-                if self.min.is_some() || self.max.is_some() {
-                    self.check_length(text.chars().count(), "characters")?;
-                }
-                self.format.map_or(Ok(()), |format| format.check(text))
-            }
-            (Kind::Enum, Value::String(text)) if self.values.contains(text) => Ok(()),
-            (Kind::Enum, Value::String(_)) => {
-                let expected = self.values.join(", ");
-                fault(
-                    "invalid_enum",
-                    "enum",
-                    Some(("expected", expected.as_str().into())),
-                    format!("must be one of: {expected}"),
-                )
-            }
+            (Kind::String, Value::String(text)) => self.check_string(text),
+            (Kind::Enum, Value::String(text)) => self.check_enum(text),
             (Kind::Uuid | Kind::Timestamp | Kind::Date, Value::String(text)) => {
-                *value = self.kind.parse(text).map_or_else(|| misspelt(self.kind, text), Ok)?;
+                let Some(parsed) = self.kind.parse(text) else { return malformed(self.kind, text) };
+                *value = parsed;
                 Ok(())
             }
             (Kind::Integer, Value::Number(number)) => {
@@ -190,13 +132,32 @@ impl Rules {
                 Ok(())
             }
             (Kind::Array, Value::Array(items)) => self.check_length(items.len(), "items"),
-            (kind, _) => fault(
-                "invalid_type",
-                kind.described().1,
-                None,
-                format!("must be {}", kind.described().0),
-            ),
+            (kind, _) => {
+                let (words, rule) = kind.described();
+                fault("invalid_type", rule, None, format!("must be {words}"))
+            }
         }
+    }
+
+    fn check_string(&self, text: &str) -> Result<(), Fault> {
+        if self.min.is_some() || self.max.is_some() {
+            self.check_length(text.chars().count(), "characters")?;
+        }
+
+        match self.format {
+            Some(format) if !format.accepts(text) => wrong_format(format),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_enum(&self, text: &str) -> Result<(), Fault> {
+        if self.values.iter().any(|value| value == text) {
+            return Ok(());
+        }
+
+        let expected = self.values.join(", ");
+        let message = format!("must be one of: {expected}");
+        fault("invalid_enum", "enum", Some(("expected", expected.into())), message)
     }
 
     fn check_decimal(&self, value: &Value) -> Result<String, Fault> {
@@ -213,55 +174,54 @@ impl Rules {
             let message = format!("must have at most {scale} decimal places");
             return fault("invalid_format", "decimal_max_places", bound, message);
         }
-        if let Some((min, _)) =
-            self.min.as_ref().zip(self.exact_min.as_ref().filter(|min| number < **min))
+        if let Some(min) = &self.min
+            && self.exact_min.as_ref().is_some_and(|exact| number < *exact)
         {
             return too_small(min);
         }
-        if let Some((max, _)) =
-            self.max.as_ref().zip(self.exact_max.as_ref().filter(|max| number > **max))
+
+        if let Some(max) = &self.max
+            && self.exact_max.as_ref().is_some_and(|exact| number > *exact)
         {
             return too_large(max);
         }
+
         Ok(decimal::format(&number, self.scale))
     }
 
     fn check_length(&self, length: usize, unit: &str) -> Result<(), Fault> {
-        let [short, long] = if self.kind == Kind::Array {
-            ["too_short", "too_long"]
-        } else {
-            ["string_too_short", "string_too_long"]
-        };
-        match self.passed_bound(&length.into()) {
-            Some((Ordering::Less, min)) => fault(
-                "too_short",
-                short,
-                bound("min_length", min),
-                format!("must be at least {min} {unit}"),
-            ),
-            Some((_, max)) => fault(
-                "too_long",
-                long,
-                bound("max_length", max),
-                format!("must be at most {max} {unit}"),
-            ),
-            None => Ok(()),
+        let length = Number::from(length);
+        let is_array = self.kind == Kind::Array;
+
+        if let Some(min) = self.broken_min(&length) {
+            let rule = if is_array { "too_short" } else { "string_too_short" };
+            let message = format!("must be at least {min} {unit}");
+            return fault("too_short", rule, bound("min_length", min), message);
         }
+        if let Some(max) = self.broken_max(&length) {
+            let rule = if is_array { "too_long" } else { "string_too_long" };
+            let message = format!("must be at most {max} {unit}");
+            return fault("too_long", rule, bound("max_length", max), message);
+        }
+        Ok(())
     }
 
     fn check_size(&self, number: &Number) -> Result<(), Fault> {
-        match self.passed_bound(number) {
-            Some((Ordering::Less, min)) => too_small(min),
-            Some((_, max)) => too_large(max),
-            None => Ok(()),
+        if let Some(min) = self.broken_min(number) {
+            return too_small(min);
         }
+        if let Some(max) = self.broken_max(number) {
+            return too_large(max);
+        }
+        Ok(())
     }
 
-    fn passed_bound(&self, number: &Number) -> Option<(Ordering, &Number)> {
-        let bounds = [(Ordering::Less, &self.min), (Ordering::Greater, &self.max)];
-        bounds.into_iter().find_map(|(side, bound)| {
-            Some((side, bound.as_ref().filter(|b| compare(number, b) == side)?))
-        })
+    fn broken_min(&self, number: &Number) -> Option<&Number> {
+        self.min.as_ref().filter(|min| compare(number, min).is_lt())
+    }
+
+    fn broken_max(&self, number: &Number) -> Option<&Number> {
+        self.max.as_ref().filter(|max| compare(number, max).is_gt())
     }
 }
 
@@ -286,16 +246,28 @@ pub fn compare(a: &Number, b: &Number) -> Ordering {
 }
 
 fn integer(number: &Number) -> Result<i64, Fault> {
-    match (number.as_i64(), number.as_f64().unwrap_or_default()) {
-        (Some(integer), _) => Ok(integer),
-        (_, float) if float.fract() == 0.0 && float.abs() < EXACT_FLOATS => Ok(float as i64),
-        (_, float) if float >= i64::MAX as f64 => too_large(&i64::MAX.into()),
-        (_, float) if float <= i64::MIN as f64 => too_small(&i64::MIN.into()),
+    if let Some(integer) = number.as_i64() {
+        return Ok(integer);
+    }
+
+    match number.as_f64().unwrap_or_default() {
+        float if float.fract() == 0.0 && float.abs() < EXACT_FLOATS => Ok(float as i64),
+        float if float >= i64::MAX as f64 => too_large(&i64::MAX.into()),
+        float if float <= i64::MIN as f64 => too_small(&i64::MIN.into()),
         _ => fault("invalid_type", "int_from_float", None, "must be an integer"),
     }
 }
 
-fn misspelt(kind: Kind, text: &str) -> Result<Value, Fault> {
+fn wrong_format(format: Format) -> Result<(), Fault> {
+    let (rule, name) = match format {
+        Format::Email => ("value_error", "email address"),
+        Format::Url => ("url_parsing", "http or https URL"),
+        Format::Uuid => ("uuid_parsing", "UUID"),
+    };
+    fault("invalid_format", rule, None, format!("must be a valid {name}"))
+}
+
+fn malformed(kind: Kind, text: &str) -> Result<(), Fault> {
     let (rule, message) = match kind {
         Kind::Uuid => ("uuid_parsing", "must be a valid UUID"),
         Kind::Date => ("date_parsing", "must be a date as YYYY-MM-DD"),
@@ -316,48 +288,118 @@ fn has_nul(value: &Value) -> bool {
     }
 }
 
-/// RFC 5321's mailbox, with RFC 6531's letters of any script, at a domain that has a dot.
-fn is_email(text: &str) -> bool {
-    let Some((user, domain)) = text.rsplit_once('@') else { return false };
-    let is_letter = |c: char| c.is_ascii_alphanumeric() || !c.is_ascii();
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
 
-    let is_atom = |atom: &str| {
-        !atom.is_empty() && atom.chars().all(|c| is_letter(c) || "!#$%&'*+-/=?^_`{|}~".contains(c))
-    };
-    let quoted = user.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let is_user = quoted
-        .map_or_else(|| user.split('.').all(is_atom), |inside| !inside.contains(['"', '\\', '@']));
+    use super::*;
 
-    let is_label = |label: &str| {
-        label.starts_with(is_letter)
-            && label.ends_with(is_letter)
-            && label.chars().all(|c| is_letter(c) || c == '-')
-    };
-    let literal = domain.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
-    let is_domain = match literal {
-        Some(address) => address.parse::<std::net::Ipv4Addr>().is_ok(),
-        None => domain.contains('.') && domain.split('.').all(is_label),
-    };
-    is_user && is_domain
-}
+    fn of(kind: Kind) -> Rules {
+        Rules { kind, ..Rules::default() }
+    }
 
-impl Format {
-    fn check(self, text: &str) -> Result<(), Fault> {
-        let spaced = || text.contains(|c: char| c.is_whitespace() || c.is_control());
+    fn between(kind: Kind, min: i64, max: i64) -> Rules {
+        Rules { min: Some(min.into()), max: Some(max.into()), ..of(kind) }
+    }
 
-        let rule = ["value_error", "url_parsing", "uuid_parsing"][self as usize];
-        let (fits, name) = match self {
-            Format::Email => (is_email(text), "email address"),
-            Format::Url => (
-                url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https")),
-                "http or https URL",
+    fn stored(rules: &Rules, mut value: Value) -> Value {
+        let mut errors = Vec::new();
+        rules.check("x", &mut value, &mut errors);
+        assert_eq!(FieldError::summary(&errors), "");
+        value
+    }
+
+    fn refusal(rules: &Rules, mut value: Value) -> String {
+        let mut errors = Vec::new();
+        rules.check("x", &mut value, &mut errors);
+        FieldError::summary(&errors)
+    }
+
+    #[test]
+    fn each_type_is_stored_in_one_spelling() {
+        let uuid = "0194B3C8-5F2A-7D41-9C3E-6A1B2C3D4E5F";
+        for (kind, given, text) in [
+            (Kind::Integer, json!(3.0), "3"),
+            (Kind::Number, json!(-0.0), "0.0"),
+            (Kind::Decimal, json!("1e2"), r#""100""#),
+            (Kind::Boolean, json!(true), "true"),
+            (Kind::Uuid, json!(uuid), r#""0194b3c8-5f2a-7d41-9c3e-6a1b2c3d4e5f""#),
+            (
+                Kind::Timestamp,
+                json!("2030-01-31T11:30:00.1234567+02:00"),
+                r#""2030-01-31T09:30:00.123456Z""#,
             ),
-            Format::Uuid => (parse_uuid(text).is_some(), "UUID"),
-        };
-        if fits && !spaced() {
-            Ok(())
-        } else {
-            fault("invalid_format", rule, None, format!("must be a valid {name}"))
+            (Kind::Date, json!("2028-02-29"), r#""2028-02-29""#),
+            (Kind::Json, json!({"b": 1, "a": 2}), r#"{"a":2,"b":1}"#),
+        ] {
+            assert_eq!(stored(&of(kind), given).to_string(), text);
         }
+    }
+
+    #[test]
+    fn each_type_says_what_is_wrong_with_a_value() {
+        for (kind, given, message) in [
+            (Kind::String, json!(1), "must be a string"),
+            (Kind::Integer, json!("1"), "must be an integer"),
+            (Kind::Integer, json!(1.5), "must be an integer"),
+            (Kind::Integer, json!(u64::MAX), "must be at most 9223372036854775807"),
+            (Kind::Number, json!("1"), "must be a number"),
+            (Kind::Boolean, json!("true"), "must be a boolean"),
+            (Kind::Array, json!({}), "must be an array"),
+            (Kind::Uuid, json!("0194b3c85f2a7d419c3e6a1b2c3d4e5f"), "must be a valid UUID"),
+            (Kind::Date, json!("2030-02-29"), "must be a date as YYYY-MM-DD"),
+            (
+                Kind::Timestamp,
+                json!("2030-01-31 09:30:00"),
+                "has no UTC offset: end it with Z or one like +02:00",
+            ),
+            (Kind::Json, json!({"a": ["\0"]}), "must not contain a NUL character"),
+            (Kind::File, json!("a.png"), "is a file, which only an upload can set"),
+        ] {
+            assert_eq!(refusal(&of(kind), given), format!("`x` {message}"));
+        }
+    }
+
+    #[test]
+    fn bounds_are_inclusive_and_exact_for_large_integers() {
+        let max = 1_i64 << 53;
+        let rules = between(Kind::Integer, 1, max);
+        assert_eq!(stored(&rules, json!(1)), 1);
+        assert_eq!(stored(&rules, json!(max)), max);
+        assert_eq!(refusal(&rules, json!(0)), "`x` must be at least 1");
+        assert_eq!(refusal(&rules, json!(max + 1)), "`x` must be at most 9007199254740992");
+    }
+
+    #[test]
+    fn a_length_counts_characters_and_not_bytes() {
+        let rules = between(Kind::String, 2, 3);
+        assert_eq!(stored(&rules, json!("日本語")), "日本語");
+        assert_eq!(refusal(&rules, json!("日")), "`x` must be at least 2 characters");
+        assert_eq!(refusal(&rules, json!("abcd")), "`x` must be at most 3 characters");
+    }
+
+    #[test]
+    fn a_decimal_is_padded_to_its_scale_and_held_to_its_bounds() {
+        let rules =
+            Rules { scale: Some(2), exact_max: Some(10.into()), ..between(Kind::Decimal, 0, 10) };
+        assert_eq!(stored(&rules, json!(10)), "10.00");
+        assert_eq!(refusal(&rules, json!("10.01")), "`x` must be at most 10");
+        assert_eq!(refusal(&rules, json!("1.005")), "`x` must have at most 2 decimal places");
+    }
+
+    #[test]
+    fn a_wrong_format_is_named() {
+        let email = Rules { format: Some(Format::Email), ..of(Kind::String) };
+        let url = Rules { format: Some(Format::Url), ..of(Kind::String) };
+        assert_eq!(refusal(&email, json!("a")), "`x` must be a valid email address");
+        assert_eq!(refusal(&url, json!("a")), "`x` must be a valid http or https URL");
+    }
+
+    #[test]
+    fn a_bad_item_is_named_by_its_index() {
+        let items = Rules { values: vec!["a".into(), "b".into()], ..of(Kind::Enum) };
+        let rules = Rules { items: Some(Box::new(items)), ..between(Kind::Array, 0, 2) };
+        assert_eq!(refusal(&rules, json!(["a", "c"])), "`x[1]` must be one of: a, b");
+        assert_eq!(refusal(&rules, json!(["a", "b", "c"])), "`x` must be at most 2 items");
     }
 }

@@ -14,6 +14,8 @@ const MAX_DEPTH: usize = 64;
 /// The tree's size with its aliases expanded. Aliases of aliases multiply, and this stops them.
 const MAX_WEIGHT: usize = 16 << 20;
 const NODE_WEIGHT: usize = 32;
+/// The parser numbers anchors from 1.
+const NO_ANCHOR: usize = 0;
 
 /// The file's one document; null if it has none.
 pub fn parse(name: &str, bytes: &[u8], report: &Report) -> Option<Node> {
@@ -21,6 +23,7 @@ pub fn parse(name: &str, bytes: &[u8], report: &Report) -> Option<Node> {
     if bytes.len() > MAX_BYTES {
         return report.refuse(Code::TooLarge, &unread, "the file is larger than 4 MiB");
     }
+
     let start = match text::decode_file(bytes) {
         Ok(text) => At::start_of(name, text),
         Err(fault) => {
@@ -31,10 +34,12 @@ pub fn parse(name: &str, bytes: &[u8], report: &Report) -> Option<Node> {
             );
         }
     };
-    if let Some((line, column)) = false_space(&start.source.text) {
+
+    if let Some((line, column)) = misplaced_no_break_space(&start.source.text) {
         let reason = "invalid YAML: this is a no-break space; type an ordinary one";
         return report.refuse(Code::InvalidYaml, &start.moved(line, column), reason);
     }
+
     let parser = Parser::new_from_str(&start.source.text);
     Builder { parser, start: &start, report, anchors: HashMap::new(), weight: 0, deepest: 0 }
         .document()
@@ -67,13 +72,7 @@ impl<'a> Builder<'a> {
                 (event, at) => match self.node(event, at, 0)? {
                     node if node.is_null() => {}
                     node if root.is_none() => root = Some(node),
-                    node => {
-                        return self.report.refuse(
-                            Code::InvalidYaml,
-                            &node.at,
-                            "a file holds one YAML document",
-                        );
-                    }
+                    node => return self.invalid(&node.at, "a file holds one YAML document"),
                 },
             }
         }
@@ -98,6 +97,7 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Counts a part of the tree against the limits on its size and depth.
     fn grow(&mut self, weight: usize, depth: usize, at: &At) -> Option<()> {
         self.weight += weight;
         self.deepest = self.deepest.max(depth);
@@ -108,6 +108,7 @@ impl<'a> Builder<'a> {
                 "the file is too large once its aliases are expanded",
             );
         }
+
         if depth > MAX_DEPTH {
             return self.report.refuse(
                 Code::TooLarge,
@@ -119,21 +120,17 @@ impl<'a> Builder<'a> {
     }
 
     fn node(&mut self, event: Event<'a>, at: At, depth: usize) -> Option<Node> {
-        let (weight_before, deepest_before) = (self.weight, std::mem::take(&mut self.deepest));
+        let weight_before = self.weight;
+        let deepest_before = std::mem::take(&mut self.deepest);
         self.grow(NODE_WEIGHT, depth, &at)?;
+
         let (shape, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => {
                 self.grow(text.len(), depth, &at)?;
                 let plain = match tag {
                     None => style == ScalarStyle::Plain,
                     Some(tag) if tag.is_yaml_core_schema() => tag.suffix != "str",
-                    Some(tag) => {
-                        return self.report.refuse(
-                            Code::InvalidYaml,
-                            &at,
-                            format!("unknown tag `{tag}`"),
-                        );
-                    }
+                    Some(tag) => return self.invalid(&at, format!("unknown tag `{tag}`")),
                 };
                 (Shape::Scalar { text: text.into_owned(), plain }, anchor)
             }
@@ -142,33 +139,33 @@ impl<'a> Builder<'a> {
                 let children = self.children(depth)?;
                 (self.map(children), anchor)
             }
-            Event::Alias(id) => {
-                let Some(&Anchored { weight, height, .. }) = self.anchors.get(&id) else {
-                    return self.report.refuse(
-                        Code::InvalidYaml,
-                        &at,
-                        "an alias refers to what contains it",
-                    );
-                };
-                self.grow(weight, depth + height, &at)?;
-                (self.anchors[&id].node.shape.clone(), 0)
-            }
-            _ => {
-                return self.report.refuse(
-                    Code::InvalidYaml,
-                    &at,
-                    "invalid YAML: the document ends early",
-                );
-            }
+            Event::Alias(id) => (self.expand_alias(id, &at, depth)?, NO_ANCHOR),
+            _ => return self.invalid(&at, "invalid YAML: the document ends early"),
         };
+
         let node = Node { at, shape };
-        if anchor != 0 {
-            let (weight, height) = (self.weight - weight_before, self.deepest - depth);
+
+        if anchor != NO_ANCHOR {
+            let weight = self.weight - weight_before;
+            let height = self.deepest - depth;
             self.grow(weight, depth, &node.at)?;
             self.anchors.insert(anchor, Anchored { node: node.clone(), weight, height });
         }
+
         self.deepest = self.deepest.max(deepest_before);
         Some(node)
+    }
+
+    fn expand_alias(&mut self, id: usize, at: &At, depth: usize) -> Option<Shape> {
+        let Some(&Anchored { weight, height, .. }) = self.anchors.get(&id) else {
+            return self.invalid(at, "an alias refers to what contains it");
+        };
+        self.grow(weight, depth + height, at)?;
+        Some(self.anchors[&id].node.shape.clone())
+    }
+
+    fn invalid<T>(&self, at: &At, message: impl Into<String>) -> Option<T> {
+        self.report.refuse(Code::InvalidYaml, at, message)
     }
 
     fn children(&mut self, depth: usize) -> Option<Vec<Node>> {
@@ -183,7 +180,9 @@ impl<'a> Builder<'a> {
 
     /// Pairs keys with values, and applies `<<` merges, over which a map's own keys win.
     fn map(&self, children: Vec<Node>) -> Shape {
-        let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut entries = Vec::new();
+        let mut merged = Vec::new();
+        let mut seen = HashSet::new();
         let mut children = children.into_iter();
         while let (Some(key), Some(value)) = (children.next(), children.next()) {
             let Some(name) = key.text(self.report) else { continue };
@@ -197,14 +196,19 @@ impl<'a> Builder<'a> {
                 self.report.error(Code::DuplicateKey, &key.at, format!("duplicate key `{name}`"));
             }
         }
-        entries.extend(merged.into_iter().filter(|(key, _)| seen.insert(key.name().to_owned())));
+
+        for (key, value) in merged {
+            if seen.insert(key.name().to_owned()) {
+                entries.push((key, value));
+            }
+        }
         Shape::Map(entries)
     }
 }
 
 /// The line and column of a no-break space that stands where YAML needs a space, as it does in text
 /// copied from a web page. YAML would take it for a letter, and the fault would show elsewhere.
-fn false_space(text: &str) -> Option<(usize, usize)> {
+fn misplaced_no_break_space(text: &str) -> Option<(usize, usize)> {
     text.lines().enumerate().find_map(|(index, line)| {
         let (before, _) = line.split_once('\u{a0}')?;
         let key = before.trim_start_matches([' ', '-']);

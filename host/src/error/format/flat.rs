@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::{Occurrence, Style, declared_details, list, object, one_of, text};
 use crate::error::{Class, Detail, FieldError, Kind};
 
+/// The values that `code` can have: the usual one first, then that of a special case.
 pub fn codes(class: &Class, style: &Style) -> Vec<String> {
     let codes = match class {
         Class::Declared(declared) => vec![&*declared.code],
@@ -18,10 +19,29 @@ pub fn codes(class: &Class, style: &Style) -> Vec<String> {
 
 pub fn body(occurrence: &Occurrence) -> Value {
     let error = occurrence.error;
-    let mut details = match error.detail() {
-        Detail::Fields { place, errors } if !occurrence.style.validation_is_400 => {
-            return json!({"detail": errors.iter().map(|error| fastapi(place, error)).collect::<Value>()});
-        }
+    if let Detail::Fields { place, errors } = error.detail()
+        && !occurrence.style.validation_is_400
+    {
+        let items: Value = errors.iter().map(|error| fastapi_item(place, error)).collect();
+        return json!({"detail": items});
+    }
+
+    let mut details = details(occurrence);
+    if let Some(seconds) = error.retry_after().filter(|_| error.is(Kind::RateLimited)) {
+        details["retry_after"] = seconds.into();
+    }
+
+    let is_panic = matches!(error.detail(), Detail::Crash);
+    let is_type_error = error.is(Kind::Validation) && details.get("received").is_some();
+    let codes = codes(error.class(), occurrence.style);
+    let code = if is_panic || is_type_error { codes.get(1) } else { codes.first() };
+
+    json!({"error": occurrence.message(), "code": code, "details": details})
+}
+
+fn details(occurrence: &Occurrence) -> Value {
+    let error = occurrence.error;
+    match error.detail() {
         Detail::Fields { errors, .. } => {
             let mut first = errors.first().map_or(json!({}), field_details);
             if errors.len() > 1 {
@@ -40,16 +60,11 @@ pub fn body(occurrence: &Occurrence) -> Value {
         }
         _ if error.is(Kind::Unauthorized) => json!({"scheme": "Bearer"}),
         _ if error.is(Kind::Internal) => {
-            json!({"request_id": occurrence.request_id, "timestamp": chrono::Utc::now().to_rfc3339_opts(chrono::SecondsFormat::Millis, true)})
+            let now = chrono::Utc::now().to_rfc3339_opts(chrono::SecondsFormat::Millis, true);
+            json!({"request_id": occurrence.request_id, "timestamp": now})
         }
         _ => json!({}),
-    };
-    if let Some(seconds) = error.retry_after().filter(|_| error.is(Kind::RateLimited)) {
-        details["retry_after"] = seconds.into();
     }
-    let is_second = matches!(error.detail(), Detail::Crash)
-        || error.is(Kind::Validation) && details.get("received").is_some();
-    json!({"error": occurrence.message(), "code": codes(error.class(), occurrence.style).get(usize::from(is_second)), "details": details})
 }
 
 fn field_details(error: &FieldError) -> Value {
@@ -61,35 +76,40 @@ fn field_details(error: &FieldError) -> Value {
     }
 }
 
-fn fastapi(place: &str, error: &FieldError) -> Value {
+fn fastapi_item(place: &str, error: &FieldError) -> Value {
     let rule = match (error.broken_rule.as_deref(), error.code.as_str()) {
         (Some(broken_rule), _) => broken_rule.rule,
         (_, "required") => "missing",
         (_, "unknown_field") => "extra_forbidden",
         (_, code) => code,
     };
-    // `[2].tags[0]` is at 2, "tags", 0. The name `body` is the body itself.
-    let parts = error.field.split(['.', '[']).filter(|part| {
-        !part.is_empty()
-            && (*part != "body" || error.broken_rule.is_some() || error.code != "invalid_type")
-    });
-    let parts = parts.map(|part| {
-        part.strip_suffix(']')
-            .and_then(|index| index.parse::<u64>().ok())
-            .map_or(json!(part), Value::from)
-    });
-    let mut item = json!({"type": rule, "loc": std::iter::once(json!(place)).chain(parts).collect::<Value>(), "msg": error.message});
-    if let Some(input) =
-        error.broken_rule.as_ref().and_then(|broken_rule| broken_rule.input.as_ref())
-    {
+
+    let mut item = json!({"type": rule, "loc": location(place, error), "msg": error.message});
+
+    let Some(broken_rule) = &error.broken_rule else { return item };
+    if let Some(input) = &broken_rule.input {
         item["input"] = input.clone();
     }
-    if let Some((name, bound)) =
-        error.broken_rule.as_ref().and_then(|broken_rule| broken_rule.bound.as_ref())
-    {
+    if let Some((name, bound)) = &broken_rule.bound {
         item["ctx"] = json!({*name: bound});
     }
     item
+}
+
+/// `[2].tags[0]` is at 2, "tags", 0.
+fn location(place: &str, error: &FieldError) -> Vec<Value> {
+    // In such an error, the name `body` is the body itself and not a field.
+    let is_about_shape = error.broken_rule.is_none() && error.code == "invalid_type";
+
+    let mut location = vec![json!(place)];
+    for part in error.field.split(['.', '[']) {
+        if part.is_empty() || is_about_shape && part == "body" {
+            continue;
+        }
+        let index = part.strip_suffix(']').and_then(|index| index.parse::<u64>().ok());
+        location.push(index.map_or(json!(part), Value::from));
+    }
+    location
 }
 
 pub fn schema(class: &Class, style: &Style) -> Value {
@@ -121,6 +141,7 @@ pub fn schema(class: &Class, style: &Style) -> Value {
         Class::Known(Kind::Internal) => object(texts("request_id timestamp")),
         _ => declared_details(class).unwrap_or_else(|| object([])),
     };
+
     object([
         ("error", text()),
         ("code", one_of("string", &codes(class, style))),

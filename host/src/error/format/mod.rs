@@ -1,4 +1,6 @@
 //! The wire formats. Each file has a format's body beside its JSON Schema, so that they change together.
+//!
+//! Read [`Style::body`] first, and then `envelope.rs`, which is the default.
 
 mod envelope;
 mod flat;
@@ -120,13 +122,15 @@ impl Style {
             (_, Format::Flat) => flat::schema(class, self),
             (_, Format::Simple) => simple::schema(class),
         };
+
         let mut example = self.body(&class.example(), "req-3f9a1c0b7d2e4a68");
         // The document must not change from one reading to the next.
-        example
-            .pointer_mut("/details/timestamp")
-            .filter(|_| class.is(Kind::Internal))
-            .into_iter()
-            .for_each(|time| *time = json!("2030-01-31T09:30:00Z"));
+        if class.is(Kind::Internal)
+            && let Some(time) = example.pointer_mut("/details/timestamp")
+        {
+            *time = json!("2030-01-31T09:30:00Z");
+        }
+
         schema["description"] = class.title().into();
         schema["examples"] = json!([example]);
         schema
@@ -159,4 +163,80 @@ fn one_of<T: serde::Serialize>(kind: &str, values: &[T]) -> Value {
 fn declared_details(class: &Class) -> Option<Value> {
     let Class::Declared(declared) = class else { return None };
     declared.details.as_ref().map(|(schema, _)| schema.clone())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::FieldError;
+
+    fn body(format: Format, error: &Error) -> Value {
+        Style { format, ..Style::default() }.body(error, "req-1")
+    }
+
+    fn missing_title() -> Error {
+        Error::validation(vec![FieldError::required("title")])
+    }
+
+    #[test]
+    fn an_envelope_lists_the_bad_fields() {
+        let expected = json!({"error": {
+            "code": "VALIDATION_ERROR",
+            "status": 422,
+            "message": "Validation failed",
+            "request_id": "req-1",
+            "details": [{"field": "title", "message": "is required", "code": "required"}],
+        }});
+        assert_eq!(body(Format::Envelope, &missing_title()), expected);
+    }
+
+    #[test]
+    fn a_problem_names_the_missing_row() {
+        let expected = json!({
+            "type": "/errors/not_found",
+            "title": "Resource Not Found",
+            "status": 404,
+            "detail": "notes/7 not found",
+            "request_id": "req-1",
+        });
+        assert_eq!(body(Format::Problem, &Error::no_row("notes", "7".into())), expected);
+    }
+
+    #[test]
+    fn a_flat_422_gives_the_path_to_the_field() {
+        let error = Error::field("tags[0]", "required", "is required").in_item(2);
+        let item = json!({"type": "missing", "loc": ["body", 2, "tags", 0], "msg": "is required"});
+        assert_eq!(body(Format::Flat, &error), json!({"detail": [item]}));
+    }
+
+    #[test]
+    fn a_flat_500_tells_a_crash_from_a_failure() {
+        assert_eq!(body(Format::Flat, &Error::internal("x"))["code"], "internal_error");
+        assert_eq!(body(Format::Flat, &Error::crash("x"))["code"], "panic");
+    }
+
+    #[test]
+    fn a_simple_error_has_only_messages() {
+        let errors = json!([{"field": "title", "message": "is required"}]);
+        let expected = json!({"message": "validation failed", "errors": errors});
+        assert_eq!(body(Format::Simple, &missing_title()), expected);
+    }
+
+    #[test]
+    fn no_format_shows_a_cause_unless_the_app_asks() {
+        let error = Error::internal("disk full");
+        for (name, format) in Format::NAMES {
+            let exposing = Style { format, expose_internal: true, ..Style::default() };
+            assert!(!body(format, &error).to_string().contains("disk full"), "{name}");
+            assert!(exposing.body(&error, "req-1").to_string().contains("disk full"), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_template_is_filled_in_once() {
+        let template = json!({"why": "{request_id}: {message}", "ok": false});
+        let style = Style { templates: vec![(Kind::BadRequest, template)], ..Style::default() };
+        let body = style.body(&Error::bad_request("no {request_id}"), "req-1");
+        assert_eq!(body, json!({"why": "req-1: no {request_id}", "ok": false}));
+    }
 }

@@ -7,7 +7,8 @@ use super::{Occurrence, Style, declared_details, list, object, one_of, text};
 use crate::error::{Class, Detail, Kind};
 
 pub fn body(occurrence: &Occurrence) -> Value {
-    let (error, style) = (occurrence.error, occurrence.style);
+    let error = occurrence.error;
+    let style = occurrence.style;
     let detail = match (error.class(), error.detail()) {
         (_, Detail::Row { resource, id }) => format!("{resource}/{id} not found"),
         (Class::Known(kind), Detail::BodySize) => kind.entry().detail.into(),
@@ -16,19 +17,21 @@ pub fn body(occurrence: &Occurrence) -> Value {
         }
         _ => occurrence.message(),
     };
+
     let class = error.class();
     let mut body = json!({"type": style.problem_type(class), "title": class.title(), "status": style.status(class), "detail": detail});
     match error.detail() {
         Detail::Fields { errors, .. } => {
             let mut by_field = IndexMap::<_, Vec<_>>::new();
-            errors
-                .iter()
-                .for_each(|error| by_field.entry(&error.field).or_default().push(&error.message));
+            for error in errors {
+                by_field.entry(&error.field).or_default().push(&error.message);
+            }
             body["errors"] = json!(by_field);
         }
         Detail::Members(members) => body["details"] = json!(members),
         _ => {}
     }
+
     body["request_id"] = occurrence.request_id.into();
     body
 }

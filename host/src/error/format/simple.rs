@@ -9,15 +9,13 @@ pub fn body(occurrence: &Occurrence) -> Value {
     let error = occurrence.error;
     match (error.class(), error.detail()) {
         (Class::Declared(declared), detail) => {
-            let members = if let Detail::Members(members) = detail {
-                members.clone()
-            } else {
-                Default::default()
-            };
-            [("code".into(), json!(declared.code)), ("message".into(), json!(error.message()))]
-                .into_iter()
-                .chain(members)
-                .collect()
+            let mut body = json!({"code": declared.code, "message": error.message()});
+            if let Detail::Members(members) = detail {
+                for (name, member) in members {
+                    body[name] = member.clone();
+                }
+            }
+            body
         }
         (Class::Known(kind), Detail::Fields { errors, .. }) => {
             let errors: Vec<_> = errors
@@ -42,10 +40,9 @@ pub fn schema(class: &Class) -> Value {
         ]),
         Class::Known(_) => object([("message", text())]),
         Class::Declared(declared) => {
-            let (mut schema, details) = (
-                object([("code", one_of("string", &[&declared.code])), ("message", text())]),
-                declared_details(class),
-            );
+            let mut schema =
+                object([("code", one_of("string", &[&declared.code])), ("message", text())]);
+            let details = declared_details(class);
             for (name, member) in
                 details.iter().filter_map(|details| details["properties"].as_object()).flatten()
             {

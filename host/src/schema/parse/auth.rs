@@ -16,6 +16,7 @@ pub fn parse_auth(node: &Node, report: &Report) -> Auth {
             "`auth` must be `public` alone, or one or more roles",
         );
     }
+
     let roles = words.iter().filter(|word| !["public", "signed_in", "owner"].contains(word));
     Auth {
         public,
@@ -55,6 +56,7 @@ pub fn parse_token_rules(config: &Keys) -> TokenRules {
             "there is no `audience`, so this issuer's tokens for any other app are accepted too",
         );
     }
+
     if rules.audiences.is_empty() {
         keys.idle("audience_claim", "there is no `audience`");
     }
@@ -88,6 +90,7 @@ pub fn parse_cors(config: &Keys) -> Cors {
         "*" => Some("*".into()),
         text => app_origin(text).or_else(|| super::config::parse_origin(node, keys.report)),
     };
+
     let cors = Cors {
         origins: keys.list("origins").iter().filter_map(origin).collect(),
         credentials: keys.flag("credentials"),

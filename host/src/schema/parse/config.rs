@@ -1,6 +1,9 @@
 //! `tenter.yaml`.
 
+use std::collections::BTreeMap;
 use std::net::IpAddr;
+
+use ipnet::IpNet;
 
 use super::auth::{parse_auth, parse_cors, parse_token_rules};
 use super::errors::{parse_declared, parse_style};
@@ -8,10 +11,11 @@ use super::hook::module_path;
 use super::module::parse_module;
 use super::queueing::{parse_job, parse_rate_limit, parse_subscribers};
 use crate::schema::node::{Keys, Node};
-use crate::schema::{Code, Config, Env, Limits, QueryText, Report, Storage, json, yaml};
+use crate::schema::{At, Code, Config, Env, Limits, QueryText, Report, Storage, json, yaml};
 
 const KEYS: &str = "modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits unknown_fields";
 
+/// Reads the file, with its `${NAME}`s filled in from `env`.
 pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Config {
     let mut config = Config::default();
     let Some(mut root) = yaml::parse(file, bytes, report) else { return config };
@@ -19,76 +23,92 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
     let keys = root.keys(KEYS, report);
     parse_queue(&keys, &mut config);
     config.rate_limit = parse_rate_limit(&keys);
-    let network = |node: &Node| {
-        node.name().parse().ok().or_else(|| node.name().parse::<IpAddr>().ok().map(Into::into))
-    };
-    let proxies = keys.list("trusted_proxies").iter();
-    config.trusted_proxies = proxies
-        .filter_map(|node| {
-            network(node)
-                .or_else(|| node.expected("an address or a network such as 10.0.0.0/8", report))
-        })
-        .collect();
-    let storage = keys.section("storage", "local s3 gcs azure");
-    let option = |(key, value): &(Node, Node)| {
-        Some((key.name().to_owned(), value.text(report)?.to_owned(), key.at.clone()))
-    };
-    config.storage = Storage::NAMES
+    config.trusted_proxies = keys
+        .list("trusted_proxies")
         .iter()
-        .map(|(name, kind)| (*kind, storage.entries(name).iter().filter_map(option).collect()))
+        .filter_map(|node| parse_network(node, report))
         .collect();
+    config.storage = parse_storage(&keys);
 
     let errors = keys
         .section("errors", "format validation_status type_base expose_internal bodies declared");
-    (config.style, config.errors) = (parse_style(&errors), parse_declared(&errors, "declared"));
-    let docs = keys.section("docs", "auth title");
-    (config.docs_auth, config.title) = (
-        docs.get("auth").map(|node| parse_auth(node, report)),
-        docs.text("title").map(String::from),
-    );
-    if let Some(node) =
-        docs.get("auth").filter(|_| config.docs_auth.as_ref().is_some_and(|auth| auth.owner))
-    {
-        report.warn(&node.at, "`owner` matches nobody, since the docs have no owner");
+    config.style = parse_style(&errors);
+    config.errors = parse_declared(&errors, "declared");
+
+    parse_docs(&keys, &mut config);
+    config.limits = parse_limits(&keys);
+    for (name, node) in keys.entries("queries") {
+        config.queries.insert(name.name().into(), parse_query(node, report));
     }
 
+    config.tokens = parse_token_rules(&keys);
+    config.cors = parse_cors(&keys);
+    parse_modules(&keys, &mut config);
+    config
+}
+
+fn parse_network(node: &Node, report: &Report) -> Option<IpNet> {
+    let text = node.name();
+    let network = text.parse().ok().or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from));
+    network.or_else(|| node.expected("an address or a network such as 10.0.0.0/8", report))
+}
+
+fn parse_storage(keys: &Keys) -> BTreeMap<Storage, Vec<(String, String, At)>> {
+    let storage = keys.section("storage", "local s3 gcs azure");
+    let option = |(key, value): &(Node, Node)| {
+        Some((key.name().to_owned(), value.text(keys.report)?.to_owned(), key.at.clone()))
+    };
+    Storage::NAMES
+        .iter()
+        .map(|(name, kind)| (*kind, storage.entries(name).iter().filter_map(option).collect()))
+        .collect()
+}
+
+fn parse_docs(keys: &Keys, config: &mut Config) {
+    let docs = keys.section("docs", "auth title");
+    config.title = docs.text("title").map(String::from);
+
+    let Some(node) = docs.get("auth") else { return };
+    let auth = parse_auth(node, keys.report);
+    if auth.owner {
+        keys.report.warn(&node.at, "`owner` matches nobody, since the docs have no owner");
+    }
+    config.docs_auth = Some(auth);
+}
+
+fn parse_limits(keys: &Keys) -> Limits {
     let limits = keys.section(
         "limits",
         "body_bytes body_depth bulk_items in_flight buffers_mb job_workers finished_jobs_secs",
     );
+
+    let usual = Limits::default();
     let unknown_fields = [("reject", false), ("ignore", true)];
-    config.limits = Limits {
-        body_bytes: limits.within("body_bytes", 1..=1 << 30).unwrap_or(config.limits.body_bytes),
+
+    Limits {
+        body_bytes: limits.within("body_bytes", 1..=1 << 30).unwrap_or(usual.body_bytes),
         body_depth: limits
             .within("body_depth", 1..=json::MAX_DEPTH - 4)
-            .unwrap_or(config.limits.body_depth),
-        bulk_items: limits.within("bulk_items", 1..=1_000_000).unwrap_or(config.limits.bulk_items),
-        in_flight: limits.within("in_flight", 1..=1_000_000).unwrap_or(config.limits.in_flight),
-        buffers_mb: limits.within("buffers_mb", 2..=1 << 20).unwrap_or(config.limits.buffers_mb),
-        job_workers: limits.within("job_workers", 0..=64).unwrap_or(config.limits.job_workers),
+            .unwrap_or(usual.body_depth),
+        bulk_items: limits.within("bulk_items", 1..=1_000_000).unwrap_or(usual.bulk_items),
+        in_flight: limits.within("in_flight", 1..=1_000_000).unwrap_or(usual.in_flight),
+        buffers_mb: limits.within("buffers_mb", 2..=1 << 20).unwrap_or(usual.buffers_mb),
+        job_workers: limits.within("job_workers", 0..=64).unwrap_or(usual.job_workers),
         finished_jobs_secs: limits
             .within("finished_jobs_secs", 0..=u32::MAX)
-            .unwrap_or(config.limits.finished_jobs_secs),
+            .unwrap_or(usual.finished_jobs_secs),
         ignore_unknown_fields: keys.choice("unknown_fields", &unknown_fields).unwrap_or(false),
-    };
-    config.queries = keys
-        .entries("queries")
-        .iter()
-        .map(|(name, node)| (name.name().into(), parse_query(node, report)))
-        .collect();
-    config.tokens = parse_token_rules(&keys);
-    config.cors = parse_cors(&keys);
+    }
+}
+
+fn parse_modules(keys: &Keys, config: &mut Config) {
     for (path, node) in keys.entries("modules") {
-        let settings = (path.at.clone(), parse_module(node, report));
-        if config.modules.insert(module_path(path.name()), settings).is_some() {
-            report.error(
-                Code::DuplicateKey,
-                &path.at,
-                format!("the module `{}` is here twice", path.name()),
-            );
+        let settings = parse_module(node, keys.report);
+        if config.modules.insert(module_path(path.name()), (path.at.clone(), settings)).is_some() {
+            let message = format!("the module `{}` is here twice", path.name());
+            keys.report.error(Code::DuplicateKey, &path.at, message);
         }
     }
-    config
 }
 
 fn parse_queue(keys: &Keys, config: &mut Config) {
@@ -104,18 +124,17 @@ fn parse_queue(keys: &Keys, config: &mut Config) {
         }
         _ => keys.list("events"),
     };
+
     let has_handler = |name: &str| config.jobs.get(name).is_some_and(|job| job.handler.is_some());
-    let (lost, placed): (Vec<_>, _) = parse_subscribers(listed, "", report)
-        .into_iter()
-        .partition(|s| s.handler.bare && !has_handler(&s.handler.hook));
-    for subscriber in lost {
-        report.error(
-            Code::UnplacedHandler,
-            &subscriber.handler.at,
-            format!("`{}` has no handler under `jobs`", subscriber.handler.hook),
-        );
+    for subscriber in parse_subscribers(listed, "", report) {
+        let handler = &subscriber.handler;
+        if handler.bare && !has_handler(&handler.hook) {
+            let message = format!("`{}` has no handler under `jobs`", handler.hook);
+            report.error(Code::UnplacedHandler, &handler.at, message);
+        } else {
+            config.subscribers.push(subscriber);
+        }
     }
-    config.subscribers = placed;
 }
 
 fn parse_query(node: &Node, report: &Report) -> QueryText {

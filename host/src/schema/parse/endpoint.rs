@@ -14,6 +14,8 @@ use crate::schema::{
 const KEYS: &str = "method path auth input filters search sort pagination controller handler errors events jobs \
                     subscribers soft_delete rate_limit upload cache";
 
+const MAX_PARAMETERS: usize = 16;
+
 /// Each built-in endpoint, with its action, its method, and what its path adds to the resource's.
 const BUILT_IN: &[(&str, Action, Method, &str)] = &[
     ("list", Action::List, Method::Get, ""),
@@ -35,20 +37,23 @@ pub fn parse_endpoint(
 ) -> Endpoint {
     let keys = node.keys(KEYS, report);
     let built_in = BUILT_IN.iter().find(|(known, ..)| *known == name.name());
-    let (action, method, suffix) = built_in
-        .map_or((Action::Custom, Method::Post, ""), |&(_, action, method, suffix)| {
-            (action, method, suffix)
-        });
+    let (action, method, suffix) = match built_in {
+        Some(&(_, action, method, suffix)) => (action, method, suffix),
+        None => (Action::Custom, Method::Post, ""),
+    };
+
     let key_parameters = resource.key_parameters();
     // A parameter is `:id`, or `{id}` as OpenAPI has it.
     let path = keys.text("path").map_or_else(
         || format!("/{}{}", resource.name, suffix.replace("id", &key_parameters.join("/:"))),
         |path| path.replace("/{", "/:").replace('}', ""),
     );
+
     let controller = keys.section("controller", "before after");
     let chain = |name, if_empty| {
         parse_chain(&controller, Slot { resource: &resource.name, name, if_empty })
     };
+
     let mut endpoint = Endpoint {
         name: name.name().into(),
         at: name.at.clone(),
@@ -72,29 +77,30 @@ pub fn parse_endpoint(
         upload: None,
         download: None,
     };
+
     if key_parameters.iter().all(|wanted| endpoint.parameters().any(|name| name == wanted)) {
         endpoint.key_parameters = key_parameters;
     }
-    if let Some(single) = name
-        .name()
-        .strip_prefix("bulk_")
-        .and_then(|name| resource.endpoint(name))
-        .filter(|_| endpoint.bulk)
+    if endpoint.bulk
+        && let Some(action_name) = name.name().strip_prefix("bulk_")
+        && let Some(single) = resource.endpoint(action_name)
     {
-        take_after(&mut endpoint, single, &keys, &controller);
+        inherit_from_single(&mut endpoint, single, &keys, &controller);
     }
+
     endpoint.errors.inherit(&resource.errors);
     endpoint.upload =
         keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
     if let Some(node) = keys.get("path") {
         check_path(&endpoint, resource, node, report);
     }
+
     check_keys(&endpoint, &keys, resource);
     endpoint
 }
 
 /// Whatever a bulk endpoint does not say itself, so that it is no way round the rules of one row.
-fn take_after(bulk: &mut Endpoint, single: &Endpoint, keys: &Keys, controller: &Keys) {
+fn inherit_from_single(bulk: &mut Endpoint, single: &Endpoint, keys: &Keys, controller: &Keys) {
     macro_rules! inherit {
         ($($keys:ident.$key:ident),*) => {
             $(if $keys.get(stringify!($key)).is_none() { bulk.$key.clone_from(&single.$key); })*
@@ -121,7 +127,8 @@ fn parse_handler(name: &Node, keys: &Keys, action: Action, resource: &Resource) 
     let report = keys.report;
     match (action, keys.get("handler")) {
         (Action::Custom, Some(node)) => {
-            ["method", "path"].iter().for_each(|key| _ = keys.need(key));
+            keys.need("method");
+            keys.need("path");
             parse_hook(
                 node,
                 Slot { resource: &resource.name, name: "handler", if_empty: Code::MissingHandler },
@@ -154,6 +161,7 @@ fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<S
                 .collect(),
         );
     }
+
     let files = resource.fields.values().filter(|field| field.kind() == Kind::File);
     let companions: Vec<_> = files.flat_map(|file| Upload::companions(&file.name)).collect();
     let hosts_own = |field: &Field| {
@@ -162,6 +170,7 @@ fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<S
             || ["created_by", "deleted_at"].contains(&&*field.name)
             || resource.tenant_key.as_ref() == Some(&field.name)
     };
+
     let usual =
         resource.fields.values().filter(|field| !hosts_own(field)).map(|field| field.name.clone());
     (action != Action::Custom).then(|| usual.collect())
@@ -171,6 +180,7 @@ fn check_path(endpoint: &Endpoint, resource: &Resource, node: &Node, report: &Re
     let plain = |part: &str| {
         !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || "-_.~".contains(c))
     };
+
     let mut segments = endpoint.path.split('/').skip(1);
     let names: Vec<_> = endpoint.parameters().collect();
     let on_one_row =
@@ -179,8 +189,10 @@ fn check_path(endpoint: &Endpoint, resource: &Resource, node: &Node, report: &Re
         "must start with `/`"
     } else if !segments.all(|part| plain(part.strip_prefix(':').unwrap_or(part))) {
         "may hold letters, digits, `-_.~` and `:name` parameters"
-    } else if names.len() > 16 || (1..names.len()).any(|i| names[..i].contains(&names[i])) {
-        "may hold 16 parameters, each with its own name"
+    } else if names.len() > MAX_PARAMETERS
+        || (1..names.len()).any(|i| names[..i].contains(&names[i]))
+    {
+        &format!("may hold {MAX_PARAMETERS} parameters, each with its own name")
     } else if endpoint.action != Action::Custom && endpoint.names_a_row() != on_one_row {
         &format!(
             "must have `:{}` if the action is on one row, and only then",
@@ -209,6 +221,7 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
             report.warn(&auth.at, "`owner` matches nobody, since the path has no `:id`");
         }
     }
+
     if let Some(node) = keys.get("soft_delete").filter(|_| endpoint.soft_delete)
         && !["updated_at", "deleted_at"].iter().any(|name| resource.fields.contains_key(*name))
     {
@@ -218,19 +231,16 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
             "`soft_delete` needs an `updated_at` or a `deleted_at` field",
         );
     }
+
     keys.section("cache", "ttl invalidate_on");
     keys.idle("cache", "reads are always served fresh");
-    let applies = [
-        (endpoint.action == Action::List, "filters search sort pagination", "this is not a list"),
-        (endpoint.action == Action::Delete, "soft_delete", "this is not a delete"),
-        (
-            endpoint.action != Action::Delete && endpoint.takes_body(),
-            "input",
-            "this endpoint takes no fields",
-        ),
-    ];
-    applies
-        .iter()
-        .filter(|(applies, ..)| !applies)
-        .for_each(|(_, names, why)| keys.idle(names, why));
+    if endpoint.action != Action::List {
+        keys.idle("filters search sort pagination", "this is not a list");
+    }
+    if endpoint.action != Action::Delete {
+        keys.idle("soft_delete", "this is not a delete");
+    }
+    if endpoint.action == Action::Delete || !endpoint.takes_body() {
+        keys.idle("input", "this endpoint takes no fields");
+    }
 }

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
+
 use super::field::parse_detail;
 use crate::error::{Declared, Format, Kind, Style, object};
 use crate::schema::declared::DeclaredError;
 use crate::schema::node::{Keys, Node, Shape};
-use crate::schema::{Code, Errors, Report, json};
+use crate::schema::{Code, Errors, Field, Report, Row, json};
+
+const MAX_TEMPLATE_DEPTH: usize = 32;
 
 pub fn parse_declared(keys: &Keys, key: &str) -> Errors {
     Errors(
@@ -20,7 +24,24 @@ pub fn parse_declared(keys: &Keys, key: &str) -> Errors {
 }
 
 fn parse_one(name: &Node, node: &Node, report: &Report) -> Option<DeclaredError> {
-    let (code, keys) = (name.name(), node.keys("status message details", report));
+    let code = name.name();
+    let keys = node.keys("status message details", report);
+    check_code(name, report);
+
+    let details = parse_details(&keys);
+    let class = Declared {
+        code: code.into(),
+        status: keys.need("status")?.within(400..=599, report)?,
+        message: keys
+            .text("message")
+            .map_or_else(|| code.to_lowercase().replace('_', " "), String::from),
+        details: (!details.is_empty()).then(|| describe_details(&details)),
+    };
+    Some(DeclaredError { class: Arc::new(class), details })
+}
+
+fn check_code(name: &Node, report: &Report) {
+    let code = name.name();
     let mut taken = Kind::ALL
         .iter()
         .map(|kind| kind.entry())
@@ -41,6 +62,10 @@ fn parse_one(name: &Node, node: &Node, report: &Report) -> Option<DeclaredError>
             format!("`{code}` is one of the host's own errors"),
         );
     }
+}
+
+fn parse_details(keys: &Keys) -> Vec<Field> {
+    let report = keys.report;
     let details: Vec<_> = keys
         .entries("details")
         .iter()
@@ -53,42 +78,37 @@ fn parse_one(name: &Node, node: &Node, report: &Report) -> Option<DeclaredError>
             format!("a detail named `{}` would clash in the `simple` format", field.name),
         );
     }
+    details
+}
+
+/// Their JSON Schema, and an example.
+fn describe_details(details: &[Field]) -> (Value, Row) {
     let names: Vec<_> = details
         .iter()
         .map(|f| format!("{}{}", f.name, if f.required || f.default.is_some() { "" } else { "?" }))
         .collect();
     let schema = object(
-        names.iter().zip(&details).map(|(name, field)| (name.as_str(), field.json_schema(false))),
+        names.iter().zip(details).map(|(name, field)| (name.as_str(), field.json_schema(false))),
     );
     let example = details.iter().map(|field| (field.name.clone(), field.rules.example())).collect();
-    let class = Declared {
-        code: code.into(),
-        status: keys.need("status")?.within(400..=599, report)?,
-        message: keys
-            .text("message")
-            .map_or_else(|| code.to_lowercase().replace('_', " "), String::from),
-        details: (!details.is_empty()).then_some((schema, example)),
+    (schema, example)
+}
+
+fn parse_template(node: &Node, report: &Report) -> Option<Value> {
+    // JSON is YAML too, but it may also come as one string.
+    let template = match node.shape {
+        Shape::Scalar { .. } => json::parse(node.name(), MAX_TEMPLATE_DEPTH).ok(),
+        _ => Some(node.json()),
     };
-    Some(DeclaredError { class: Arc::new(class), details })
+    template
+        .filter(|body| body.is_object() || body.is_array())
+        .or_else(|| node.expected("a JSON object", report))
 }
 
 pub fn parse_style(keys: &Keys) -> Style {
     let bodies = keys.section("bodies", "bad_request internal");
-    let template = |(key, kind)| {
-        let node = bodies.get(key)?;
-        // JSON is YAML too, but it may also come as one string.
-        let template = if matches!(node.shape, Shape::Scalar { .. }) {
-            json::parse(node.name(), 32).ok()
-        } else {
-            Some(node.json())
-        };
-        Some((
-            kind,
-            template
-                .filter(|body| body.is_object() || body.is_array())
-                .or_else(|| node.expected("a JSON object", keys.report))?,
-        ))
-    };
+    let template = |(key, kind)| Some((kind, parse_template(bodies.get(key)?, keys.report)?));
+
     Style {
         format: keys.choice("format", &Format::NAMES).unwrap_or_default(),
         validation_is_400: keys

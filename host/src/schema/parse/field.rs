@@ -1,6 +1,6 @@
 //! One entry under `schema`.
 
-use serde_json::{Value, json};
+use serde_json::{Number, Value, json};
 
 use crate::error::FieldError;
 use crate::schema::field::{Format, Reference, Rules};
@@ -10,6 +10,8 @@ use crate::schema::{Code, Field, Kind, Report, decimal};
 
 const RULE_KEYS: &str = "type min max scale format values items ref";
 const FIELD_KEYS: &str = "primary generated required unique nullable default search sensitive transient renamed_from column";
+const FORMATS: [(&str, Format); 3] =
+    [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
 
 pub fn parse_field(name: &Node, node: &Node, report: &Report) -> Field {
     parse(name, node, FIELD_KEYS, report)
@@ -26,10 +28,12 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     if !node.is_map() {
         return node.expected("a map such as `{ type: string }`", report).unwrap_or(field);
     }
+
     let keys = node.keys(&format!("{RULE_KEYS} {known}"), report);
     if let Some(column) = super::stored_name(&keys, "column") {
         field.column = column.into();
     }
+
     field.search = keys.flag("search");
     field.sensitive = keys.flag("sensitive");
     field.transient = keys.flag("transient");
@@ -41,7 +45,7 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     let filled =
         field.primary || field.required || field.generated || keys.get("default").is_some();
     field.nullable = keys.flag("nullable") || !filled;
-    if let Some(rules) = parse_rules(&keys, false) {
+    if let Some(rules) = parse_rules(&keys, Subject::Field) {
         field.rules = rules;
         field.default = keys.get("default").and_then(|node| parse_default(&field, node, report));
         if field.generated && field.default.is_none() && !field.nullable && !field.has_generator() {
@@ -66,10 +70,12 @@ fn empty(rules: &Rules) -> Value {
 }
 
 fn check_flags(field: &Field, report: &Report) {
-    let (name, kind) = (&field.name, field.kind());
+    let name = &field.name;
+    let kind = field.kind();
     let refuse = |reason: &str| {
         report.error(Code::ConflictingSettings, &field.at, format!("`{name}` {reason}"))
     };
+
     if field.primary && !field.generated && !field.required {
         report.error(
             Code::UnfilledPrimaryKey,
@@ -79,7 +85,8 @@ fn check_flags(field: &Field, report: &Report) {
     } else if field.primary && field.nullable {
         refuse("is the primary key, so it cannot be nullable");
     }
-    if field.primary && (!kind.is_scalar() || kind == Kind::File) {
+
+    if field.primary && !can_be_key(kind) {
         refuse(&format!("is of type {}, which cannot be a key", kind.name()));
     }
     if field.primary && field.sensitive {
@@ -94,72 +101,66 @@ fn check_flags(field: &Field, report: &Report) {
     {
         refuse("is transient, so it cannot be primary, generated, unique, searched or a `ref`");
     }
+
     if field.generated && kind == Kind::File && !field.nullable {
         refuse("is a file, which cannot be generated");
     }
 }
 
-/// The rules of a field, or, under codes of their own, those of an array's `items`.
-fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
-    let report = keys.report;
-    let code = |for_field, for_items| if of_items { for_items } else { for_field };
-    let type_node = keys.need("type")?;
-    let kind = parse_kind(type_node, of_items, report)?;
-    let only_for = |key: &str, fits: bool, code| {
-        let node = keys.get(key)?;
-        if fits {
-            Some(node)
-        } else {
-            report.refuse(code, &node.at, format!("`{key}` does not apply to type {}", kind.name()))
+/// What a set of rules is for. The same fault has another code in an array's `items`.
+#[derive(Clone, Copy, PartialEq)]
+enum Subject {
+    Field,
+    Items,
+}
+
+impl Subject {
+    fn code(self, for_field: Code, for_items: Code) -> Code {
+        match self {
+            Subject::Field => for_field,
+            Subject::Items => for_items,
         }
-    };
-    let is_numeric = matches!(kind, Kind::Integer | Kind::Number | Kind::Decimal);
-    let measured = is_numeric || matches!(kind, Kind::String | Kind::Array);
-    if !measured {
-        keys.idle("min max", &format!("a {} has no size to bound", kind.name()));
     }
-    let bound = |key| match keys.get(key).filter(|_| measured)? {
-        node if is_numeric => node.number(report),
-        node => node.within(0..=u32::MAX, report).map(Into::into),
+}
+
+fn parse_rules(keys: &Keys, subject: Subject) -> Option<Rules> {
+    let report = keys.report;
+    let type_node = keys.need("type")?;
+    let kind = parse_kind(type_node, subject, report)?;
+
+    let only_for = |key: &str, applies: fn(Kind) -> bool, code| {
+        let node = keys.get(key)?;
+        if !applies(kind) {
+            let message = format!("`{key}` does not apply to type {}", kind.name());
+            return report.refuse(code, &node.at, message);
+        }
+        Some(node)
     };
+
+    let format_code = subject.code(Code::FormatWithoutString, Code::ItemsFormatWithoutString);
+    let ref_code = subject.code(Code::WrongRefType, Code::WrongItemsRefType);
     let exact_bound = |key| decimal::parse(keys.get(key).filter(|_| kind == Kind::Decimal)?.name());
-    let can_be_key = kind.is_scalar() && kind != Kind::File;
-    let formats = [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
-    let format = only_for(
-        "format",
-        kind == Kind::String,
-        code(Code::FormatWithoutString, Code::ItemsFormatWithoutString),
-    );
-    let reference = only_for("ref", can_be_key, code(Code::WrongRefType, Code::WrongItemsRefType))
-        .and_then(|node| match node.name().split('.').collect::<Vec<_>>()[..] {
-            [resource, field] if !resource.is_empty() && !field.is_empty() => Some(Reference {
-                resource: resource.into(),
-                field: field.into(),
-                at: node.at.clone(),
-            }),
-            _ => report.refuse(
-                code(Code::MalformedRef, Code::MalformedItemsRef),
-                &node.at,
-                format!("`{}` is not `resource.field`", node.name()),
-            ),
-        });
+
     let rules = Rules {
         kind,
-        reference,
-        min: bound("min"),
-        max: bound("max"),
+        min: parse_bound(keys, "min", kind),
+        max: parse_bound(keys, "max", kind),
         exact_min: exact_bound("min"),
         exact_max: exact_bound("max"),
-        scale: only_for("scale", kind == Kind::Decimal, Code::ConflictingSettings)
+        reference: only_for("ref", can_be_key, ref_code)
+            .and_then(|node| parse_reference(node, subject, report)),
+        scale: only_for("scale", |kind| kind == Kind::Decimal, Code::ConflictingSettings)
             .and_then(|node| node.within(0..=decimal::MAX_DIGITS, report)),
-        format: format.and_then(|node| node.choice(&formats, report)),
-        values: only_for("values", kind == Kind::Enum, Code::ValuesWithoutEnum)
+        format: only_for("format", |kind| kind == Kind::String, format_code)
+            .and_then(|node| node.choice(&FORMATS, report)),
+        values: only_for("values", |kind| kind == Kind::Enum, Code::ValuesWithoutEnum)
             .map(|_| keys.texts("values"))
             .unwrap_or_default(),
-        items: only_for("items", kind == Kind::Array, Code::ConflictingSettings)
+        items: only_for("items", |kind| kind == Kind::Array, Code::ConflictingSettings)
             .and_then(|node| parse_items(node, report))
             .map(Box::new),
     };
+
     if let (Some(min), Some(max)) = (&rules.min, &rules.max)
         && compare(min, max).is_gt()
     {
@@ -169,9 +170,10 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
             format!("`min` is {min}, which is above `max`"),
         );
     }
+
     match kind {
         Kind::Enum if rules.values.is_empty() => report.refuse(
-            code(Code::EnumWithoutValues, Code::ItemsWithoutValues),
+            subject.code(Code::EnumWithoutValues, Code::ItemsWithoutValues),
             &type_node.at,
             "an enum has no `values`",
         ),
@@ -182,12 +184,40 @@ fn parse_rules(keys: &Keys, of_items: bool) -> Option<Rules> {
     }
 }
 
-fn parse_kind(node: &Node, of_items: bool, report: &Report) -> Option<Kind> {
+fn can_be_key(kind: Kind) -> bool {
+    kind.is_scalar() && kind != Kind::File
+}
+
+/// `min` or `max`: of a number's value, or of the length of a string or an array.
+fn parse_bound(keys: &Keys, key: &str, kind: Kind) -> Option<Number> {
+    match kind {
+        Kind::Integer | Kind::Number | Kind::Decimal => keys.get(key)?.number(keys.report),
+        Kind::String | Kind::Array => keys.within(key, 0..=u32::MAX).map(Number::from),
+        _ => {
+            keys.idle(key, &format!("a {} has no size to bound", kind.name()));
+            None
+        }
+    }
+}
+
+fn parse_reference(node: &Node, subject: Subject, report: &Report) -> Option<Reference> {
+    match node.name().split('.').collect::<Vec<_>>()[..] {
+        [resource, field] if !resource.is_empty() && !field.is_empty() => {
+            Some(Reference { resource: resource.into(), field: field.into(), at: node.at.clone() })
+        }
+        _ => {
+            let code = subject.code(Code::MalformedRef, Code::MalformedItemsRef);
+            report.refuse(code, &node.at, format!("`{}` is not `resource.field`", node.name()))
+        }
+    }
+}
+
+fn parse_kind(node: &Node, subject: Subject, report: &Report) -> Option<Kind> {
     match node.choice(Kind::NAMES, report)? {
-        Kind::Array if of_items => {
+        Kind::Array if subject == Subject::Items => {
             report.refuse(Code::NestedArray, &node.at, "an array's items cannot be arrays")
         }
-        Kind::File if of_items => {
+        Kind::File if subject == Subject::Items => {
             report.refuse(Code::ConflictingSettings, &node.at, "an array's items cannot be files")
         }
         kind => Some(kind),
@@ -196,16 +226,17 @@ fn parse_kind(node: &Node, of_items: bool, report: &Report) -> Option<Kind> {
 
 fn parse_items(node: &Node, report: &Report) -> Option<Rules> {
     if node.is_map() {
-        return parse_rules(&node.keys(RULE_KEYS, report), true);
+        return parse_rules(&node.keys(RULE_KEYS, report), Subject::Items);
     }
-    match parse_kind(node, true, report)? {
+    match parse_kind(node, Subject::Items, report)? {
         Kind::Enum => report.refuse(Code::ItemsWithoutValues, &node.at, "an enum has no `values`"),
         kind => Some(Rules { kind, ..Rules::default() }),
     }
 }
 
 fn parse_default(field: &Field, node: &Node, report: &Report) -> Option<Value> {
-    let (mut value, mut errors) = (as_typed(&field.rules, node), Vec::new());
+    let mut value = as_typed(&field.rules, node);
+    let mut errors = Vec::new();
     field.check(&mut value, &mut errors);
     if !errors.is_empty() {
         report.error(

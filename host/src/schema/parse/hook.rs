@@ -29,6 +29,7 @@ pub fn parse_hook(node: &Node, slot: Slot, report: &Report) -> Option<HookRef> {
             None => (rest.into(), slot.name),
         },
     };
+
     if module.is_empty() {
         return report.refuse(Code::MissingModulePath, &node.at, "`wasm:` has no path after it");
     }
@@ -39,6 +40,7 @@ pub fn parse_hook(node: &Node, slot: Slot, report: &Report) -> Option<HookRef> {
             format!("`{module}` does not end in `.wasm`"),
         );
     }
+
     if hook.is_empty() {
         return report.refuse(
             slot.if_empty,
@@ -46,6 +48,7 @@ pub fn parse_hook(node: &Node, slot: Slot, report: &Report) -> Option<HookRef> {
             format!("the `{}` hook has an empty name", slot.name),
         );
     }
+
     Some(HookRef {
         module: module_path(&module),
         hook: hook.into(),

@@ -5,6 +5,19 @@ use crate::schema::node::Node;
 use crate::schema::resource::Index;
 use crate::schema::{Code, Relation, Report, Resource};
 
+#[derive(Clone, Copy, PartialEq)]
+enum RelationType {
+    BelongsTo,
+    HasOne,
+    HasMany,
+}
+
+const RELATION_TYPES: [(&str, RelationType); 3] = [
+    ("belongs_to", RelationType::BelongsTo),
+    ("has_one", RelationType::HasOne),
+    ("has_many", RelationType::HasMany),
+];
+
 pub fn parse_relation(
     name: &Node,
     node: &Node,
@@ -19,30 +32,34 @@ pub fn parse_relation(
             format!("the relation `{}` has the name of a field", name.name()),
         );
     }
-    let (target, kind) = (keys.need("resource"), keys.need("type")?);
-    let (key_is_here, many) = kind.choice(
-        &[("belongs_to", (true, false)), ("has_one", (false, false)), ("has_many", (false, true))],
-        report,
-    )?;
+
+    let target = keys.need("resource");
+    let kind = keys.need("type")?;
+    let relation_type = kind.choice(&RELATION_TYPES, report)?;
+    let key_is_here = relation_type == RelationType::BelongsTo;
+
     let (wanted, other, code) = if key_is_here {
         ("key", "foreign_key", Code::RelationWithoutKey)
     } else {
         ("foreign_key", "key", Code::RelationWithoutForeignKey)
     };
+
     keys.idle(other, &format!("`{}` goes by `{wanted}`", kind.name()));
     let key = keys.get(wanted).or_else(|| {
         report.refuse(code, &kind.at, format!("a `{}` has no `{wanted}`", kind.name()))
     })?;
+
     if key_is_here {
         named_field(key, resource, "relation's key", Code::UnknownRelationKey, report)?;
     }
+
     Some(Relation {
         name: name.name().into(),
         at: key.at.clone(),
         resource: target?.text(report)?.into(),
         key: key.text(report)?.into(),
         key_is_here,
-        many,
+        many: relation_type == RelationType::HasMany,
     })
 }
 
@@ -51,6 +68,7 @@ pub fn parse_index(node: &Node, resource: &Resource, report: &Report) -> Index {
     if keys.list("fields").is_empty() {
         report.error(Code::IndexWithoutFields, &node.at, "an index has no fields");
     }
+
     let stored = keys.list("fields").iter().filter_map(|node| {
         match named_field(node, resource, "index's", Code::UnknownIndexField, report)? {
             field if field.transient => report.refuse(
@@ -61,6 +79,7 @@ pub fn parse_index(node: &Node, resource: &Resource, report: &Report) -> Index {
             field => Some(field.name.clone()),
         }
     });
+
     if let Some(order) = keys.get("order").filter(|order| !["asc", "desc"].contains(&order.name()))
     {
         report.error(
@@ -69,6 +88,7 @@ pub fn parse_index(node: &Node, resource: &Resource, report: &Report) -> Index {
             format!("`{}` is not an order", order.name()),
         );
     }
+
     Index {
         fields: stored.collect(),
         unique: keys.flag("unique"),

@@ -19,12 +19,14 @@ pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
         keys.report.warn(at, format!("`{}` is left out of `{key}`: {why}", field.name));
         None
     };
+
     let listed = |key| {
         listed_fields(keys, key, resource)
             .into_iter()
             .filter_map(|(field, node)| usable(key, field, &node.at))
             .collect()
     };
+
     let mut search: Vec<_> = match keys.get("search") {
         Some(_) => listed("search"),
         None => resource
@@ -34,6 +36,7 @@ pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
             .filter_map(|field| usable("search", field, &field.at))
             .collect(),
     };
+
     // Their order means nothing, and should not cost a new index.
     search.sort();
     search.dedup();

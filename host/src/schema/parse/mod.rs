@@ -1,5 +1,7 @@
 //! From YAML trees to the model. Each parser reports its faults and gives the best model that it
 //! can, so that later checks still run; a model is used only if the report has no error.
+//!
+//! Read `resource.rs` first. `config.rs` reads `tenter.yaml`, and `together.rs` has the rules that span files.
 
 mod auth;
 mod config;
@@ -49,17 +51,10 @@ fn listed_fields<'a>(
     key: &str,
     resource: &'a Resource,
 ) -> Vec<(&'a Field, &'a Node)> {
+    let role = format!("`{key}`");
     let find = |node| {
-        Some((
-            named_field(
-                node,
-                resource,
-                &format!("`{key}`"),
-                Code::UnknownListedField,
-                keys.report,
-            )?,
-            node,
-        ))
+        let field = named_field(node, resource, &role, Code::UnknownListedField, keys.report)?;
+        Some((field, node))
     };
     keys.list(key).iter().filter_map(find).collect()
 }

@@ -25,23 +25,28 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
             "a resource file needs `resource`, `version` and `schema`",
         );
     }
+
     let keys = root.keys(KEYS, report);
     keys.choice("db", &[("default", ())]);
     let name = keys.text("resource").unwrap_or_default();
     let at = keys
         .entry("resource")
         .map_or(&root.at, |(key, value)| if value.is_null() { &key.at } else { &value.at });
+
     match keys.get("resource") {
         Some(node) if !name.is_empty() => super::check_name(node, report),
         _ => report.error(Code::MissingResourceName, at, "the resource has no name"),
     }
+
     let version = keys.need("version").and_then(|node| match node.name() {
         "0" => report.refuse(Code::ZeroVersion, &node.at, "the version is 0"),
         _ => node.within(1..=u32::MAX, report),
     });
+
     let fields = parse_fields(&keys);
     let key = (0..fields.len()).filter(|&position| fields[position].primary).collect();
     let has_decimals = fields.values().any(|field| field.item_rules().kind == Kind::Decimal);
+
     let mut resource = Resource {
         name: name.into(),
         table: super::stored_name(&keys, "table").unwrap_or(name).into(),
@@ -56,22 +61,10 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         relations: Vec::new(),
         indexes: Vec::new(),
     };
+
     resource.tenant_key =
         keys.get("tenant_key").and_then(|node| parse_tenant_key(node, &resource, report));
-    let (bulk, single): (Vec<_>, Vec<_>) =
-        keys.entries("endpoints").iter().partition(|(name, _)| name.name().starts_with("bulk_"));
-    for (name, node) in single.into_iter().chain(bulk) {
-        let endpoint = parse_endpoint(name, node, &resource, version.unwrap_or(1), report);
-        resource.endpoints.push(endpoint);
-    }
-    if resource
-        .endpoints
-        .iter()
-        .any(|endpoint| endpoint.action == Action::Delete && endpoint.soft_delete)
-    {
-        delete_softly(&mut resource, report);
-    }
-    super::upload::add_downloads(&mut resource, report);
+    add_endpoints(&mut resource, &keys, version.unwrap_or(1));
     resource.relations = keys
         .entries("relations")
         .iter()
@@ -83,6 +76,23 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         check_keyless(&resource, &keys)?;
     }
     Some(resource)
+}
+
+fn add_endpoints(resource: &mut Resource, keys: &Keys, version: u32) {
+    // A bulk endpoint inherits from the one for a single row, so it is read later.
+    let (bulk, single): (Vec<_>, Vec<_>) =
+        keys.entries("endpoints").iter().partition(|(name, _)| name.name().starts_with("bulk_"));
+    for (name, node) in single.into_iter().chain(bulk) {
+        let endpoint = parse_endpoint(name, node, resource, version, keys.report);
+        resource.endpoints.push(endpoint);
+    }
+
+    let is_soft_delete =
+        |endpoint: &Endpoint| endpoint.action == Action::Delete && endpoint.soft_delete;
+    if resource.endpoints.iter().any(is_soft_delete) {
+        delete_softly(resource, keys.report);
+    }
+    super::upload::add_downloads(resource, keys.report);
 }
 
 /// With no key there is no way to name a row, or to mark a place among rows with a cursor.
@@ -149,6 +159,13 @@ fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
         report.error(Code::TooLarge, at, format!("the schema has more than {MAX_FIELDS} fields"));
     }
 
+    check_names_differ(&fields, report);
+
+    fields.into_iter().map(|field| (field.name.clone(), field)).collect()
+}
+
+/// No two fields may share a column or a name, be it a former one.
+fn check_names_differ(fields: &[Field], report: &Report) {
     let mut columns = HashSet::new();
     for field in fields.iter().filter(|field| !field.transient) {
         if !columns.insert(&field.column) {
@@ -158,27 +175,22 @@ fn parse_fields(keys: &Keys) -> IndexMap<String, Field> {
     }
 
     let mut seen = HashSet::new();
-    for field in fields.iter().filter(|field| !seen.insert(field.name.to_lowercase())) {
-        report.error(
-            Code::InvalidName,
-            &field.at,
-            format!("`{}` differs from another field only in letter case", field.name),
-        );
-    }
-    for field in fields.iter().filter(|field| {
-        field
-            .renamed_from
-            .as_ref()
-            .is_some_and(|old| old.to_lowercase() != field.name.to_lowercase())
-    }) {
-        let old = field.renamed_from.clone().unwrap_or_default();
-        if !seen.insert(old.to_lowercase()) || old != field.column && columns.contains(&old) {
-            report.error(
-                Code::ConflictingSettings,
-                &field.at,
-                format!("`{}` is `renamed_from` a name that is still in use", field.name),
-            );
+    for field in fields {
+        if !seen.insert(field.name.to_lowercase()) {
+            let message =
+                format!("`{}` differs from another field only in letter case", field.name);
+            report.error(Code::InvalidName, &field.at, message);
         }
     }
-    fields.into_iter().map(|field| (field.name.clone(), field)).collect()
+
+    for field in fields {
+        let Some(old) = &field.renamed_from else { continue };
+        if old.to_lowercase() == field.name.to_lowercase() {
+            continue;
+        }
+        if !seen.insert(old.to_lowercase()) || *old != field.column && columns.contains(old) {
+            let message = format!("`{}` is `renamed_from` a name that is still in use", field.name);
+            report.error(Code::ConflictingSettings, &field.at, message);
+        }
+    }
 }

@@ -3,17 +3,20 @@
 use std::collections::HashMap;
 
 use crate::schema::text::suggestion;
-use crate::schema::{Action, Code, Config, Field, Kind, Report, Resource};
+use crate::schema::{Action, Code, Config, Field, Kind, Relation, Report, Resource};
 
 pub fn check_together(resources: &[Resource], config: &Config, report: &Report) {
     check_routes(resources, report);
     check_tables(resources, report);
-    resources.iter().for_each(|resource| check_links(resource, resources, report));
+    for resource in resources {
+        check_links(resource, resources, report);
+    }
     check_grants(resources, config, report);
 }
 
 fn check_routes(resources: &[Resource], report: &Report) {
-    let (mut names, mut routes) = (HashMap::new(), HashMap::new());
+    let mut names = HashMap::new();
+    let mut routes = HashMap::new();
     for resource in resources {
         if let Some(first) = names.insert(resource.name.to_lowercase(), &resource.at) {
             report.error(
@@ -92,32 +95,33 @@ fn check_links(resource: &Resource, all: &[Resource], report: &Report) {
         }
         found
     };
+
     for field in resource.fields.values() {
         if let Some(target) = field.reference().and_then(|named| find(&named.resource, &named.at)) {
             check_reference(field, target, report);
         }
     }
+
     for relation in &resource.relations {
-        match find(&relation.resource, &relation.at).map(|target| relation.join(resource, target)) {
-            None => {}
-            Some(Some((here, there))) if here.sensitive || there.sensitive => {
-                report.warn(
-                    &relation.at,
-                    format!(
-                        "`{}` cannot be included: its key is sensitive, and that would reveal it",
-                        relation.name
-                    ),
-                );
-            }
-            Some(Some((here, there))) if here.kind() == there.kind() && here.kind().is_scalar() => {
-            }
-            Some(_) => {
-                let message = format!(
-                    "`{}` does not join `{}` and `{}`",
-                    relation.key, resource.name, relation.resource
-                );
-                report.error(Code::InvalidLink, &relation.at, message);
-            }
+        if let Some(target) = find(&relation.resource, &relation.at) {
+            check_relation(relation, resource, target, report);
+        }
+    }
+}
+
+fn check_relation(relation: &Relation, resource: &Resource, target: &Resource, report: &Report) {
+    match relation.join(resource, target) {
+        Some((here, there)) if here.sensitive || there.sensitive => {
+            let reason = "its key is sensitive, and that would reveal it";
+            report.warn(&relation.at, format!("`{}` cannot be included: {reason}", relation.name));
+        }
+        Some((here, there)) if here.kind() == there.kind() && here.kind().is_scalar() => {}
+        _ => {
+            let message = format!(
+                "`{}` does not join `{}` and `{}`",
+                relation.key, resource.name, relation.resource
+            );
+            report.error(Code::InvalidLink, &relation.at, message);
         }
     }
 }
@@ -131,6 +135,7 @@ fn check_grants(resources: &[Resource], config: &Config, report: &Report) {
             .map(|field| format!("{}.{}", r.name, field.name))
             .collect::<Vec<_>>()
     };
+
     let secrets: Vec<_> = resources.iter().flat_map(secrets).collect();
     for (_, settings) in config.modules.values() {
         for (grant, known, what) in [

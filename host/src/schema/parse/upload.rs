@@ -14,36 +14,15 @@ pub fn parse_upload(
     report: &Report,
 ) -> Option<Upload> {
     let keys = node.keys("field storage max_size types", report);
-    if !matches!(endpoint.method, Method::Post | Method::Patch | Method::Put) {
-        report.error(
-            Code::WrongUploadMethod,
-            &node.at,
-            format!("an upload cannot come by {}", endpoint.method.name()),
-        );
-    } else if endpoint.bulk || !matches!(endpoint.action, Action::Create | Action::Update) {
-        report.error(
-            Code::ConflictingSettings,
-            &node.at,
-            "only `create` and `update` take an upload",
-        );
-    }
-    let storage = keys.get("storage").map_or(Some(Storage::Local), |node| {
-        let known = Storage::NAMES
-            .into_iter()
-            .find(|(name, _)| *name == node.name())
-            .map(|(_, storage)| storage);
-        known.or_else(|| {
-            report.refuse(
-                Code::UnknownStorage,
-                &node.at,
-                format!("`{}` is not a kind of storage", node.name()),
-            )
-        })
-    });
+    check_takes_upload(node, endpoint, report);
+
+    let storage =
+        keys.get("storage").map_or(Some(Storage::Local), |node| parse_storage(node, report));
     let max_bytes = keys.get("max_size").map_or(Some(DEFAULT_BYTES), |node| {
         parse_size(node.name())
             .or_else(|| node.expected("a size in bytes, or with `kb`, `mb` or `gb`", report))
     });
+
     let named = keys.need("field")?;
     let field = named_field(named, resource, "upload's", Code::UnknownUploadField, report)?;
     if field.kind() != Kind::File || field.transient {
@@ -53,6 +32,7 @@ pub fn parse_upload(
             format!("the upload's field `{}` is not a stored `file`", field.name),
         );
     }
+
     if !endpoint.accepts(&field.name) {
         report.error(
             Code::UploadFieldNotInInput,
@@ -60,11 +40,13 @@ pub fn parse_upload(
             format!("the upload's field `{}` is not in `input`", field.name),
         );
     }
+
     let types = keys
         .texts("types")
         .iter()
         .map(|kind| kind.trim_start_matches('.').to_lowercase())
         .collect();
+
     Some(Upload {
         field: field.name.clone(),
         at: node.at.clone(),
@@ -72,6 +54,28 @@ pub fn parse_upload(
         max_bytes: max_bytes?,
         types,
     })
+}
+
+fn check_takes_upload(node: &Node, endpoint: &Endpoint, report: &Report) {
+    if !matches!(endpoint.method, Method::Post | Method::Patch | Method::Put) {
+        let message = format!("an upload cannot come by {}", endpoint.method.name());
+        report.error(Code::WrongUploadMethod, &node.at, message);
+    } else if endpoint.bulk || !matches!(endpoint.action, Action::Create | Action::Update) {
+        let message = "only `create` and `update` take an upload";
+        report.error(Code::ConflictingSettings, &node.at, message);
+    }
+}
+
+fn parse_storage(node: &Node, report: &Report) -> Option<Storage> {
+    let name = node.name();
+    match Storage::NAMES.into_iter().find(|(known, _)| *known == name) {
+        Some((_, storage)) => Some(storage),
+        None => report.refuse(
+            Code::UnknownStorage,
+            &node.at,
+            format!("`{name}` is not a kind of storage"),
+        ),
+    }
 }
 
 /// Gives each field that takes an upload a route that sends its file, under the rules of `get`.
@@ -90,6 +94,7 @@ pub fn add_downloads(resource: &mut Resource, report: &Report) {
             None => uploads.push(upload.clone()),
         }
     }
+
     let Some(get) = resource.endpoint("get").cloned() else { return };
     for upload in uploads.into_iter().filter(|upload| !resource.fields[&upload.field].sensitive) {
         let path = format!("{}/{}", get.path, upload.field);
