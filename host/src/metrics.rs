@@ -8,8 +8,10 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+/// A metric with `N` labels.
 type By<const N: usize, M> = Family<[(&'static str, String); N], M>;
 
+/// Declares each metric once: its field in `Metrics`, its name, and its help.
 macro_rules! metrics {
     ($($name:ident: $kind:ty = $make:expr, $help:literal;)*) => {
         pub struct Metrics { $(pub $name: $kind,)* registry: Registry }
@@ -46,6 +48,7 @@ metrics! {
 }
 
 impl Metrics {
+    /// All of them, in the text format that Prometheus scrapes.
     pub fn text(&self) -> String {
         let mut text = String::new();
         prometheus_client::encoding::text::encode(&mut text, &self.registry).ok();

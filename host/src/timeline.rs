@@ -9,6 +9,7 @@ use std::time::Instant;
 use parking_lot::Mutex;
 use serde_json::{Value, json};
 
+/// How many requests and jobs are kept.
 const KEPT: usize = 200;
 /// A bulk request can have thousands.
 const MAX_STEPS: usize = 500;
@@ -16,7 +17,13 @@ const MAX_STEPS: usize = 500;
 static RECENT: OnceLock<Mutex<VecDeque<Arc<Value>>>> = OnceLock::new();
 
 tokio::task_local! {
-    static CURRENT: (Instant, RefCell<Vec<Value>>);
+    static CURRENT: Timeline;
+}
+
+/// The steps so far of one request or job.
+struct Timeline {
+    started: Instant,
+    steps: RefCell<Vec<Value>>,
 }
 
 pub fn switch_on() {
@@ -33,13 +40,24 @@ pub async fn observe<T>(
     describe: impl FnOnce(&T) -> Option<Value>,
 ) -> T {
     let Some(recent) = RECENT.get() else { return work.await };
+
     let started = Instant::now();
-    let watched = Box::pin(async { (work.await, CURRENT.with(|(_, steps)| steps.take())) });
-    let (outcome, steps) = CURRENT.scope((started, RefCell::default()), watched).await;
+    let timeline = Timeline { started, steps: RefCell::default() };
+    let watched = Box::pin(async {
+        let outcome = work.await;
+        (outcome, CURRENT.with(|timeline| timeline.steps.take()))
+    });
+    let (outcome, steps) = CURRENT.scope(timeline, watched).await;
+
     if let Some(summary) = describe(&outcome) {
         let mut recent = recent.lock();
         let number = recent.front().and_then(|last| last["number"].as_u64()).unwrap_or(0) + 1;
-        recent.push_front(Arc::new(json!({"number": number, "summary": summary, "ms": milliseconds(started, Instant::now()), "steps": steps})));
+        recent.push_front(Arc::new(json!({
+            "number": number,
+            "summary": summary,
+            "ms": milliseconds(started, Instant::now()),
+            "steps": steps,
+        })));
         recent.truncate(KEPT);
     }
     outcome
@@ -47,12 +65,19 @@ pub async fn observe<T>(
 
 /// Notes a step that began at `started` and has just ended.
 pub fn step(kind: &str, started: Instant, about: impl FnOnce() -> Value) {
-    let note = |(origin, steps): &(Instant, RefCell<Vec<Value>>)| {
-        if steps.borrow().len() < MAX_STEPS {
-            let step = json!({"kind": kind, "at": milliseconds(*origin, started), "ms": milliseconds(started, Instant::now()), "about": about()});
-            steps.borrow_mut().push(step);
+    let note = |timeline: &Timeline| {
+        if timeline.steps.borrow().len() < MAX_STEPS {
+            let step = json!({
+                "kind": kind,
+                "at": milliseconds(timeline.started, started),
+                "ms": milliseconds(started, Instant::now()),
+                "about": about(),
+            });
+            timeline.steps.borrow_mut().push(step);
         }
     };
+
+    // There is no timeline outside `observe`, or while it is switched off.
     CURRENT.try_with(note).ok();
 }
 

@@ -9,17 +9,25 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use serde_json::Value;
-use tenter::bench::Caller;
+use tenter::bench::{Caller, Instances};
+
+use self::plain::{Plain, Reset};
+
+const WARM_UP: Duration = Duration::from_millis(500);
+const MEASURED: Duration = Duration::from_secs(1);
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// The mean over a second, after half a second of warming up. Every answer is checked.
+/// The mean in microseconds, after warming up. Every answer is checked.
 async fn time(mut input: Value, call: impl AsyncFn(Value) -> Result<Value>) -> Result<f64> {
     let email = input["email"].as_str().unwrap_or_default().to_owned();
-    let (lower, mut mean) = (email.to_lowercase(), 0.0);
-    for period in [500, 1000].map(Duration::from_millis) {
-        let (started, mut calls) = (Instant::now(), 0);
+    let lower = email.to_lowercase();
+
+    let mut mean = 0.0;
+    for period in [WARM_UP, MEASURED] {
+        let started = Instant::now();
+        let mut calls = 0;
         while started.elapsed() < period {
             input["email"] = email.as_str().into();
             input = call(input).await?;
@@ -36,16 +44,20 @@ async fn main() -> Result<()> {
     let arguments: Vec<_> =
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     let [mode, module, input, cache] = &arguments[..] else { bail!("run this through bench/run") };
-    let (module, cache, input) =
-        (Path::new(module), Path::new(cache), serde_json::from_slice(&std::fs::read(input)?)?);
+    let module = Path::new(module);
+    let cache = Path::new(cache);
+    let input = serde_json::from_slice(&std::fs::read(input)?)?;
+
     let microseconds = if mode.starts_with("plain") {
-        let plain = plain::Plain::load(module, mode == "plain-scan", cache)
-            .map_err(|error| anyhow!("{error:#}"))?;
+        let reset = if mode == "plain-scan" { Reset::DirtyPages } else { Reset::Everything };
+        let plain = Plain::load(module, reset, cache).map_err(|error| anyhow!("{error:#}"))?;
         time(input, async |input| plain.call(input).map_err(|error| anyhow!("{error:#}"))).await?
     } else {
-        let caller = Caller::load(module, "normalize", mode == "reuse", cache).await?;
+        let instances = if mode == "reuse" { Instances::Reused } else { Instances::Fresh };
+        let caller = Caller::load(module, "normalize", instances, cache).await?;
         time(input, async |input| caller.call(input).await).await?
     };
+
     println!("{microseconds}");
     Ok(())
 }

@@ -25,12 +25,10 @@ pub struct Cache {
 impl Cache {
     pub fn new(folder: PathBuf, engine: &Engine) -> Self {
         let mut hasher = DefaultHasher::new();
-        (
-            engine.precompile_compatibility_hash(),
-            env!("CARGO_PKG_VERSION"),
-            super::componentize::RECIPE,
-        )
-            .hash(&mut hasher);
+        engine.precompile_compatibility_hash().hash(&mut hasher);
+        env!("CARGO_PKG_VERSION").hash(&mut hasher);
+        super::componentize::hash_recipe(&mut hasher);
+
         Self { folder, salt: hasher.finish().to_le_bytes() }
     }
 
@@ -44,45 +42,52 @@ impl Cache {
     pub fn get(&self, content: &blake3::Hash) -> Option<Vec<u8>> {
         let (path, key) = self.entry(content);
         let mut code = fs::read(&path).ok()?;
+
         let checksum = code.split_off(code.len().saturating_sub(blake3::OUT_LEN));
         if blake3::keyed_hash(&key, &code) != checksum[..] {
             tracing::warn!(file = %path.display(), "compiled code in the cache is corrupt, and will be replaced");
             return None;
         }
+
+        // `prune` goes by this time.
         File::open(&path).and_then(|file| file.set_modified(SystemTime::now())).ok();
         Some(code)
     }
 
     pub fn put(&self, content: &blake3::Hash, code: &[u8]) {
-        let (path, key) = self.entry(content);
-        let write = || -> io::Result<()> {
-            fs::create_dir_all(&self.folder)?;
-            // A temporary file is private, but whoever serves may not be whoever filled the cache.
-            let mut builder = tempfile::Builder::new();
-            #[cfg(unix)]
-            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644));
-            let mut file = builder.tempfile_in(&self.folder)?;
-            file.write_all(code)?;
-            file.write_all(blake3::keyed_hash(&key, code).as_bytes())?;
-            file.persist(&path)?;
-            prune(&self.folder)
-        };
-        if let Err(error) = write() {
+        if let Err(error) = self.write(content, code) {
             tracing::warn!(folder = %self.folder.display(), "cannot cache compiled code, so each start will compile: {error}");
         }
+    }
+
+    fn write(&self, content: &blake3::Hash, code: &[u8]) -> io::Result<()> {
+        let (path, key) = self.entry(content);
+        fs::create_dir_all(&self.folder)?;
+
+        // A temporary file is private, but whoever serves may not be whoever filled the cache.
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644));
+        let mut file = builder.tempfile_in(&self.folder)?;
+        file.write_all(code)?;
+        file.write_all(blake3::keyed_hash(&key, code).as_bytes())?;
+        file.persist(&path)?;
+
+        prune(&self.folder)
     }
 }
 
 fn prune(folder: &Path) -> io::Result<()> {
-    let ours = fs::read_dir(folder)?
+    let mut files: Vec<_> = fs::read_dir(folder)?
         .flatten()
-        .filter(|entry| entry.path().extension().is_some_and(|e| e == EXTENSION));
-    let mut files: Vec<_> =
-        ours.filter_map(|entry| Some((entry.metadata().ok()?, entry.path()))).collect();
-    files.sort_by_key(|(about, _)| std::cmp::Reverse(about.modified().ok()));
+        .filter(|entry| entry.path().extension().is_some_and(|e| e == EXTENSION))
+        .filter_map(|entry| Some((entry.metadata().ok()?, entry.path())))
+        .collect();
+    files.sort_by_key(|(metadata, _)| std::cmp::Reverse(metadata.modified().ok()));
+
     let mut total = 0;
-    for (about, path) in files {
-        total += about.len();
+    for (metadata, path) in files {
+        total += metadata.len();
         if total > MAX_BYTES {
             fs::remove_file(path).ok();
         }

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock, Weak};
 
 use parking_lot::Mutex;
-
 use tokio::sync::Semaphore;
 use wasmtime::component::Linker;
 use wasmtime::{Config, Enabled, Engine, PoolingAllocationConfig};
@@ -27,6 +26,15 @@ pub const TABLES_PER_SLOT: u32 = 4;
 /// The pool reserves this much for each table. Python's, the largest seen, has under 10,000.
 pub const TABLE_ELEMENTS: usize = 100_000;
 
+/// The most slots that one module's instance may take.
+const MAX_SLOTS_PER_INSTANCE: u32 = 8;
+/// Interpreters recurse deeply.
+const GUEST_STACK_BYTES: usize = 1 << 20;
+/// Imports run on the rest of the guest's stack.
+const IMPORT_STACK_BYTES: usize = 2 << 20;
+const BACKTRACE_FRAMES: usize = 32;
+
+/// What all guests share: the engine, its linkers, and its pool.
 pub struct Sandbox {
     pub(super) engine: Engine,
     pub(super) linker: Linker<State>,
@@ -50,11 +58,7 @@ impl Sandbox {
     }
 
     fn start(cache: PathBuf) -> wasmtime::Result<Self> {
-        let engine = Engine::new(base().allocation_strategy(pool(SLOTS + IDLE_SLOTS))).or_else(|error| {
-            tracing::warn!("no room for the instance pool, so fell back to allocating on demand, which is slower: {error:#}");
-            // Without a 4 GiB reservation for each memory, compiled code checks its bounds itself.
-            Engine::new(base().memory_reservation(0).memory_reservation_for_growth(16 << 20).memory_guard_size(64 << 10))
-        })?;
+        let engine = new_engine()?;
         Ok(Self {
             linker: super::imports::linker(&engine)?,
             plugin_linker: super::plugin::linker(&engine)?,
@@ -69,23 +73,37 @@ impl Sandbox {
     }
 }
 
-fn base() -> Config {
+fn new_engine() -> wasmtime::Result<Engine> {
+    let pooled = Engine::new(base_config().allocation_strategy(pool(SLOTS + IDLE_SLOTS)));
+    pooled.or_else(|error| {
+        tracing::warn!("no room for the instance pool, so fell back to allocating on demand, which is slower: {error:#}");
+
+        // Without a 4 GiB reservation for each memory, compiled code checks its bounds itself.
+        let mut config = base_config();
+        config.memory_reservation(0);
+        config.memory_reservation_for_growth(16 << 20);
+        config.memory_guard_size(64 << 10);
+        Engine::new(&config)
+    })
+}
+
+fn base_config() -> Config {
     let mut config = Config::new();
     config
         .epoch_interruption(true)
         .concurrency_support(false)
         .wasm_memory64(false)
         .wasm_relaxed_simd(false)
-        // Interpreters recurse deeply. Imports run on the rest of the same stack.
-        .max_wasm_stack(1 << 20)
-        .async_stack_size(3 << 20)
-        .wasm_backtrace_max_frames(std::num::NonZeroUsize::new(32));
+        .max_wasm_stack(GUEST_STACK_BYTES)
+        .async_stack_size(GUEST_STACK_BYTES + IMPORT_STACK_BYTES)
+        .wasm_backtrace_max_frames(std::num::NonZeroUsize::new(BACKTRACE_FRAMES));
     config
 }
 
 fn pool(slots: u32) -> PoolingAllocationConfig {
     // A Python component links about 20 core modules, and each native extension adds one.
     const CORE_INSTANCES: u32 = 128;
+
     let mut pool = PoolingAllocationConfig::new();
     pool.total_component_instances(slots)
         .total_stacks(slots)
@@ -93,17 +111,22 @@ fn pool(slots: u32) -> PoolingAllocationConfig {
         .total_memories(slots * MEMORIES_PER_SLOT)
         .total_tables(slots * TABLES_PER_SLOT)
         .max_core_instances_per_component(CORE_INSTANCES)
-        .max_memories_per_component(8 * MEMORIES_PER_SLOT)
+        .max_memories_per_component(MAX_SLOTS_PER_INSTANCE * MEMORIES_PER_SLOT)
         .max_memories_per_module(8)
-        .max_tables_per_component(8 * TABLES_PER_SLOT)
+        .max_tables_per_component(MAX_SLOTS_PER_INSTANCE * TABLES_PER_SLOT)
         .max_tables_per_module(8)
         .max_component_instance_size(16 << 20)
         .max_core_instance_size(8 << 20)
         .table_elements(TABLE_ELEMENTS)
         .max_unused_warm_slots(32);
+
     // Resetting dirty pages in place beats faulting them in again, but only if they can be found.
-    let scans = PoolingAllocationConfig::is_pagemap_scan_available();
-    pool.pagemap_scan(Enabled::Auto).linear_memory_keep_resident(if scans { 8 << 20 } else { 0 });
-    pool.table_keep_resident(if scans { 256 << 10 } else { 4 << 10 });
+    let can_scan = PoolingAllocationConfig::is_pagemap_scan_available();
+    pool.pagemap_scan(Enabled::Auto).linear_memory_keep_resident(if can_scan {
+        8 << 20
+    } else {
+        0
+    });
+    pool.table_keep_resident(if can_scan { 256 << 10 } else { 4 << 10 });
     pool
 }

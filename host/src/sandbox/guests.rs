@@ -12,7 +12,6 @@ use tokio::time::Instant;
 use super::instance::Instance;
 use super::{Hook, Module, Scope};
 use crate::error::{Error, Result};
-
 use crate::metrics::METRICS;
 
 const WAIT_LIMIT: Duration = Duration::from_secs(10);
@@ -29,33 +28,13 @@ impl Guests {
     /// Waits for a slot for each of `modules`, which are distinct and in the order of their names.
     pub async fn reserve(modules: &[Arc<Module>], tenant: &str) -> Result<Self> {
         let Some(first) = modules.first() else { return Ok(Self::default()) };
-        // Nearly always there is room, and then no timer is made.
-        let mut deadline = None;
-        let mut take = async |from: &Arc<Semaphore>, count| match from
-            .clone()
-            .try_acquire_many_owned(count)
-        {
-            Ok(permit) => Some(permit),
-            Err(_) => {
-                let deadline = *deadline.get_or_insert_with(|| Instant::now() + WAIT_LIMIT);
-                Box::pin(tokio::time::timeout_at(deadline, from.clone().acquire_many_owned(count)))
-                    .await
-                    .ok()?
-                    .ok()
-            }
+
+        let Some(slots) = acquire_slots(&first.sandbox.slots, modules).await else {
+            let seconds = WAIT_LIMIT.as_secs();
+            let message = format!("waited {seconds} s for a slot to run {}", first.name);
+            return Err(Error::unavailable(message));
         };
-        let wait = async {
-            let mut slots = Vec::with_capacity(modules.len() + 1);
-            for module in modules {
-                slots.push(take(&module.share, 1).await?);
-            }
-            let total = modules.iter().map(|module| module.program.size).sum();
-            slots.push(take(&first.sandbox.slots, total).await?);
-            Some(slots)
-        };
-        let slots = wait.await.ok_or_else(|| {
-            Error::unavailable(format!("waited 10 s for a slot to run {}", first.name))
-        })?;
+
         METRICS.instances.inc_by(held(&slots));
         Ok(Self { tenant: tenant.into(), instances: Vec::new(), slots })
     }
@@ -68,16 +47,23 @@ impl Guests {
     /// Runs `hooks` in order, until the first error.
     pub async fn run(&mut self, hooks: &[Hook], scope: &mut Scope) -> Result<()> {
         for hook in hooks {
-            self.instances.retain(|(_, instance)| instance.is_sound());
-            let known =
-                self.instances.iter().position(|(module, _)| Arc::ptr_eq(module, &hook.module));
-            let index = known.unwrap_or_else(|| {
-                self.instances.push((hook.module.clone(), hook.module.instance(&self.tenant)));
-                self.instances.len() - 1
-            });
-            self.instances[index].1.call(hook, scope).await?;
+            self.instance_of(&hook.module).call(hook, scope).await?;
         }
         Ok(())
+    }
+
+    /// This request's instance of `module`, or another if that one may not be called again.
+    fn instance_of(&mut self, module: &Arc<Module>) -> &mut Instance {
+        self.instances.retain(|(_, instance)| instance.is_reusable());
+
+        let index = match self.instances.iter().position(|(known, _)| Arc::ptr_eq(known, module)) {
+            Some(index) => index,
+            None => {
+                self.instances.push((module.clone(), module.instance(&self.tenant)));
+                self.instances.len() - 1
+            }
+        };
+        &mut self.instances[index].1
     }
 }
 
@@ -89,6 +75,39 @@ impl Drop for Guests {
         // Only now: the pool itself has no room for the next instance until those are gone.
         METRICS.instances.dec_by(held(&std::mem::take(&mut self.slots)));
     }
+}
+
+/// A permit from each module's quota, then one for all their slots in the `pool`. `None` on a timeout.
+async fn acquire_slots(
+    pool: &Arc<Semaphore>,
+    modules: &[Arc<Module>],
+) -> Option<Vec<OwnedSemaphorePermit>> {
+    let mut deadline = None;
+    let mut permits = Vec::with_capacity(modules.len() + 1);
+    for module in modules {
+        permits.push(acquire(&module.quota, 1, &mut deadline).await?);
+    }
+
+    let total = modules.iter().map(|module| module.program.slots).sum();
+    permits.push(acquire(pool, total, &mut deadline).await?);
+    Some(permits)
+}
+
+/// The first wait sets `deadline`, and later ones share it.
+async fn acquire(
+    semaphore: &Arc<Semaphore>,
+    count: u32,
+    deadline: &mut Option<Instant>,
+) -> Option<OwnedSemaphorePermit> {
+    // Nearly always there is room, and then no timer is made.
+    if let Ok(permit) = semaphore.clone().try_acquire_many_owned(count) {
+        return Some(permit);
+    }
+
+    let deadline = *deadline.get_or_insert_with(|| Instant::now() + WAIT_LIMIT);
+    let wait =
+        Box::pin(tokio::time::timeout_at(deadline, semaphore.clone().acquire_many_owned(count)));
+    wait.await.ok()?.ok()
 }
 
 /// The last permit is the host's; those before it are each module's.

@@ -25,12 +25,32 @@ struct Clock {
 }
 
 impl Clock {
-    fn left(&mut self) -> wasmtime::Result<Duration> {
+    fn new(limit: Duration) -> Self {
+        Self { limit, spent: Duration::ZERO, read_at: Instant::now(), is_paused: false }
+    }
+
+    /// Counts the time since the last reading.
+    fn advance(&mut self) {
         let now = Instant::now();
         if !self.is_paused {
             self.spent += now - self.read_at;
         }
         self.read_at = now;
+    }
+
+    fn pause(&mut self) {
+        self.advance();
+        self.is_paused = true;
+    }
+
+    fn resume(&mut self) {
+        self.advance();
+        self.is_paused = false;
+    }
+
+    /// The time that is left, or the trap for a call that has none.
+    fn left(&mut self) -> wasmtime::Result<Duration> {
+        self.advance();
         let left = self.limit.checked_sub(self.spent);
         left.ok_or_else(|| {
             format_err!("timed out: it passed its time limit of {} ms", self.limit.as_millis())
@@ -40,17 +60,11 @@ impl Clock {
 
 impl Meter {
     pub fn new() -> Self {
-        Self(Arc::new(Mutex::new(Clock {
-            limit: Duration::ZERO,
-            spent: Duration::ZERO,
-            read_at: Instant::now(),
-            is_paused: false,
-        })))
+        Self(Arc::new(Mutex::new(Clock::new(Duration::ZERO))))
     }
 
     pub fn start(&self, limit: Duration) {
-        *self.0.lock() =
-            Clock { limit, spent: Duration::ZERO, read_at: Instant::now(), is_paused: false };
+        *self.0.lock() = Clock::new(limit);
     }
 
     /// Leaves the call `time` more at most.
@@ -59,20 +73,16 @@ impl Meter {
         clock.limit = clock.limit.min(clock.spent + time);
     }
 
+    /// Traps if the time is up.
     pub fn check(&self) -> wasmtime::Result<()> {
         self.0.lock().left().map(drop)
     }
 
     /// Awaits `wait` with the clock stopped. The timer never cuts it short.
     pub async fn paused<T>(&self, wait: impl Future<Output = T>) -> T {
-        let set = |is_paused| {
-            let mut clock = self.0.lock();
-            clock.left().ok();
-            clock.is_paused = is_paused;
-        };
-        set(true);
+        self.0.lock().pause();
         let output = wait.await;
-        set(false);
+        self.0.lock().resume();
         output
     }
 
@@ -82,12 +92,15 @@ impl Meter {
         ticker: &Ticker,
         call: impl Future<Output = wasmtime::Result<T>>,
     ) -> wasmtime::Result<T> {
-        let (mut call, mut timer) = (pin!(call), None);
+        let mut call = pin!(call);
+        let mut timer = None;
+
         poll_fn(|cx| {
             ticker.wake();
             if let Poll::Ready(output) = call.as_mut().poll(cx) {
                 return Poll::Ready(output);
             }
+
             let mut clock = self.0.lock();
             if !clock.is_paused {
                 let sleep = timer.insert(Box::pin(tokio::time::sleep(clock.left()?)));

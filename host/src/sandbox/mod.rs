@@ -2,6 +2,9 @@
 //!
 //! Three lifetimes: a [`Sandbox`] is the process's, a [`Module`] is an app version's, and
 //! [`Guests`] are one request's.
+//!
+//! Read `guests.rs` first, then `instance.rs`, which makes a call. `program.rs` loads a module,
+//! `imports/` has what a guest can call, and `world.rs` has the versions of the WIT.
 
 mod bindings;
 mod cache;
@@ -21,6 +24,7 @@ mod program;
 pub mod recording;
 mod state;
 mod ticker;
+mod world;
 
 pub use context::{Context, Facts, Phase};
 pub use engine::Sandbox;

@@ -23,7 +23,7 @@ pub struct Module {
     pub(super) sandbox: Arc<Sandbox>,
     pub(super) program: Arc<Program>,
     /// Counts this module's instances, so that it cannot take every slot.
-    pub(super) share: Arc<Semaphore>,
+    pub(super) quota: Arc<Semaphore>,
     /// Instances kept for reuse, oldest first.
     idle: Mutex<VecDeque<Idle>>,
 }
@@ -31,9 +31,10 @@ pub struct Module {
 struct Idle {
     tenant: String,
     instance: Instance,
-    _slot: OwnedSemaphorePermit,
+    slot: OwnedSemaphorePermit,
 }
 
+/// One of a module's hooks, at one place where the app names it.
 #[derive(Clone)]
 pub struct Hook {
     pub module: Arc<Module>,
@@ -63,41 +64,44 @@ impl Module {
         mut settings: ModuleSettings,
     ) -> Result<(Arc<Self>, Vec<String>), LoadError> {
         settings.needs_text_role = memchr::memmem::find(&bytes, RUST_USER_DECODER).is_some();
-        let (shared, label) = (sandbox.clone(), name.to_owned());
-        let program = tokio::task::spawn_blocking(move || Program::load(&shared, &label, &bytes));
-        let program = program.await.map_err(LoadError::invalid)??;
+        let program = Program::load_in_background(sandbox.clone(), name.into(), bytes).await?;
+
         let module = Arc::new(Self {
             name: name.into(),
             sandbox: sandbox.clone(),
-            share: Arc::new(Semaphore::new(settings.instances.div_ceil(program.size) as usize)),
+            quota: Arc::new(Semaphore::new(settings.instances.div_ceil(program.slots) as usize)),
             settings: Arc::new(settings),
             program,
             idle: Mutex::default(),
         });
+
         let hooks = Guests::list_hooks(&module).await.map_err(LoadError::invalid)?;
         Ok((module, hooks))
     }
 
     /// An instance that has served no tenant but this one.
     pub(super) fn instance(&self, tenant: &str) -> Instance {
+        self.take_idle(tenant).unwrap_or_else(|| Instance::new(self))
+    }
+
+    fn take_idle(&self, tenant: &str) -> Option<Instance> {
         let mut idle = self.idle.lock();
-        let kept = idle
-            .iter()
-            .rposition(|idle| idle.tenant == tenant)
-            .and_then(|index| idle.remove(index));
-        drop(idle);
-        kept.map_or_else(|| Instance::new(self), |idle| idle.instance)
+        let newest = idle.iter().rposition(|idle| idle.tenant == tenant)?;
+        idle.remove(newest).map(|idle| idle.instance)
     }
 
     /// Keeps `instance` for another request, if the module allows that and there is room.
     pub(super) fn release(&self, tenant: &str, instance: Instance) {
-        if self.settings.isolation == Isolation::Fresh || !instance.is_sound() {
+        if self.settings.isolation == Isolation::Fresh || !instance.is_reusable() {
             return;
         }
+
         let mut idle = self.idle.lock();
-        let slot = self.sandbox.idle_slots.clone().try_acquire_many_owned(self.program.size).ok();
-        if let Some(slot) = slot.or_else(|| idle.pop_front().map(|oldest| oldest._slot)) {
-            idle.push_back(Idle { tenant: tenant.into(), instance, _slot: slot });
+        let free = self.sandbox.idle_slots.clone().try_acquire_many_owned(self.program.slots).ok();
+        // With no slot free, this module's oldest idle instance gives up its own.
+        let slot = free.or_else(|| idle.pop_front().map(|oldest| oldest.slot));
+        if let Some(slot) = slot {
+            idle.push_back(Idle { tenant: tenant.into(), instance, slot });
         }
     }
 }

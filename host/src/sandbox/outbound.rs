@@ -20,10 +20,12 @@ static SPECIAL: LazyLock<Vec<IpNet>> = LazyLock::new(|| {
         .collect()
 });
 
+/// NAT64 carries an IPv4 address in the 32 bits after this.
+const NAT64_PREFIX: [u16; 6] = [0x64, 0xff9b, 0, 0, 0, 0];
+
 fn is_public(address: IpAddr) -> bool {
     let address = match address.to_canonical() {
-        // NAT64 carries an IPv4 address in its last 32 bits.
-        IpAddr::V6(v6) if v6.segments()[..6] == [0x64, 0xff9b, 0, 0, 0, 0] => {
+        IpAddr::V6(v6) if v6.segments().starts_with(&NAT64_PREFIX) => {
             Ipv4Addr::from_bits(v6.to_bits() as u32).into()
         }
         address => address,
@@ -35,7 +37,7 @@ fn may_lead_to(name: &str, address: IpAddr) -> bool {
     if name == "localhost" { address.is_loopback() } else { is_public(address) }
 }
 
-fn vet(name: &str, addresses: Vec<SocketAddr>) -> Result<Vec<SocketAddr>, String> {
+fn check_addresses(name: &str, addresses: Vec<SocketAddr>) -> Result<Vec<SocketAddr>, String> {
     match addresses.iter().find(|address| !may_lead_to(name, address.ip())) {
         Some(address) => Err(format!(
             "{name} resolves to the private address {}; grant that address itself to allow it",
@@ -45,13 +47,14 @@ fn vet(name: &str, addresses: Vec<SocketAddr>) -> Result<Vec<SocketAddr>, String
     }
 }
 
+/// The system's resolver, which fails for a name that leads to any address that it may not.
 pub struct Resolver;
 
 impl Resolve for Resolver {
     fn resolve(&self, name: Name) -> Resolving {
         Box::pin(async move {
             let found = tokio::net::lookup_host((name.as_str(), 0)).await?.collect();
-            Ok(Box::new(vet(name.as_str(), found)?.into_iter()) as Addrs)
+            Ok(Box::new(check_addresses(name.as_str(), found)?.into_iter()) as Addrs)
         })
     }
 }
@@ -61,7 +64,7 @@ mod tests {
     use super::*;
 
     fn passes(name: &str, addresses: &str) -> bool {
-        vet(
+        check_addresses(
             name,
             addresses
                 .split(' ')
@@ -92,7 +95,7 @@ mod tests {
     }
 
     #[test]
-    fn one_private_address_spoils_a_name_and_localhost_is_only_loopback() {
+    fn one_private_address_rules_out_a_name_and_localhost_is_only_loopback() {
         assert!(!passes("api.example.com", "11.0.0.1 10.0.0.1"));
         assert!(passes("localhost", "127.0.0.1 ::1"));
         assert!(!passes("localhost", "10.0.0.1") && !passes("localhost.example.com", "127.0.0.1"));

@@ -21,6 +21,15 @@ pub enum Stream {
     Stderr,
 }
 
+impl Stream {
+    fn level(self) -> Level {
+        match self {
+            Self::Stdout => Level::INFO,
+            Self::Stderr => Level::WARN,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Output(Arc<Mutex<Buffer>>);
 
@@ -29,8 +38,8 @@ struct Buffer {
     limit: usize,
     used: usize,
     lines: Vec<Line>,
-    /// The unfinished line of each stream.
-    partial: [Vec<u8>; 2],
+    unfinished_stdout: Vec<u8>,
+    unfinished_stderr: Vec<u8>,
 }
 
 impl Buffer {
@@ -46,13 +55,17 @@ impl Buffer {
         self.lines.push(Line { level, text: String::from_utf8_lossy(bytes).into() });
     }
 
+    fn unfinished_line(&mut self, stream: Stream) -> &mut Vec<u8> {
+        match stream {
+            Stream::Stdout => &mut self.unfinished_stdout,
+            Stream::Stderr => &mut self.unfinished_stderr,
+        }
+    }
+
     fn end_line(&mut self, stream: Stream) {
-        let line = std::mem::take(&mut self.partial[stream as usize]);
+        let line = std::mem::take(self.unfinished_line(stream));
         if !line.is_empty() {
-            self.push(
-                if matches!(stream, Stream::Stdout) { Level::INFO } else { Level::WARN },
-                &line,
-            );
+            self.push(stream.level(), &line);
         }
     }
 }
@@ -78,8 +91,9 @@ impl Output {
             if taken.is_empty() {
                 return;
             }
+
             let whole = taken.strip_suffix(b"\n");
-            buffer.partial[stream as usize].extend(whole.unwrap_or(taken));
+            buffer.unfinished_line(stream).extend(whole.unwrap_or(taken));
             if whole.is_some() {
                 buffer.end_line(stream);
             }
@@ -91,10 +105,12 @@ impl Output {
         let mut buffer = self.0.lock();
         buffer.end_line(Stream::Stdout);
         buffer.end_line(Stream::Stderr);
+
         if buffer.used > buffer.limit {
             let notice = format!("the log of this call was cut at {} KiB", buffer.limit >> 10);
             buffer.push(Level::WARN, notice.as_bytes());
         }
+
         buffer.used = 0;
         std::mem::take(&mut buffer.lines)
     }
@@ -110,5 +126,36 @@ impl Line {
             Level::INFO => tracing::info!(target: "tenter::guest", module, hook, text),
             _ => tracing::debug!(target: "tenter::guest", module, hook, text),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lines(output: &Output) -> Vec<String> {
+        output.take().iter().map(|line| format!("{} {}", line.level, line.text)).collect()
+    }
+
+    #[test]
+    fn each_stream_makes_its_own_lines() {
+        let output = Output::new(1024);
+        output.print(Stream::Stdout, b"one ");
+        output.print(Stream::Stderr, b"oops\n");
+        output.print(Stream::Stdout, b"line\nrest");
+
+        assert_eq!(lines(&output), ["WARN oops", "INFO one line", "INFO rest"]);
+    }
+
+    #[test]
+    fn a_log_is_cut_at_its_limit_and_the_next_call_starts_afresh() {
+        let output = Output::new(1024);
+        output.log(Level::INFO, &"x".repeat(2000));
+        output.log(Level::INFO, "lost");
+        let kept = format!("INFO {}", "x".repeat(1024));
+        assert_eq!(lines(&output), [kept.as_str(), "WARN the log of this call was cut at 1 KiB"]);
+
+        output.log(Level::INFO, "next");
+        assert_eq!(lines(&output), ["INFO next"]);
     }
 }

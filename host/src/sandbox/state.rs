@@ -15,6 +15,9 @@ use super::recording::Tape;
 use crate::schema::ModuleSettings;
 use crate::store::{Catalog, Session};
 
+/// An import may copy this much more than the named limits allow, so that those speak first.
+const HOSTCALL_SLACK_BYTES: usize = 16 << 20;
+
 /// The part of a request that is lent to a guest for the length of a call.
 #[derive(Default)]
 pub struct Scope {
@@ -55,6 +58,7 @@ impl State {
         state.meter.clone()
     }
 
+    /// Traps once the guest has passed `max_calls`.
     pub fn count_call(&mut self) -> wasmtime::Result<()> {
         self.calls += 1;
         let limit = self.settings.max_calls;
@@ -71,6 +75,7 @@ impl State {
         Ok(())
     }
 
+    /// A store for one instance, with its limits in force.
     pub fn store(engine: &Engine, settings: &Arc<ModuleSettings>) -> Store<Self> {
         let state = Self {
             scope: Scope::default(),
@@ -83,18 +88,18 @@ impl State {
             tape: None,
             calls: 0,
         };
+
         let mut store = Store::new(engine, state);
         store.limiter(|state| &mut state.memory);
-        // What one import may copy out of the guest. The slack lets the named limits speak first.
-        store.set_hostcall_fuel(2 * settings.context_bytes + (16 << 20));
+        // What one import may copy out of the guest.
+        store.set_hostcall_fuel(2 * settings.context_bytes + HOSTCALL_SLACK_BYTES);
         store.epoch_deadline_callback(|store| {
             let meter = store.data().meter.clone();
             meter.check()?;
+
             // Tokio's own yield also lets the thread poll its sockets and timers.
-            Ok(UpdateDeadline::YieldCustom(
-                1,
-                Box::pin(async move { meter.paused(tokio::task::yield_now()).await }),
-            ))
+            let give_way = async move { meter.paused(tokio::task::yield_now()).await };
+            Ok(UpdateDeadline::YieldCustom(1, Box::pin(give_way)))
         });
         store
     }

@@ -22,17 +22,8 @@ impl Ticker {
     pub fn start(engine: EngineWeak) -> std::io::Result<Self> {
         let wanted = Arc::new(AtomicBool::new(false));
         let flag = wanted.clone();
-        let handle = thread::Builder::new().name("epoch".into()).spawn(move || {
-            while engine.upgrade().is_some() {
-                while !flag.swap(false, Ordering::AcqRel) {
-                    thread::park();
-                }
-                for _ in 0..IDLE_TICKS {
-                    thread::sleep(TICK);
-                    engine.upgrade().inspect(wasmtime::Engine::increment_epoch);
-                }
-            }
-        })?;
+        let handle =
+            thread::Builder::new().name("epoch".into()).spawn(move || tick(&engine, &flag))?;
         Ok(Self { thread: handle.thread().clone(), wanted })
     }
 
@@ -40,6 +31,21 @@ impl Ticker {
     pub fn wake(&self) {
         if !self.wanted.swap(true, Ordering::AcqRel) {
             self.thread.unpark();
+        }
+    }
+}
+
+fn tick(engine: &EngineWeak, wanted: &AtomicBool) {
+    while engine.upgrade().is_some() {
+        while !wanted.swap(false, Ordering::AcqRel) {
+            thread::park();
+        }
+
+        for _ in 0..IDLE_TICKS {
+            thread::sleep(TICK);
+            if let Some(engine) = engine.upgrade() {
+                engine.increment_epoch();
+            }
         }
     }
 }

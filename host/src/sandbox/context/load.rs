@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use chrono::Utc;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::{Context, Facts, MEMBERS, Phase};
 use crate::schema::text::suggestion;
@@ -13,73 +13,85 @@ impl Context {
     /// A context from the JSON that a guest would see. Any member may be left out; `config` is the module's.
     pub fn from_json(document: &Value) -> Result<Self, String> {
         let members = document.as_object().ok_or("the context must be a JSON object")?;
-        if let Some(name) =
-            members.keys().find(|name| !MEMBERS.split_whitespace().any(|known| known == *name))
-        {
-            return Err(format!(
-                "the context has no member `{name}`{}",
-                suggestion(name, MEMBERS.split_whitespace())
-            ));
-        }
-        let text = |name: &str| document[name].as_str().unwrap_or_default().to_owned();
-        let pairs = |name: &str| {
-            document[name]
-                .as_object()
-                .into_iter()
-                .flatten()
-                .map(|(name, value)| (name.clone(), as_text(value)))
-                .collect()
-        };
-        let mut user: Option<User> = serde_json::from_value(document["user"].clone())
-            .map_err(|error| format!("in `user`: {error}"))?;
-        user.iter_mut().for_each(|user| {
-            user.tenant_id =
-                user.tenant_id.take().or(document["tenant_id"].as_str().map(String::from))
-        });
-        let now = document["now"]
-            .as_str()
-            .map_or(Some(Utc::now()), parse_timestamp)
-            .ok_or("`now` must be an RFC 3339 timestamp")?;
-        let mut context = Self::new(Arc::new(Facts {
-            user: user.map(Arc::new),
-            request_id: text("request_id"),
-            now,
-            resource: text("resource"),
-            action: text("action"),
-            method: Method::NAMES
-                .iter()
-                .map(|(name, _)| *name)
-                .find(|name| document["method"] == *name)
-                .unwrap_or_default(),
-            path: text("path"),
-            path_params: pairs("path_params"),
-            query: pairs("query"),
-            headers: pairs("headers"),
-            job: document["job"].clone(),
-        }));
-        // With no phase named, a row to look at means that the statement has run.
-        let phase = document["phase"].as_str().unwrap_or(if document["data"].is_null() {
-            "before"
-        } else {
-            "after"
-        });
-        let phases = [Phase::Before, Phase::Handler, Phase::Job, Phase::After];
-        context.phase = phases
-            .into_iter()
-            .find(|known| known.name() == phase)
-            .ok_or("`phase` is before, after, handler or job")?;
-        context.status = document["status"].as_u64().map(|status| status as u16);
-        context.input = json!({});
-        for (name, member) in [
-            ("input", &mut context.input),
-            ("data", &mut context.data),
-            ("existing", &mut context.existing),
-            ("session", &mut context.session),
-            ("response_headers", &mut context.response_headers),
-            ("response_extras", &mut context.response_extras),
-        ] {
-            members.get(name).inspect(|given| member.clone_from(given));
-        }
-        Ok(context)
+        check_names(members)?;
+
+        let facts = parse_facts(document)?;
+        let member = |name: &str, default: Value| members.get(name).cloned().unwrap_or(default);
+        Ok(Self {
+            facts: Some(Arc::new(facts)),
+            phase: parse_phase(document)?,
+            input: member("input", json!({})),
+            data: member("data", Value::Null),
+            existing: member("existing", Value::Null),
+            session: member("session", json!({})),
+            response_headers: member("response_headers", json!({})),
+            response_extras: member("response_extras", json!({})),
+            status: document["status"].as_u64().map(|status| status as u16),
+            unmeasured_bytes: 0,
+        })
     }
+}
+
+fn check_names(members: &Map<String, Value>) -> Result<(), String> {
+    for name in members.keys() {
+        if !MEMBERS.split_whitespace().any(|known| known == name) {
+            let hint = suggestion(name, MEMBERS.split_whitespace());
+            return Err(format!("the context has no member `{name}`{hint}"));
+        }
+    }
+    Ok(())
+}
+
+fn parse_facts(document: &Value) -> Result<Facts, String> {
+    let user = parse_user(document)?;
+    let now = match document["now"].as_str() {
+        Some(text) => parse_timestamp(text).ok_or("`now` must be an RFC 3339 timestamp")?,
+        None => Utc::now(),
+    };
+    let method =
+        Method::NAMES.iter().map(|(name, _)| *name).find(|name| document["method"] == *name);
+
+    let text = |name: &str| document[name].as_str().unwrap_or_default().to_owned();
+    let pairs = |name: &str| {
+        let members = document[name].as_object().into_iter().flatten();
+        members.map(|(name, value)| (name.clone(), as_text(value))).collect()
+    };
+    Ok(Facts {
+        user: user.map(Arc::new),
+        request_id: text("request_id"),
+        now,
+        resource: text("resource"),
+        action: text("action"),
+        method: method.unwrap_or_default(),
+        path: text("path"),
+        path_params: pairs("path_params"),
+        query: pairs("query"),
+        headers: pairs("headers"),
+        job: document["job"].clone(),
+    })
+}
+
+/// The tenant may be given in the user or beside it.
+fn parse_user(document: &Value) -> Result<Option<User>, String> {
+    let mut user: Option<User> = serde_json::from_value(document["user"].clone())
+        .map_err(|error| format!("in `user`: {error}"))?;
+
+    if let Some(user) = &mut user
+        && user.tenant_id.is_none()
+    {
+        user.tenant_id = document["tenant_id"].as_str().map(String::from);
+    }
+    Ok(user)
+}
+
+fn parse_phase(document: &Value) -> Result<Phase, &'static str> {
+    let Some(name) = document["phase"].as_str() else {
+        // With no phase named, a row to look at means that the statement has run.
+        return Ok(if document["data"].is_null() { Phase::Before } else { Phase::After });
+    };
+
+    [Phase::Before, Phase::Handler, Phase::Job, Phase::After]
+        .into_iter()
+        .find(|phase| phase.name() == name)
+        .ok_or("`phase` is before, after, handler or job")
 }

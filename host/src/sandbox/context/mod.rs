@@ -1,6 +1,9 @@
 //! The request as guests see it: one JSON document, addressed by JSON Pointer.
+//!
+//! This file has the document and reads it; start here. `write.rs` says what a guest may change.
 
 mod load;
+mod pointer;
 mod write;
 
 use std::borrow::Cow;
@@ -12,6 +15,7 @@ use serde_json::{Value, json};
 use crate::schema::{ModuleSettings, User, format_timestamp};
 use crate::store::Origin;
 
+/// When a hook runs, which decides what it may write.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Phase {
     #[default]
@@ -51,14 +55,38 @@ pub struct Facts {
 impl Facts {
     /// What a job that is queued now keeps of this request.
     pub fn origin(&self, event: Option<String>) -> Origin {
-        let (request_id, resource, action) =
-            (self.request_id.clone(), self.resource.clone(), self.action.clone());
-        Origin { request_id, user: self.user.as_deref().cloned(), resource, action, event }
+        Origin {
+            request_id: self.request_id.clone(),
+            user: self.user.as_deref().cloned(),
+            resource: self.resource.clone(),
+            action: self.action.clone(),
+            event,
+        }
+    }
+
+    /// The caller, as a module with these settings sees it.
+    fn user_json(&self, settings: &ModuleSettings) -> Value {
+        let mut user = json!(self.user);
+        if settings.needs_text_role
+            && let Some(role @ Value::Null) = user.get_mut("role")
+        {
+            *role = "".into();
+        }
+        user
+    }
+
+    /// The headers, less the credentials that the module was not granted.
+    fn headers_json(&self, settings: &ModuleSettings) -> Value {
+        let granted = |name: &String| {
+            !CREDENTIALS.contains(&name.as_str()) || settings.headers.contains(name)
+        };
+        self.headers.iter().filter(|(name, _)| granted(name)).cloned().collect()
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Context {
+    /// `None` outside a request or a job.
     pub facts: Option<Arc<Facts>>,
     pub phase: Phase,
     pub input: Value,
@@ -68,12 +96,13 @@ pub struct Context {
     pub response_headers: Value,
     pub response_extras: Value,
     pub status: Option<u16>,
-    /// The bytes written since the whole was last weighed.
-    unweighed: usize,
+    /// The bytes written since the whole was last measured.
+    unmeasured_bytes: usize,
 }
 
 const MEMBERS: &str = "input data existing session response_headers response_extras status user tenant_id request_id \
                        now phase resource action method path path_params query headers config job";
+/// The headers that a module sees only with a grant.
 pub const CREDENTIALS: [&str; 4] = ["authorization", "proxy-authorization", "cookie", "x-api-key"];
 
 impl Context {
@@ -97,8 +126,10 @@ impl Context {
 
     /// Starts on a request, or on the next item of a bulk one, which keeps the session and the headers.
     pub fn begin(&mut self, input: Value) {
-        (self.phase, self.input, self.data, self.existing) =
-            (Phase::Before, input, Value::Null, Value::Null);
+        self.phase = Phase::Before;
+        self.input = input;
+        self.data = Value::Null;
+        self.existing = Value::Null;
     }
 
     /// A top member, as a module with these settings may see it.
@@ -107,43 +138,33 @@ impl Context {
         name: &str,
         settings: &'a ModuleSettings,
     ) -> Option<Cow<'a, Value>> {
-        let granted = |name: &String| {
-            !CREDENTIALS.contains(&name.as_str()) || settings.headers.contains(name)
-        };
         let facts = self.facts.as_deref()?;
         let object = |pairs: &[(String, String)]| pairs.iter().cloned().collect();
-        Some(Cow::Owned(match name {
-            "input" => return Some(Cow::Borrowed(&self.input)),
-            "data" => return Some(Cow::Borrowed(&self.data)),
-            "existing" => return Some(Cow::Borrowed(&self.existing)),
-            "session" => return Some(Cow::Borrowed(&self.session)),
-            "response_headers" => return Some(Cow::Borrowed(&self.response_headers)),
-            "response_extras" => return Some(Cow::Borrowed(&self.response_extras)),
-            "status" => json!(self.status),
-            "user" => {
-                let mut user = json!(facts.user);
-                if let Some(role) =
-                    user.get_mut("role").filter(|role| role.is_null() && settings.needs_text_role)
-                {
-                    *role = "".into();
-                }
-                user
-            }
-            "tenant_id" => json!(facts.user.as_ref().map(|user| &user.tenant_id)),
-            "job" => return Some(Cow::Borrowed(&facts.job)),
-            "config" => return Some(Cow::Borrowed(&settings.config)),
-            "request_id" => json!(facts.request_id),
-            "now" => json!(format_timestamp(facts.now)),
-            "phase" => json!(self.phase.name()),
-            "resource" => json!(facts.resource),
-            "action" => json!(facts.action),
-            "method" => json!(facts.method),
-            "path" => json!(facts.path),
-            "path_params" => object(&facts.path_params),
-            "query" => object(&facts.query),
-            "headers" => facts.headers.iter().filter(|(name, _)| granted(name)).cloned().collect(),
+
+        Some(match name {
+            "input" => Cow::Borrowed(&self.input),
+            "data" => Cow::Borrowed(&self.data),
+            "existing" => Cow::Borrowed(&self.existing),
+            "session" => Cow::Borrowed(&self.session),
+            "response_headers" => Cow::Borrowed(&self.response_headers),
+            "response_extras" => Cow::Borrowed(&self.response_extras),
+            "job" => Cow::Borrowed(&facts.job),
+            "config" => Cow::Borrowed(&settings.config),
+            "status" => Cow::Owned(json!(self.status)),
+            "user" => Cow::Owned(facts.user_json(settings)),
+            "tenant_id" => Cow::Owned(json!(facts.user.as_ref().map(|user| &user.tenant_id))),
+            "request_id" => Cow::Owned(json!(facts.request_id)),
+            "now" => Cow::Owned(json!(format_timestamp(facts.now))),
+            "phase" => Cow::Owned(json!(self.phase.name())),
+            "resource" => Cow::Owned(json!(facts.resource)),
+            "action" => Cow::Owned(json!(facts.action)),
+            "method" => Cow::Owned(json!(facts.method)),
+            "path" => Cow::Owned(json!(facts.path)),
+            "path_params" => Cow::Owned(object(&facts.path_params)),
+            "query" => Cow::Owned(object(&facts.query)),
+            "headers" => Cow::Owned(facts.headers_json(settings)),
             _ => return None,
-        }))
+        })
     }
 
     /// The JSON text at `pointer`. Only that part is serialised.
@@ -151,31 +172,37 @@ impl Context {
         if pointer.is_empty() {
             return Some(self.to_json(settings).to_string());
         }
-        let (name, rest) = split(pointer)?;
+
+        let (name, rest) = pointer::split(pointer)?;
         let member = self.member(name, settings)?;
-        let found = rest.split('/').skip(1).try_fold(&*member, |parent, token| match parent {
-            Value::Array(items) => items.get(index(token)?),
-            parent => parent.get(&*unescape(token)),
-        });
-        serde_json::to_string(found?).ok()
+        serde_json::to_string(pointer::find(&member, rest)?).ok()
     }
 }
 
-/// The top member that `pointer` names, and the pointer within it.
-fn split(pointer: &str) -> Option<(&str, &str)> {
-    let pointer = pointer.strip_prefix('/')?;
-    Some(pointer.split_at(pointer.find('/').unwrap_or(pointer.len())))
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-fn unescape(token: &str) -> Cow<'_, str> {
-    if token.contains('~') {
-        token.replace("~1", "/").replace("~0", "~").into()
-    } else {
-        token.into()
+    #[test]
+    fn a_pointer_starts_with_a_member() {
+        let settings = ModuleSettings::default();
+        let mut context = Context::new(Arc::default());
+        context.begin(json!({"tags": ["a"]}));
+
+        assert_eq!(context.get("/input/tags", &settings).as_deref(), Some(r#"["a"]"#));
+        assert_eq!(context.get("/data", &settings).as_deref(), Some("null"));
+        assert_eq!(context.get("/tags", &settings), None);
+        assert_eq!(context.get("input", &settings), None);
     }
-}
 
-/// As RFC 6901 spells one: no sign, and no leading zero.
-fn index(token: &str) -> Option<usize> {
-    token.parse().ok().filter(|index: &usize| index.to_string() == token)
+    #[test]
+    fn a_credential_header_needs_a_grant() {
+        let headers = vec![("cookie".into(), "a=1".into()), ("accept".into(), "*/*".into())];
+        let context = Context::new(Arc::new(Facts { headers, ..Facts::default() }));
+        let plain = ModuleSettings::default();
+        let granted = ModuleSettings { headers: vec!["cookie".into()], ..plain.clone() };
+
+        assert_eq!(context.get("/headers", &plain).as_deref(), Some(r#"{"accept":"*/*"}"#));
+        assert_eq!(context.get("/headers/cookie", &granted).as_deref(), Some(r#""a=1""#));
+    }
 }

@@ -1,133 +1,162 @@
 //! A guest's writes to the context.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::{Context, Phase, index, split, unescape};
+use super::pointer::{find_or_create, remove, split, unescape};
+use super::{Context, Phase};
 use crate::schema::json;
 
 /// The host's own headers, and those that say where a message ends.
 const RESERVED_HEADERS: &str = "connection content-encoding content-length keep-alive proxy-connection te trailer \
                                 transfer-encoding upgrade x-request-id";
-/// Weighing takes time in step with the whole context, so it is done once for this many bytes written.
-const WEIGH_EVERY: usize = 16 << 10;
+const MAX_HEADER_NAME_BYTES: usize = 256;
+/// Measuring takes time in step with the whole context, so it is done once for this many bytes written.
+const MEASURE_EVERY_BYTES: usize = 16 << 10;
+/// The bytes of the host's memory that count as one byte of the context.
+const MEMORY_PER_BYTE: usize = 16;
 
 impl Context {
     /// Writes or removes the value at `pointer`. A refusal changes nothing, and says why without
     /// quoting the value.
     pub fn set(&mut self, pointer: &str, text: Option<&str>) -> Result<(), String> {
         let (name, rest) = split(pointer).ok_or("a pointer starts with `/`")?;
-        let depth = json::MAX_DEPTH
-            .checked_sub(rest.matches('/').count())
-            .ok_or("the pointer is too deep")?;
-        let value = text
-            .map(|text| json::parse(text, depth))
-            .transpose()
-            .map_err(|error| format!("invalid JSON: {error}"))?;
+        let value = parse_value(rest, text)?;
+
         let member = match (name, self.phase) {
             ("input", Phase::Before) => &mut self.input,
             ("data", Phase::After | Phase::Handler) => &mut self.data,
             ("session", _) => &mut self.session,
             ("response_extras", _) => &mut self.response_extras,
             ("response_headers", _) => {
-                value.as_ref().map_or(Ok(()), |value| check_headers(rest, value))?;
+                if let Some(value) = &value {
+                    check_headers(rest, value)?;
+                }
                 &mut self.response_headers
             }
             ("status", Phase::Handler) => {
-                let success = |value: Value| {
-                    value.as_u64().filter(|status| rest.is_empty() && (200..300).contains(status))
-                };
-                self.status = value
-                    .map(|value| {
-                        success(value)
-                            .map(|status| status as u16)
-                            .ok_or("it must be from 200 to 299")
-                    })
-                    .transpose()?;
+                self.status = value.map(|value| parse_status(rest, &value)).transpose()?;
                 return Ok(());
             }
             _ => return Err(format!("it is not writable in the {} phase", self.phase.name())),
         };
+
         match (rest, value) {
             ("", value) if name == "data" => *member = value.unwrap_or_default(),
-            ("", value @ (None | Some(Value::Object(_)))) => *member = value.unwrap_or(json!({})),
-            ("", _) => return Err("it must be an object".into()),
-            (_, Some(value)) => *place(member, rest)? = value,
+            ("", None) => *member = json!({}),
+            ("", Some(object @ Value::Object(_))) => *member = object,
+            ("", Some(_)) => return Err("it must be an object".into()),
+            (_, Some(value)) => *find_or_create(member, rest)? = value,
             (_, None) => remove(member, rest),
         }
-        self.unweighed += pointer.len() + text.map_or(0, str::len);
+
+        self.unmeasured_bytes += pointer.len() + text.map_or(0, str::len);
         Ok(())
     }
 
-    /// The size of the writable members, if enough has been written since they were last weighed. Many
+    /// The size of the writable members, if enough has been written since they were last measured. Many
     /// tiny values count for more than their text, since they take far more of the host's memory.
-    pub fn weigh(&mut self) -> Option<usize> {
-        (self.unweighed >= WEIGH_EVERY).then(|| {
-            self.unweighed = 0;
-            [&self.input, &self.data, &self.session, &self.response_headers, &self.response_extras]
-                .map(|member| json::weight(member).max(json::footprint(member) / 16))
-                .iter()
-                .sum()
-        })
-    }
-}
-
-/// Where `pointer` leads. What is missing on the way is made, and nothing can fail after that.
-fn place<'a>(parent: &'a mut Value, pointer: &str) -> Result<&'a mut Value, &'static str> {
-    let Some((token, rest)) = split(pointer) else { return Ok(parent) };
-    if parent.is_null() {
-        *parent = Value::Object(Map::new());
-    }
-    match parent {
-        Value::Object(map) => place(map.entry(unescape(token)).or_insert(Value::Null), rest),
-        Value::Array(items) => {
-            let at = if token == "-" {
-                items.len()
-            } else {
-                index(token).ok_or("an array's index is a number or `-`")?
-            };
-            if at == items.len() && rest.is_empty() {
-                items.push(Value::Null);
-            }
-            place(items.get_mut(at).ok_or("the index is past the array's end")?, rest)
+    pub fn measure_if_due(&mut self) -> Option<usize> {
+        if self.unmeasured_bytes < MEASURE_EVERY_BYTES {
+            return None;
         }
-        _ => Err("its parent is neither an object nor an array"),
+        self.unmeasured_bytes = 0;
+
+        let members =
+            [&self.input, &self.data, &self.session, &self.response_headers, &self.response_extras];
+        let size = |member| json::weight(member).max(json::footprint(member) / MEMORY_PER_BYTE);
+        Some(members.into_iter().map(size).sum())
     }
 }
 
-fn remove(member: &mut Value, pointer: &str) {
-    let Some((parent, token)) = pointer.rsplit_once('/') else { return };
-    match (member.pointer_mut(parent), index(token)) {
-        (Some(Value::Object(map)), _) => drop(map.shift_remove(&*unescape(token))),
-        (Some(Value::Array(items)), Some(at)) if at < items.len() => drop(items.remove(at)),
-        _ => {}
+/// The value to write at `pointer` within a member. The two together may nest only so deep.
+fn parse_value(pointer: &str, text: Option<&str>) -> Result<Option<Value>, String> {
+    let levels = pointer.matches('/').count();
+    let depth = json::MAX_DEPTH.checked_sub(levels).ok_or("the pointer is too deep")?;
+
+    let Some(text) = text else { return Ok(None) };
+    json::parse(text, depth).map(Some).map_err(|error| format!("invalid JSON: {error}"))
+}
+
+/// Checks a write of `value` at `pointer` within `/status`.
+fn parse_status(pointer: &str, value: &Value) -> Result<u16, &'static str> {
+    match value.as_u64() {
+        Some(status @ 200..=299) if pointer.is_empty() => Ok(status as u16),
+        _ => Err("it must be from 200 to 299"),
     }
 }
 
 /// Checks a write of `value` at `pointer` within `/response_headers`.
 fn check_headers(pointer: &str, value: &Value) -> Result<(), String> {
-    let check = |name: &str, value: &Value| {
-        let is_token =
-            name.bytes().all(|b| b.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&b));
-        let is_line = |value: &Value| {
-            value.as_str().is_some_and(|text| !text.contains(|c: char| c.is_control() && c != '\t'))
-        };
-        if !is_token || !(1..=256).contains(&name.len()) {
-            Err("a header's name is malformed".to_owned())
-        } else if RESERVED_HEADERS
-            .split_whitespace()
-            .any(|reserved| reserved.eq_ignore_ascii_case(name))
-        {
-            Err(format!("the header `{name}` is the host's to set"))
-        } else if !value.as_array().map_or(is_line(value), |values| values.iter().all(is_line)) {
-            Err(format!("the header `{name}` must be one line of text, or a list of such"))
-        } else {
-            Ok(())
-        }
+    if let Some(name) = pointer.strip_prefix('/') {
+        return check_header(&unescape(name), value);
+    }
+
+    for (name, value) in value.as_object().into_iter().flatten() {
+        check_header(name, value)?;
+    }
+    Ok(())
+}
+
+fn check_header(name: &str, value: &Value) -> Result<(), String> {
+    let is_token =
+        name.bytes().all(|b| b.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&b));
+    if !is_token || !(1..=MAX_HEADER_NAME_BYTES).contains(&name.len()) {
+        return Err("a header's name is malformed".into());
+    }
+
+    if RESERVED_HEADERS.split_whitespace().any(|reserved| reserved.eq_ignore_ascii_case(name)) {
+        return Err(format!("the header `{name}` is the host's to set"));
+    }
+
+    let is_valid = match value {
+        Value::Array(values) => values.iter().all(is_one_line),
+        value => is_one_line(value),
     };
-    match pointer.strip_prefix('/') {
-        Some(name) => check(&unescape(name), value),
-        None => {
-            value.as_object().into_iter().flatten().try_for_each(|(name, value)| check(name, value))
-        }
+    if !is_valid {
+        return Err(format!("the header `{name}` must be one line of text, or a list of such"));
+    }
+    Ok(())
+}
+
+fn is_one_line(value: &Value) -> bool {
+    value.as_str().is_some_and(|text| !text.contains(|c: char| c.is_control() && c != '\t'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn set(phase: Phase, pointer: &str, text: &str) -> Result<(), String> {
+        Context { phase, ..Context::default() }.set(pointer, Some(text))
+    }
+
+    #[test]
+    fn the_phase_decides_what_is_writable() {
+        assert_eq!(set(Phase::Before, "/input/a", "1"), Ok(()));
+        assert_eq!(set(Phase::After, "/data/a", "1"), Ok(()));
+        assert_eq!(
+            set(Phase::After, "/input/a", "1").unwrap_err(),
+            "it is not writable in the after phase"
+        );
+    }
+
+    #[test]
+    fn only_data_may_become_something_other_than_an_object() {
+        assert_eq!(set(Phase::Handler, "/data", "[]"), Ok(()));
+        assert_eq!(set(Phase::Handler, "/session", "[]").unwrap_err(), "it must be an object");
+    }
+
+    #[test]
+    fn a_handler_may_set_only_a_status_of_success() {
+        assert_eq!(set(Phase::Handler, "/status", "299"), Ok(()));
+        assert!(set(Phase::Handler, "/status", "300").is_err());
+        assert!(set(Phase::Handler, "/status/a", "200").is_err());
+    }
+
+    #[test]
+    fn a_header_is_one_line_under_a_name_that_is_not_reserved() {
+        assert_eq!(set(Phase::After, "/response_headers/x-a", r#"["1", "2"]"#), Ok(()));
+        assert!(set(Phase::After, "/response_headers/x-a", r#""1\n2""#).is_err());
+        assert!(set(Phase::After, "/response_headers", r#"{"Content-Length": "1"}"#).is_err());
     }
 }

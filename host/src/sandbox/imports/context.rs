@@ -19,11 +19,13 @@ impl context::Host for State {
         if let Err(reason) = self.scope.context.set(&pointer, json.as_deref()) {
             return Ok(Err(errors::Error::Internal(format!("cannot write `{pointer}`: {reason}"))));
         }
+
         if let Some(json) = &json {
             restore_decimals(&mut self.scope, &pointer, json);
         }
-        if let Some(weight) = self.scope.context.weigh() {
-            self.check_context_size(weight)?;
+
+        if let Some(size) = self.scope.context.measure_if_due() {
+            self.check_context_size(size)?;
         }
         Ok(Ok(()))
     }

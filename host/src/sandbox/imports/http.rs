@@ -11,12 +11,16 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Answer;
-use super::errors::{lacks, to_guest};
+use super::errors::{missing_grant, to_guest};
 use crate::error::{Error, Result, chain};
 use crate::sandbox::bindings::http::{self, Request, Response};
 use crate::sandbox::outbound::Resolver;
 use crate::sandbox::state::State;
 use crate::{runtime, tls};
+
+/// Far more would overflow the header map, which panics.
+const MAX_HEADERS: usize = 256;
+const IDLE_CONNECTIONS_PER_HOST: usize = 16;
 
 /// A redirect or a proxy would take a call somewhere that was not granted or checked.
 static CLIENT: LazyLock<Result<Client>> = LazyLock::new(|| {
@@ -26,7 +30,7 @@ static CLIENT: LazyLock<Result<Client>> = LazyLock::new(|| {
         .dns_resolver(Arc::new(Resolver));
     builder
         .user_agent(concat!("tenter/", env!("CARGO_PKG_VERSION")))
-        .pool_max_idle_per_host(16)
+        .pool_max_idle_per_host(IDLE_CONNECTIONS_PER_HOST)
         .build()
         .map_err(failed)
 });
@@ -67,9 +71,10 @@ struct Body(Vec<u8>);
 
 impl Serialize for Body {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        str::from_utf8(&self.0)
-            .map_or_else(|_| json!({"base64": BASE64_STANDARD.encode(&self.0)}), Value::from)
-            .serialize(serializer)
+        match str::from_utf8(&self.0) {
+            Ok(text) => serializer.serialize_str(text),
+            Err(_) => json!({"base64": BASE64_STANDARD.encode(&self.0)}).serialize(serializer),
+        }
     }
 }
 
@@ -91,44 +96,56 @@ impl State {
             .map_err(|error| Error::internal(format!("the URL is invalid: {error}")))?;
         let origin = url.origin().ascii_serialization();
         if !self.settings.http.contains(&origin) {
-            return Err(lacks("http", &format!("\"{origin}\"")));
+            return Err(missing_grant("http", &format!("\"{origin}\"")));
         }
         if self.scope.context.facts.is_none() || self.scope.session.is_open() {
             return Err(Error::internal(
                 "an HTTP call cannot be made while a write transaction is open: make it earlier, or in a job",
             ));
         }
-        let method = Method::from_bytes(request.method.to_uppercase().as_bytes())
-            .ok()
-            .filter(|method| method != Method::CONNECT);
-        let method = method.ok_or_else(|| Error::internal("the HTTP method is invalid"))?;
-        // hyper leaves out the length of an empty body, and many servers answer that with a 411.
-        let needs_length =
-            request.body.is_empty() && [Method::POST, Method::PUT, Method::PATCH].contains(&method);
-        let mut call =
-            CLIENT.as_ref().map_err(Error::clone)?.request(method, url).body(request.body.clone());
-        if needs_length {
-            call = call.header(CONTENT_LENGTH, 0);
-        }
-        // Far more would overflow the header map, which panics.
-        if request.headers.len() > 256 {
-            return Err(Error::internal("an HTTP call may have 256 headers"));
-        }
-        for (name, value) in &request.headers {
-            match HeaderName::try_from(name) {
-                Ok(CONTENT_LENGTH) => {}
-                Ok(HOST | CONNECTION | TE | TRANSFER_ENCODING | UPGRADE) | Err(_) => {
-                    return Err(Error::internal(
-                        "a header of the HTTP call is malformed, or is the host's to set",
-                    ));
-                }
-                Ok(name) => call = call.header(name, value),
-            }
-        }
+
+        let call = build_call(url, request)?;
 
         self.scope.session.forbid_retry();
         runtime::run(send(call, self.settings.http_response_bytes)).await?
     }
+}
+
+fn build_call(url: Url, request: &Request) -> Result<RequestBuilder> {
+    let method = match Method::from_bytes(request.method.to_uppercase().as_bytes()) {
+        Ok(method) if method != Method::CONNECT => method,
+        _ => return Err(Error::internal("the HTTP method is invalid")),
+    };
+
+    // hyper leaves out the length of an empty body, and many servers answer that with a 411.
+    let needs_length =
+        request.body.is_empty() && [Method::POST, Method::PUT, Method::PATCH].contains(&method);
+    let client = CLIENT.as_ref().map_err(Error::clone)?;
+    let mut call = client.request(method, url).body(request.body.clone());
+    if needs_length {
+        call = call.header(CONTENT_LENGTH, 0);
+    }
+
+    add_headers(call, &request.headers)
+}
+
+fn add_headers(mut call: RequestBuilder, headers: &[(String, String)]) -> Result<RequestBuilder> {
+    if headers.len() > MAX_HEADERS {
+        return Err(Error::internal(format!("an HTTP call may have {MAX_HEADERS} headers")));
+    }
+
+    for (name, value) in headers {
+        match HeaderName::try_from(name) {
+            Ok(CONTENT_LENGTH) => {}
+            Ok(HOST | CONNECTION | TE | TRANSFER_ENCODING | UPGRADE) | Err(_) => {
+                return Err(Error::internal(
+                    "a header of the HTTP call is malformed, or is the host's to set",
+                ));
+            }
+            Ok(name) => call = call.header(name, value),
+        }
+    }
+    Ok(call)
 }
 
 async fn send(call: RequestBuilder, limit: usize) -> Result<Received> {

@@ -1,7 +1,7 @@
 //! The `jobs` interface.
 
 use super::Answer;
-use super::errors::lacks;
+use super::errors::missing_grant;
 use super::records::parse;
 use crate::sandbox::bindings::jobs;
 use crate::sandbox::state::State;
@@ -11,7 +11,8 @@ impl jobs::Host for State {
     async fn enqueue(&mut self, name: String, payload: String) -> Answer<String> {
         self.check_context_size(payload.len())?;
         self.transact("jobs.enqueue", &[&name, &payload], async |scope, settings| {
-            let job = settings.job_targets.get(&name).ok_or_else(|| lacks("jobs", &name))?;
+            let job =
+                settings.job_targets.get(&name).ok_or_else(|| missing_grant("jobs", &name))?;
             let origin =
                 scope.context.facts.as_ref().map(|facts| facts.origin(None)).unwrap_or_default();
             scope.session.enqueue(NewJob { job, payload: &parse(&payload)?, origin }).await

@@ -1,4 +1,4 @@
-//! What a guest can call, one file for each interface.
+//! What a guest can call, one file for each interface. Read this file first, then `jobs.rs`, a short one.
 //!
 //! An import has two ways to fail. An `Ok(Err(_))` is an error that the guest may catch; an `Err(_)`
 //! is a trap, which ends the call whatever the guest would like.
@@ -16,16 +16,18 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use wasmtime::Engine;
-use wasmtime::component::{HasSelf, Linker};
+use wasmtime::component::Linker;
 
 pub use wasi::Wasi;
 
 use super::bindings;
 use super::state::{Scope, State};
+use super::world::Version;
 use crate::error::Result;
 use crate::schema::ModuleSettings;
 use crate::store::Session;
 
+/// A trap, an error for the guest, or a value.
 pub type Answer<T> = wasmtime::Result<Result<T, bindings::errors::Error>>;
 
 impl State {
@@ -80,7 +82,9 @@ impl State {
 pub fn linker(engine: &Engine) -> wasmtime::Result<Linker<State>> {
     let mut linker = Linker::new(engine);
     wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
-    bindings::Controller::add_to_linker::<_, HasSelf<_>>(&mut linker, |state| state)?;
+    for version in Version::ALL {
+        version.add_to_linker(&mut linker)?;
+    }
     assemblyscript::add_to(&mut linker)?;
     Ok(linker)
 }

@@ -6,12 +6,32 @@ use chrono::{DateTime, Utc};
 use serde_json::Value;
 
 use super::Answer;
-use super::errors::lacks;
+use super::errors::missing_grant;
 use crate::error::{Error, Result};
 use crate::sandbox::bindings::records;
 use crate::sandbox::state::{Scope, State};
 use crate::schema::{Field, ModuleSettings, Row, Selection, decimal, json};
 use crate::store::{Deletion, Lock, Table};
+
+#[derive(Clone, Copy)]
+enum Access {
+    Read,
+    Write,
+}
+
+impl Access {
+    /// A grant to write allows reading too.
+    fn check(self, settings: &ModuleSettings, resource: &str) -> Result<()> {
+        if settings.write.contains_key(resource) {
+            return Ok(());
+        }
+        match self {
+            Self::Read if settings.read.contains_key(resource) => Ok(()),
+            Self::Read => Err(missing_grant("read", resource)),
+            Self::Write => Err(missing_grant("write", resource)),
+        }
+    }
+}
 
 /// A table as one module may use it.
 struct Granted<'a> {
@@ -21,28 +41,34 @@ struct Granted<'a> {
 }
 
 impl<'a> Granted<'a> {
-    fn new(scope: &Scope, settings: &'a ModuleSettings, name: &str, writing: bool) -> Result<Self> {
-        if !settings.write.contains_key(name) && (writing || !settings.read.contains_key(name)) {
-            return Err(lacks(if writing { "write" } else { "read" }, name));
-        }
-        let found = scope
-            .catalog
-            .as_ref()
-            .and_then(|catalog| catalog.tables.get(name))
-            .zip(scope.context.facts.as_ref());
-        let (table, facts) =
-            found.ok_or_else(|| Error::internal("there are no records outside a request"))?;
+    fn new(
+        scope: &Scope,
+        settings: &'a ModuleSettings,
+        name: &str,
+        access: Access,
+    ) -> Result<Self> {
+        access.check(settings, name)?;
+
+        let table = scope.catalog.as_ref().and_then(|catalog| catalog.tables.get(name));
+        let (Some(table), Some(facts)) = (table, &scope.context.facts) else {
+            return Err(Error::internal("there are no records outside a request"));
+        };
         Ok(Self { table: table.clone(), settings, now: facts.now })
     }
 
     fn may_see(&self, field: &Field) -> Result<()> {
-        let secret =
-            field.sensitive.then(|| format!("{}.{}", self.table.resource.name, field.name));
-        secret
-            .filter(|name| !self.settings.sensitive.contains_key(name))
-            .map_or(Ok(()), |name| Err(lacks("sensitive", &name)))
+        if !field.sensitive {
+            return Ok(());
+        }
+
+        let name = format!("{}.{}", self.table.resource.name, field.name);
+        if !self.settings.sensitive.contains_key(&name) {
+            return Err(missing_grant("sensitive", &name));
+        }
+        Ok(())
     }
 
+    /// `row`, less the fields that the module may not see.
     fn shown(&self, mut row: Row) -> Value {
         row.retain(|name, _| {
             self.table
@@ -84,6 +110,7 @@ impl<'a> Granted<'a> {
     }
 }
 
+/// JSON that a guest has passed to an import.
 pub fn parse(text: &str) -> Result<Value> {
     json::parse(text, json::MAX_DEPTH)
         .map_err(|error| Error::internal(format!("an import was given invalid JSON: {error}")))
@@ -110,16 +137,16 @@ impl State {
 impl records::Host for State {
     async fn get(&mut self, name: String, id: String) -> Answer<String> {
         self.transact_json("records.get", &[&name, &id], async |scope, settings| {
-            let granted = Granted::new(scope, settings, &name, false)?;
-            Ok(granted
-                .shown(granted.table.get(&mut scope.session, &granted.id(&id)?, Lock::None).await?))
+            let granted = Granted::new(scope, settings, &name, Access::Read)?;
+            let row = granted.table.get(&mut scope.session, &granted.id(&id)?, Lock::None).await?;
+            Ok(granted.shown(row))
         })
         .await
     }
 
     async fn find(&mut self, name: String, query: String) -> Answer<String> {
         self.transact_json("records.find", &[&name, &query], async |scope, settings| {
-            let granted = Granted::new(scope, settings, &name, false)?;
+            let granted = Granted::new(scope, settings, &name, Access::Read)?;
             let page =
                 granted.table.select(&mut scope.session, &granted.selection(&query)?).await?;
             Ok(page.rows.into_iter().map(|row| granted.shown(row)).collect())
@@ -129,7 +156,7 @@ impl records::Host for State {
 
     async fn count(&mut self, name: String, query: String) -> Answer<u64> {
         self.transact("records.count", &[&name, &query], async |scope, settings| {
-            let granted = Granted::new(scope, settings, &name, false)?;
+            let granted = Granted::new(scope, settings, &name, Access::Read)?;
             granted.table.count(&mut scope.session, &granted.selection(&query)?).await
         })
         .await
@@ -137,7 +164,7 @@ impl records::Host for State {
 
     async fn create(&mut self, name: String, body: String) -> Answer<String> {
         self.transact_json("records.create", &[&name, &body], async |scope, settings| {
-            let granted = Granted::new(scope, settings, &name, true)?;
+            let granted = Granted::new(scope, settings, &name, Access::Write)?;
             let resource = &granted.table.resource;
             let mut row = granted.fields(&body, &Row::new())?;
             resource.claim(&mut row, scope.session.user())?;
@@ -145,25 +172,29 @@ impl records::Host for State {
             Error::unless_empty(
                 resource.missing(|field| field.transient || row.contains_key(&field.name)),
             )?;
-            Ok(granted.shown(granted.table.create(&mut scope.session, row, granted.now).await?))
+
+            let created = granted.table.create(&mut scope.session, row, granted.now).await?;
+            Ok(granted.shown(created))
         })
         .await
     }
 
     async fn update(&mut self, name: String, id: String, body: String) -> Answer<String> {
         self.transact_json("records.update", &[&name, &id, &body], async |scope, settings| {
-            let granted = Granted::new(scope, settings, &name, true)?;
+            let granted = Granted::new(scope, settings, &name, Access::Write)?;
             let existing =
                 granted.table.get(&mut scope.session, &granted.id(&id)?, Lock::ForUpdate).await?;
             let change = granted.fields(&body, &existing)?;
-            Ok(granted.shown(granted.table.update(&mut scope.session, &existing, change).await?))
+
+            let updated = granted.table.update(&mut scope.session, &existing, change).await?;
+            Ok(granted.shown(updated))
         })
         .await
     }
 
     async fn delete(&mut self, name: String, id: String) -> Answer<()> {
         self.transact("records.delete", &[&name, &id], async |scope, settings| {
-            let granted = Granted::new(scope, settings, &name, true)?;
+            let granted = Granted::new(scope, settings, &name, Access::Write)?;
             let deletion =
                 if granted.table.resource.soft_delete { Deletion::Soft } else { Deletion::Hard };
             let existing =
@@ -178,29 +209,41 @@ impl records::Host for State {
             let catalog = scope.catalog.as_ref().filter(|_| settings.queries.contains_key(&name));
             let query = catalog
                 .and_then(|catalog| catalog.queries.get(&name))
-                .ok_or_else(|| lacks("queries", &name))?;
-            let mut arguments = parse(&params)?;
-            let mut position = 0;
-            decimal::for_each_child(&mut arguments, &params, |_, argument, text| {
-                if query.takes_digits(position) {
-                    decimal::restore_digits(argument, text);
-                }
-                position += 1;
-            });
-            let Value::Array(params) = arguments else {
-                return Err(Error::internal("a query's parameters must be a JSON array"));
-            };
+                .ok_or_else(|| missing_grant("queries", &name))?;
+            let params = parse_params(&params, |position| query.takes_digits(position))?;
+
             let mut rows = query
                 .run(&mut scope.session, &params)
                 .await
                 .map_err(|error| error.because(format!("the query `{name}`")))?;
-            for (_, column) in
-                query.secrets.iter().filter(|(secret, _)| !settings.sensitive.contains_key(secret))
-            {
-                rows.iter_mut().for_each(|row| drop(row.shift_remove(column)));
+
+            for (secret, column) in &query.secrets {
+                if !settings.sensitive.contains_key(secret) {
+                    for row in &mut rows {
+                        row.shift_remove(column);
+                    }
+                }
             }
             Ok(rows.into())
         })
         .await
+    }
+}
+
+/// A query's parameters. A number keeps all its digits at each position that `takes_digits`.
+fn parse_params(text: &str, takes_digits: impl Fn(usize) -> bool) -> Result<Vec<Value>> {
+    let mut params = parse(text)?;
+
+    let mut position = 0;
+    decimal::for_each_child(&mut params, text, |_, param, text| {
+        if takes_digits(position) {
+            decimal::restore_digits(param, text);
+        }
+        position += 1;
+    });
+
+    match params {
+        Value::Array(params) => Ok(params),
+        _ => Err(Error::internal("a query's parameters must be a JSON array")),
     }
 }

@@ -18,6 +18,8 @@ use crate::sandbox::state::State;
 const MAX_HANDLES: usize = 1024;
 /// No epoch can interrupt the host while it makes random bytes.
 const MAX_RANDOM_BYTES: u64 = 4 << 20;
+/// How much a guest is told that it may write at once.
+const WRITE_BYTES: usize = 64 << 10;
 
 pub struct Wasi {
     context: WasiCtx,
@@ -27,18 +29,23 @@ pub struct Wasi {
 impl State {
     /// What AssemblyScript seeds its generator with.
     pub fn seed(&self) -> f64 {
-        self.tape.clone().map_or_else(rand::random, |mut tape| tape.random())
+        match self.tape.clone() {
+            Some(mut tape) => tape.random(),
+            None => rand::random(),
+        }
     }
+
     pub fn wasi_builder(&self) -> WasiCtxBuilder {
         let mut builder = WasiCtx::builder();
         builder
-            .stdout(Pipe(self.output.clone(), Stream::Stdout))
-            .stderr(Pipe(self.output.clone(), Stream::Stderr));
+            .stdout(Pipe { output: self.output.clone(), stream: Stream::Stdout })
+            .stderr(Pipe { output: self.output.clone(), stream: Stream::Stderr });
         builder
             .allow_tcp(false)
             .allow_udp(false)
             .allow_ip_name_lookup(false)
             .max_random_size(MAX_RANDOM_BYTES);
+
         if let Some(tape) = &self.tape {
             builder
                 .secure_random(tape.clone())
@@ -64,7 +71,10 @@ impl WasiView for State {
 
 /// A stream that is always ready, and never fails.
 #[derive(Clone)]
-struct Pipe(Output, Stream);
+struct Pipe {
+    output: Output,
+    stream: Stream,
+}
 
 impl IsTerminal for Pipe {
     fn is_terminal(&self) -> bool {
@@ -89,7 +99,7 @@ impl Pollable for Pipe {
 
 impl OutputStream for Pipe {
     fn write(&mut self, bytes: Bytes) -> StreamResult<()> {
-        self.0.print(self.1, &bytes);
+        self.output.print(self.stream, &bytes);
         Ok(())
     }
 
@@ -98,7 +108,7 @@ impl OutputStream for Pipe {
     }
 
     fn check_write(&mut self) -> StreamResult<usize> {
-        Ok(64 << 10)
+        Ok(WRITE_BYTES)
     }
 }
 
@@ -108,7 +118,7 @@ impl AsyncWrite for Pipe {
         _: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
-        self.0.print(self.1, bytes);
+        self.output.print(self.stream, bytes);
         Poll::Ready(Ok(bytes.len()))
     }
 

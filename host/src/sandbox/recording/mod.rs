@@ -1,5 +1,8 @@
 //! A hook call, kept whole: its context, the answers to its imports, its clock and its randomness.
 //! That is all that a guest can see, so it is enough to run the call again with nothing else.
+//!
+//! This file has the format and the replay; start here. `tape.rs` stands between a guest and the
+//! outside, and `recorder.rs` saves a server's calls.
 
 mod mask;
 mod recorder;
@@ -15,14 +18,15 @@ pub use tape::{Import, Tape};
 
 use self::mask::Mask;
 use self::tape::Readings;
-use super::bindings::errors::Error as Tag;
+use super::bindings::errors::Error as GuestError;
 use super::context::CREDENTIALS;
-use super::instance::{Called, End, Instance};
+use super::instance::{CallReport, End, Instance};
 use super::{Context, Module, Scope};
 use crate::schema::{ModuleSettings, Secrets};
 
 /// Recordings are kept as tests, so every later version reads this one.
 pub const FORMAT: u32 = 1;
+/// The members of the context that a hook can change.
 const WRITABLE: [&str; 6] =
     ["input", "data", "session", "response_headers", "response_extras", "status"];
 
@@ -59,67 +63,87 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    fn of(called: &Called, before: &Value, after: &Value) -> Self {
+    fn of(report: &CallReport, before: &Value, after: &Value) -> Self {
         let mut changes = Vec::new();
-        WRITABLE.iter().for_each(|name| {
-            compare(format!("/{name}"), before.get(name), after.get(name), &mut changes)
-        });
+        for name in WRITABLE {
+            compare(format!("/{name}"), before.get(name), after.get(name), &mut changes);
+        }
+
         Self {
-            error: match &called.end {
+            error: match &report.end {
                 End::Returned(result) => json!(result.as_ref().err()),
                 End::Crashed { reason, .. } => json!({"Crash": reason}),
                 End::Stopped(error) => json!({"Stopped": error.to_string()}),
             },
             changes,
-            log: called.lines.iter().map(|line| format!("{} {}", line.level, line.text)).collect(),
-            ms: called.started.elapsed().as_micros() as f64 / 1000.0,
-            memory_bytes: called.memory,
+            log: report.lines.iter().map(|line| format!("{} {}", line.level, line.text)).collect(),
+            ms: report.started.elapsed().as_micros() as f64 / 1000.0,
+            memory_bytes: report.memory,
         }
     }
 
     /// Whether the hook itself went wrong, as against refusing a request on purpose.
     pub fn is_failure(&self) -> bool {
         self.error.get("Crash").is_some()
-            || matches!(Tag::deserialize(&self.error), Ok(Tag::Internal(_)))
+            || matches!(GuestError::deserialize(&self.error), Ok(GuestError::Internal(_)))
     }
 }
 
+/// Adds each difference at or under `path` to `changes`.
 fn compare(path: String, from: Option<&Value>, to: Option<&Value>, changes: &mut Vec<Value>) {
-    match (from, to) {
-        _ if from == to => {}
-        (Some(Value::Object(old)), Some(Value::Object(new))) => {
-            for name in old.keys().chain(new.keys().filter(|name| !old.contains_key(*name))) {
-                compare(
-                    format!("{path}/{}", name.replace('~', "~0").replace('/', "~1")),
-                    old.get(name),
-                    new.get(name),
-                    changes,
-                );
-            }
-        }
-        _ => {
-            let sides = [("path", Some(&path.into())), ("from", from), ("to", to)]
-                .map(|(name, value)| Some((name, value?.clone())));
-            changes.push(sides.into_iter().flatten().collect());
-        }
+    if from == to {
+        return;
     }
+
+    if let (Some(Value::Object(old)), Some(Value::Object(new))) = (from, to) {
+        let added = new.keys().filter(|name| !old.contains_key(*name));
+        for name in old.keys().chain(added) {
+            let token = name.replace('~', "~0").replace('/', "~1");
+            compare(format!("{path}/{token}"), old.get(name), new.get(name), changes);
+        }
+        return;
+    }
+
+    let mut change = json!({"path": path});
+    if let Some(from) = from {
+        change["from"] = from.clone();
+    }
+    if let Some(to) = to {
+        change["to"] = to.clone();
+    }
+    changes.push(change);
 }
 
 impl Recording {
     /// Fills in what came of the call, and masks the whole. `after` is the context as the call left it.
-    fn finish(mut self, called: &Called, mut after: Value, tape: &Tape, secrets: &Secrets) -> Self {
+    fn finish(
+        mut self,
+        report: &CallReport,
+        mut after: Value,
+        tape: &Tape,
+        secrets: &Secrets,
+    ) -> Self {
         (self.imports, self.clock) = tape.take();
+
         let mut mask = Mask::new(secrets);
         let imports =
             self.imports.iter_mut().flat_map(|import| [&mut import.arguments, &mut import.answer]);
         let mut parts: Vec<_> =
             [&mut self.context, &mut after].into_iter().chain(imports).collect();
-        parts.iter_mut().for_each(|part| mask.by_name(part));
-        parts.iter_mut().for_each(|part| mask.by_value(part));
-        self.result = Outcome::of(called, &self.context, &after);
+        for part in &mut parts {
+            mask.by_name(part);
+        }
+        for part in parts {
+            mask.by_value(part);
+        }
+
+        self.result = Outcome::of(report, &self.context, &after);
         mask.by_name(&mut self.result.error);
         mask.by_value(&mut self.result.error);
-        self.result.log.iter_mut().for_each(|line| mask.text(line));
+        for line in &mut self.result.log {
+            mask.text(line);
+        }
+
         Self { format: FORMAT, masked: secrets.fields.clone(), ..self }
     }
 
@@ -133,11 +157,13 @@ impl Recording {
     /// With `masked`, it is masked as this one was, so that the two can be compared.
     pub async fn replay(&self, module: &Arc<Module>, masked: bool) -> Result<Self, String> {
         let mut scope = Scope { context: Context::from_json(&self.context)?, ..Scope::default() };
-        let (mut instance, context) =
-            (Instance::new(module), scope.context.to_json(&module.settings));
-        let (tape, _) = instance.tape();
+        let context = scope.context.to_json(&module.settings);
+
+        let mut instance = Instance::new(module);
+        let tape = instance.tape();
         tape.play(&self.seed, self.imports.clone(), self.clock.clone());
-        let called = instance.run(module, &self.hook, &mut scope).await;
+        let report = instance.run(module, &self.hook, &mut scope).await;
+
         let after = scope.context.to_json(&module.settings);
         let again = Self {
             module: self.module.clone(),
@@ -147,17 +173,11 @@ impl Recording {
             ..Self::default()
         };
         if masked {
-            return Ok(again.finish(
-                &called,
-                after,
-                &tape,
-                &Secrets { fields: self.masked.clone(), values: Vec::new() },
-            ));
+            let secrets = Secrets { fields: self.masked.clone(), values: Vec::new() };
+            return Ok(again.finish(&report, after, &tape, &secrets));
         }
-        Ok(Self {
-            result: Outcome::of(&called, &again.context, &after),
-            imports: tape.take().0,
-            ..again
-        })
+
+        let (imports, _) = tape.take();
+        Ok(Self { result: Outcome::of(&report, &again.context, &after), imports, ..again })
     }
 }

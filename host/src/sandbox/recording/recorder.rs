@@ -5,11 +5,12 @@ use std::{fs, io};
 
 use serde_json::json;
 
-use super::Recording;
-use crate::sandbox::instance::{Called, End, Instance};
+use super::{GuestError, Recording};
+use crate::sandbox::instance::{CallReport, End, Instance};
 use crate::sandbox::{Hook, Scope};
 use crate::timeline;
 
+// Which calls are saved. The comments on the variants are the command line's help.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Keep {
     /// Calls that crash, pass a limit, or return `internal`
@@ -19,9 +20,21 @@ pub enum Keep {
     All,
 }
 
+impl Keep {
+    fn includes(self, end: &End) -> bool {
+        match end {
+            End::Stopped(_) => false,
+            End::Crashed { .. } | End::Returned(Err(GuestError::Internal(_))) => true,
+            End::Returned(Err(_)) => self != Keep::Failures,
+            End::Returned(Ok(())) => self == Keep::All,
+        }
+    }
+}
+
 pub struct Recorder {
     pub folder: PathBuf,
     pub keep: Keep,
+    /// How many recordings the folder may hold.
     pub most: usize,
 }
 
@@ -31,22 +44,20 @@ impl Recorder {
         instance: &mut Instance,
         hook: &Hook,
         scope: &mut Scope,
-    ) -> Called {
-        let (module, (tape, reused)) = (&hook.module, instance.tape());
+    ) -> CallReport {
+        let module = &hook.module;
+        let reused = instance.is_used();
+        let tape = instance.tape();
         let seed = blake3::Hash::from(rand::random::<[u8; 32]>()).to_string();
         tape.start(&seed);
+
         let context = scope.context.to_json(&module.settings);
-        let called = instance.run(module, &hook.name, scope).await;
-        let wanted = match (&called.end, self.keep) {
-            (End::Stopped(_), _) => false,
-            (End::Returned(Ok(())), keep) => keep == Keep::All,
-            (End::Returned(Err(tag)), Keep::Failures) => matches!(tag, super::Tag::Internal(_)),
-            _ => true,
-        };
-        if !wanted {
+        let report = instance.run(module, &hook.name, scope).await;
+        if !self.keep.includes(&report.end) {
             tape.take();
-            return called;
+            return report;
         }
+
         let recording = Recording {
             module: module.name.clone(),
             hook: hook.name.clone(),
@@ -55,44 +66,68 @@ impl Recorder {
             seed,
             ..Recording::default()
         };
-        let recording = recording.finish(
-            &called,
-            scope.context.to_json(&module.settings),
-            &tape,
-            &module.settings.secrets,
-        );
-        let saved = self.save(&recording).inspect_err(|error| {
-            tracing::warn!("cannot save a recording in {}: {error}", self.folder.display())
+        let after = scope.context.to_json(&module.settings);
+        let recording = recording.finish(&report, after, &tape, &module.settings.secrets);
+
+        let file = self.save_and_log(&recording);
+        timeline::step("hook", report.started, || {
+            json!({
+                "module": module.name,
+                "hook": hook.name,
+                "result": recording.result,
+                "file": file,
+            })
         });
-        if let Some(file) = saved.as_ref().ok().filter(|_| recording.result.is_failure()) {
+        report
+    }
+
+    /// A recording that cannot be saved does not fail the request.
+    fn save_and_log(&self, recording: &Recording) -> Option<PathBuf> {
+        let file = match self.save(recording) {
+            Ok(file) => file,
+            Err(error) => {
+                tracing::warn!("cannot save a recording in {}: {error}", self.folder.display());
+                return None;
+            }
+        };
+
+        if recording.result.is_failure() {
             tracing::info!(file = %file.display(), "the call is recorded, for `tenter replay`");
         }
-        timeline::step(
-            "hook",
-            called.started,
-            || json!({"module": module.name, "hook": hook.name, "result": recording.result, "file": saved.ok()}),
-        );
-        called
+        Some(file)
     }
 
     fn save(&self, recording: &Recording) -> io::Result<PathBuf> {
         fs::create_dir_all(&self.folder)?;
-        let hook = recording.hook.replace(|c: char| !c.is_ascii_alphanumeric() && c != '_', "-");
-        let path = self.folder.join(format!(
-            "{}-{:04x}-{hook:.40}.json",
-            chrono::Utc::now().format("%Y%m%dT%H%M%S%.6f"),
-            rand::random::<u16>()
-        ));
+        let path = self.folder.join(file_name(&recording.hook));
+
         let file = tempfile::NamedTempFile::new_in(&self.folder)?;
         fs::write(&file, serde_json::to_vec_pretty(recording)?)?;
         file.persist(&path)?;
-        let mut kept: Vec<_> = fs::read_dir(&self.folder)?
+
+        self.prune()?;
+        Ok(path)
+    }
+
+    fn prune(&self) -> io::Result<()> {
+        let mut files: Vec<_> = fs::read_dir(&self.folder)?
             .flatten()
             .map(|entry| entry.path())
             .filter(|path| path.extension().is_some_and(|e| e == "json"))
             .collect();
-        kept.sort();
-        kept.iter().rev().skip(self.most).for_each(|old| drop(fs::remove_file(old)));
-        Ok(path)
+        files.sort();
+
+        for old in files.iter().rev().skip(self.most) {
+            fs::remove_file(old).ok();
+        }
+        Ok(())
     }
+}
+
+/// It starts with the time, so that names sort from oldest to newest.
+fn file_name(hook: &str) -> String {
+    let time = chrono::Utc::now().format("%Y%m%dT%H%M%S%.6f");
+    let random = rand::random::<u16>();
+    let hook = hook.replace(|c: char| !c.is_ascii_alphanumeric() && c != '_', "-");
+    format!("{time}-{random:04x}-{hook:.40}.json")
 }

@@ -12,10 +12,14 @@ use wasmtime::format_err;
 use wasmtime_wasi::{HostMonotonicClock, HostWallClock};
 
 use crate::sandbox::imports::Answer;
+use crate::schema::Row;
 
 /// A guest that polls the clock reads it without end. Past these, a replay's clock runs by itself.
 const MAX_READINGS: usize = 2000;
+/// Go takes a monotonic time of zero for a fault.
+const FIRST_MONOTONIC_READING: u64 = 1_000_000;
 
+/// One call to `records`, `jobs` or `http`.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Import {
     pub call: String,
@@ -25,26 +29,51 @@ pub struct Import {
     pub answer: Value,
 }
 
-/// In nanoseconds.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Readings {
-    wall: Vec<u64>,
-    monotonic: Vec<u64>,
+#[derive(Clone, Copy, PartialEq)]
+enum Clock {
+    Wall,
+    Monotonic,
 }
 
+/// Something that is kept for each clock.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct PerClock<T> {
+    wall: T,
+    monotonic: T,
+}
+
+impl<T> PerClock<T> {
+    fn of(&mut self, clock: Clock) -> &mut T {
+        match clock {
+            Clock::Wall => &mut self.wall,
+            Clock::Monotonic => &mut self.monotonic,
+        }
+    }
+}
+
+/// In nanoseconds.
+pub type Readings = PerClock<Vec<u64>>;
+
 #[derive(Clone, Default)]
-pub struct Tape(Arc<Mutex<Reel>>);
+pub struct Tape(Arc<Mutex<TapeState>>);
 
 #[derive(Default)]
-struct Reel {
+struct Playback {
+    /// Less those whose answers have been given.
+    imports: Vec<Import>,
+    readings: Readings,
+}
+
+#[derive(Default)]
+struct TapeState {
     /// Every random byte comes from one seed, so a rebuilt guest may ask for more, or in other pieces.
     random: Option<blake3::OutputReader>,
     imports: Vec<Import>,
     readings: Readings,
-    /// The recording that is being played, less the answers that have been given.
-    source: Option<(Vec<Import>, Readings)>,
+    /// The recording that is being played.
+    playback: Option<Playback>,
     /// Each clock's last reading, and when that was.
-    last: [Option<(u64, Instant)>; 2],
+    last: PerClock<Option<(u64, Instant)>>,
 }
 
 impl Tape {
@@ -54,17 +83,17 @@ impl Tape {
 
     pub fn play(&self, seed: &str, imports: Vec<Import>, readings: Readings) {
         self.start(seed);
-        self.0.lock().source = Some((imports, readings));
+        self.0.lock().playback = Some(Playback { imports, readings });
     }
 
     pub fn is_playing(&self) -> bool {
-        self.0.lock().source.is_some()
+        self.0.lock().playback.is_some()
     }
 
     /// What has passed since the call began.
     pub fn take(&self) -> (Vec<Import>, Readings) {
-        let mut reel = self.0.lock();
-        (std::mem::take(&mut reel.imports), std::mem::take(&mut reel.readings))
+        let mut state = self.0.lock();
+        (std::mem::take(&mut state.imports), std::mem::take(&mut state.readings))
     }
 
     pub fn note<T: Serialize>(&self, call: &str, arguments: Value, answer: &Answer<T>) {
@@ -78,63 +107,68 @@ impl Tape {
     /// The answer to the same call, else to one on the same subject. A write that was never made, as
     /// when a mended hook gets further than the broken one did, is taken to succeed.
     pub fn answer<T: DeserializeOwned>(&self, call: &str, arguments: Value) -> Answer<T> {
-        let mut reel = self.0.lock();
-        let unused = &mut reel.source.get_or_insert_default().0;
-        let exact =
-            unused.iter().position(|import| import.call == call && import.arguments == arguments);
-        let near = exact.or_else(|| {
-            unused
-                .iter()
-                .position(|import| import.call == call && import.arguments[0] == arguments[0])
-        });
-        let answer =
-            near.map_or_else(|| assume(call, &arguments), |index| unused.remove(index).answer);
+        let mut state = self.0.lock();
+        let unused = &mut state.playback.get_or_insert_default().imports;
+
+        let same_call = |import: &Import| import.call == call && import.arguments == arguments;
+        let same_subject =
+            |import: &Import| import.call == call && import.arguments[0] == arguments[0];
+        let found =
+            unused.iter().position(same_call).or_else(|| unused.iter().position(same_subject));
+        let answer = match found {
+            Some(index) => unused.remove(index).answer,
+            None => assumed_answer(call, &arguments),
+        };
+
         let given = serde_json::from_value(answer.clone())
             .map_err(|_| format_err!("there is no recorded answer to {call} of {}", arguments[0]));
-        reel.imports.push(Import { call: call.into(), arguments, answer });
+        state.imports.push(Import { call: call.into(), arguments, answer });
         given
     }
 
-    fn read_clock(&self, wall: bool) -> u64 {
-        let Reel { readings, source, last, .. } = &mut *self.0.lock();
-        let (taken, last) = (
-            if wall { &mut readings.wall } else { &mut readings.monotonic },
-            &mut last[usize::from(wall)],
-        );
-        let recorded = source.as_ref().and_then(|(_, all)| {
-            if wall { &all.wall } else { &all.monotonic }.get(taken.len()).copied()
-        });
+    fn read_clock(&self, clock: Clock) -> u64 {
+        let TapeState { readings, playback, last, .. } = &mut *self.0.lock();
+        let taken = readings.of(clock);
+        let last = last.of(clock);
+        let has_room = taken.len() < MAX_READINGS;
+
+        let recorded = match playback {
+            Some(playback) if has_room => playback.readings.of(clock).get(taken.len()).copied(),
+            _ => None,
+        };
         let now = match (recorded, *last) {
-            (Some(reading), _) if taken.len() < MAX_READINGS => reading,
-            (_, Some((reading, at))) if source.is_some() || !wall => {
+            (Some(reading), _) => reading,
+            (None, Some((reading, at))) if playback.is_some() || clock == Clock::Monotonic => {
                 reading.saturating_add(at.elapsed().as_nanos() as u64)
             }
-            _ if wall => UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as u64,
-            // Go takes a monotonic time of zero for a fault.
-            _ => 1_000_000,
+            _ if clock == Clock::Wall => UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as u64,
+            _ => FIRST_MONOTONIC_READING,
         };
-        if recorded.is_some() && taken.len() < MAX_READINGS || last.is_none() {
+
+        if recorded.is_some() || last.is_none() {
             *last = Some((now, Instant::now()));
         }
-        taken.extend((taken.len() < MAX_READINGS).then_some(now));
+        if has_room {
+            taken.push(now);
+        }
         now
     }
 }
 
-fn assume(call: &str, arguments: &Value) -> Value {
-    let nobody = uuid::Uuid::nil().to_string();
+/// Success for a write that the recording lacks, and null for any other call.
+fn assumed_answer(call: &str, arguments: &Value) -> Value {
+    let nil_id = uuid::Uuid::nil().to_string();
     let row = |id: Value, body: &Value| {
-        let fields = body
-            .as_str()
-            .and_then(|text| serde_json::from_str::<crate::schema::Row>(text).ok())
-            .unwrap_or_default();
+        let fields: Row =
+            body.as_str().and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
         [("id".to_owned(), id)].into_iter().chain(fields).collect::<Value>().to_string()
     };
+
     match call {
-        "records.create" => json!({"Ok": row(nobody.into(), &arguments[1])}),
+        "records.create" => json!({"Ok": row(nil_id.into(), &arguments[1])}),
         "records.update" => json!({"Ok": row(arguments[1].clone(), &arguments[2])}),
         "records.delete" => json!({"Ok": null}),
-        "jobs.enqueue" => json!({"Ok": nobody}),
+        "jobs.enqueue" => json!({"Ok": nil_id}),
         _ => Value::Null,
     }
 }
@@ -145,7 +179,7 @@ impl HostWallClock for Tape {
     }
 
     fn now(&self) -> Duration {
-        Duration::from_nanos(self.read_clock(true))
+        Duration::from_nanos(self.read_clock(Clock::Wall))
     }
 }
 
@@ -155,7 +189,7 @@ impl HostMonotonicClock for Tape {
     }
 
     fn now(&self) -> u64 {
-        self.read_clock(false)
+        self.read_clock(Clock::Monotonic)
     }
 }
 
