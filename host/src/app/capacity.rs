@@ -12,6 +12,12 @@ use crate::schema::Limits;
 const FREE_BYTES: usize = 16 << 10;
 const WAIT_LIMIT: Duration = Duration::from_secs(10);
 
+/// A request holds about this many copies of its body.
+const BODY_COPIES: usize = 4;
+/// What a parsed JSON value takes, however short it was spelled.
+const VALUE_BYTES: usize = 80;
+
+/// A part of `limits.buffers_mb`, given back when it is dropped.
 pub type Share = Option<OwnedSemaphorePermit>;
 
 pub struct Capacity {
@@ -26,9 +32,13 @@ pub struct Capacity {
 impl Capacity {
     pub fn new(limits: &Limits) -> Self {
         let half = limits.buffers_mb * 512;
-        let [requests, wire, work] = [limits.in_flight, half as usize, half as usize]
-            .map(|size| Arc::new(Semaphore::new(size)));
-        Self { requests, wire, work, half }
+        let semaphore = |permits| Arc::new(Semaphore::new(permits));
+        Self {
+            requests: semaphore(limits.in_flight),
+            wire: semaphore(half as usize),
+            work: semaphore(half as usize),
+            half,
+        }
     }
 
     /// Never more than there is, so that the largest request still passes when it is alone.
@@ -61,19 +71,16 @@ impl Capacity {
         Ok(())
     }
 
-    /// Waits for room to parse this JSON. A request holds about four copies of its body, in which
-    /// each value takes some 80 bytes however short it was spelled.
+    /// Waits for room to parse this JSON.
     pub async fn work_on(&self, json: &[u8]) -> Result<Share> {
-        let bytes =
-            4 * (json.len() + 80 * json.iter().filter(|byte| b",:[".contains(byte)).count());
+        let values = json.iter().filter(|byte| b",:[".contains(byte)).count();
+        let bytes = BODY_COPIES * (json.len() + VALUE_BYTES * values);
         if bytes <= 8 * FREE_BYTES {
             return Ok(None);
         }
-        let share = tokio::time::timeout(
-            WAIT_LIMIT,
-            self.work.clone().acquire_many_owned(self.kibibytes(bytes)),
-        )
-        .await;
+
+        let acquire = self.work.clone().acquire_many_owned(self.kibibytes(bytes));
+        let share = tokio::time::timeout(WAIT_LIMIT, acquire).await;
         share
             .map(Result::ok)
             .map_err(|_| Error::unavailable("waited 10 s for room within `limits.buffers_mb`"))

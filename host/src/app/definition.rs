@@ -28,11 +28,13 @@ impl Definition {
             .iter()
             .filter_map(|(name, bytes)| schema::parse_resource(name, bytes, report))
             .collect();
+
         for endpoint in resources.iter_mut().flat_map(|resource| &mut resource.endpoints) {
             endpoint.errors.inherit(&config.errors);
             endpoint.rate_limit =
                 endpoint.rate_limit.or(config.rate_limit.filter(|_| endpoint.writes()));
         }
+
         let private = resources
             .iter()
             .flat_map(|resource| resource.fields.values())
@@ -40,6 +42,7 @@ impl Definition {
         config.secrets.fields = private.map(|field| field.name.clone()).collect();
         let jobs = link_jobs(&mut config, &resources);
         schema::check_together(&resources, &config, report);
+
         let resources: Vec<_> = resources.into_iter().map(Arc::new).collect();
         Self {
             catalog: Arc::new(Catalog::new(&resources, &config, dialect, report)),
@@ -70,9 +73,9 @@ impl Definition {
         for declared in
             std::iter::once(&self.config.errors).chain(levels).flat_map(|errors| errors.0.values())
         {
-            distinct.extend(
-                distinct.iter().all(|known| known.class != declared.class).then_some(declared),
-            );
+            if distinct.iter().all(|known| known.class != declared.class) {
+                distinct.push(declared);
+            }
         }
         distinct
     }
@@ -114,6 +117,7 @@ fn link_jobs(config: &mut Config, resources: &[Resource]) -> Vec<JobRef> {
         Some(JobRef { name: name.clone(), key: name.clone(), hook: job.handler.clone()? })
     });
     jobs.extend(declared);
+
     let targets = |(path, (_, settings)): (&PathBuf, &(At, ModuleSettings))| -> BTreeMap<_, _> {
         settings
             .jobs

@@ -17,6 +17,7 @@ use crate::store::{Consent, Database, Plan};
 /// How long new requests are first held up for those in flight to end. It doubles with each try, up to
 /// sixteen times this, so that a migration gets through even if requests are always slow.
 const DRAIN_TIME: Duration = Duration::from_millis(500);
+const MAX_DRAIN_DOUBLINGS: u32 = 4;
 
 pub struct Deployment {
     pub database: Database,
@@ -101,7 +102,7 @@ impl Deployment {
 
     /// Waits for the requests in flight, and holds up new ones for as long as the guard lives.
     async fn drain(&self) -> Result<RwLockWriteGuard<'_, ()>, Error> {
-        let doublings = self.failed_drains.fetch_add(1, Ordering::Relaxed).min(4);
+        let doublings = self.failed_drains.fetch_add(1, Ordering::Relaxed).min(MAX_DRAIN_DOUBLINGS);
         let guard = tokio::time::timeout(DRAIN_TIME * (1 << doublings), self.traffic.write()).await;
         let guard = guard
             .map_err(|_| Error::unavailable("the migration waits for a slow request to end"))?;
@@ -109,7 +110,8 @@ impl Deployment {
         Ok(guard)
     }
 
-    pub(super) fn record(&self, failure: Option<&str>) {
+    /// Shows how a reload went, in the log, the metrics and `/ready`.
+    pub(super) fn record_reload(&self, failure: Option<&str>) {
         *self.failure.lock() = failure.map(String::from);
         METRICS.last_reload_failed.set(failure.is_some().into());
         METRICS
@@ -130,8 +132,13 @@ fn conclude(plan: &Plan) -> Result<(), LoadFailure> {
     if !plan.applied {
         return Err(LoadFailure { reason: plan.refusal(), is_transient: true });
     }
-    plan.steps(Consent::Lossless).for_each(|step| tracing::info!("migrated: {step}"));
-    plan.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+
+    for step in plan.steps(Consent::Lossless) {
+        tracing::info!("migrated: {step}");
+    }
+    for warning in &plan.warnings {
+        tracing::warn!("{warning}");
+    }
     for table in plan.orphans() {
         tracing::warn!(
             "no resource declares the table {table}; it is kept until `tenter migrate --allow-destructive`"

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Read};
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-
 use std::time::SystemTime;
 
 use parking_lot::Mutex;
@@ -27,12 +28,14 @@ impl Stamp {
     pub fn of(path: &Path) -> Option<Self> {
         let about = fs::metadata(path).ok()?;
         #[cfg(unix)]
-        let (inode, changed) = {
-            use std::os::unix::fs::MetadataExt;
-            (about.ino(), (about.ctime(), about.ctime_nsec()))
-        };
+        let inode = about.ino();
+        #[cfg(unix)]
+        let changed = (about.ctime(), about.ctime_nsec());
         #[cfg(not(unix))]
-        let (inode, changed) = (0, (0, 0));
+        let inode = 0;
+        #[cfg(not(unix))]
+        let changed = (0, 0);
+
         Some(Self { size: about.len(), modified: about.modified().ok(), inode, changed })
     }
 }
@@ -85,6 +88,11 @@ fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+fn refuse_unreadable(path: &Path, error: &io::Error, report: &Report) -> Option<Vec<u8>> {
+    let at = At::start_of(&path.display().to_string(), String::new());
+    report.refuse(Code::UnreadableFile, &at, format!("cannot read the file: {error}"))
+}
+
 /// Hidden files and editors' backups are not resources.
 fn is_resource_file(name: &str) -> bool {
     let name = name.to_lowercase();
@@ -115,19 +123,25 @@ impl Files {
         read(&path, limit)
     }
 
-    pub fn text(&self, path: &Path, optional: bool, report: &Report) -> Option<Vec<u8>> {
+    /// Reads a text file, and reports it if that fails.
+    pub fn text(&self, path: &Path, report: &Report) -> Option<Vec<u8>> {
         match self.read(path, MAX_TEXT_BYTES) {
             Ok(bytes) => Some(bytes),
-            Err(error) if optional && error.kind() == io::ErrorKind::NotFound => None,
-            Err(error) => {
-                let at = At::start_of(&path.display().to_string(), String::new());
-                report.refuse(Code::UnreadableFile, &at, format!("cannot read the file: {error}"))
-            }
+            Err(error) => refuse_unreadable(path, &error, report),
+        }
+    }
+
+    /// As [`Self::text`], for a file that need not exist.
+    fn optional_text(&self, path: &Path, report: &Report) -> Option<Vec<u8>> {
+        match self.read(path, MAX_TEXT_BYTES) {
+            Ok(bytes) => Some(bytes),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            Err(error) => refuse_unreadable(path, &error, report),
         }
     }
 
     pub fn env(&self, report: &Report) -> Env {
-        self.text(Path::new(".env"), true, report)
+        self.optional_text(Path::new(".env"), report)
             .map(|bytes| Env::parse(&bytes, report))
             .unwrap_or_default()
     }
@@ -135,7 +149,7 @@ impl Files {
     pub fn config(&self, env: &Env, report: &Report) -> Config {
         let mut found = ["tenter.yaml", "tenter.yml"]
             .into_iter()
-            .filter_map(|name| Some((name, self.text(Path::new(name), true, report)?)));
+            .filter_map(|name| Some((name, self.optional_text(Path::new(name), report)?)));
         let config =
             found.next().map(|(name, bytes)| schema::parse_config(name, &bytes, env, report));
         if let Some((name, _)) = found.next() {
@@ -172,7 +186,7 @@ impl Files {
         }
         paths
             .iter()
-            .filter_map(|path| Some((path.display().to_string(), self.text(path, false, report)?)))
+            .filter_map(|path| Some((path.display().to_string(), self.text(path, report)?)))
             .collect()
     }
 }

@@ -1,4 +1,6 @@
 //! One loaded, immutable version of an app, and the watcher that swaps it.
+//!
+//! Read [`App::assemble`] below first, and then `deployment.rs` for how one version replaces another.
 
 mod capacity;
 mod definition;
@@ -19,11 +21,11 @@ pub use deployment::Deployment;
 pub use files::{Files, Stamp, data_folder, host_folder};
 pub use modules::{check_hook, load_module};
 pub use router::Router;
-pub use watch::watch;
+pub use watch::{Reload, watch};
 
 use crate::pipeline::Job;
 use crate::sandbox::Sandbox;
-use crate::schema::{JobRef, Report, Resource};
+use crate::schema::{Report, Resource};
 use crate::storage::{Sources, Storages};
 use crate::store::Dialect;
 
@@ -48,35 +50,29 @@ impl App {
     ) -> Self {
         let definition = Definition::read(files, dialect, report);
         let modules = modules::Modules::load(files, sandbox, &definition, report).await;
-        let (config, resources) =
-            (&definition.config, || definition.resources.iter().map(|resource| &**resource));
+        let config = &definition.config;
+        let resources = || definition.resources.iter().map(|resource| &**resource);
+        let router = routes::build(&definition, &modules, report);
+
         let errors = config.job_errors(resources());
-        let job = |job: &JobRef| {
-            Some((
-                job.key.clone(),
-                Job {
-                    hook: modules.resolve_one(&job.hook, &errors, report)?,
-                    retries: config.retries(job),
-                },
-            ))
-        };
-        Self {
-            router: routes::build(&definition, &modules, report),
-            jobs: definition.jobs.iter().filter_map(job).collect(),
-            storages: Storages::open(
-                resources().flat_map(Resource::uploads),
-                &Sources {
-                    config,
-                    env: &files.env(report),
-                    root: &files.root,
-                    data_folder: &|| data_folder(&files.root),
-                    report,
-                },
-            ),
-            capacity: Capacity::new(&config.limits),
-            modules: modules.into_list(),
-            definition,
+        let mut jobs = BTreeMap::new();
+        for job in &definition.jobs {
+            if let Some(hook) = modules.resolve_one(&job.hook, &errors, report) {
+                jobs.insert(job.key.clone(), Job { hook, retries: config.retries(job) });
+            }
         }
+
+        let sources = Sources {
+            config,
+            env: &files.env(report),
+            root: &files.root,
+            data_folder: &|| data_folder(&files.root),
+            report,
+        };
+        let storages = Storages::open(resources().flat_map(Resource::uploads), &sources);
+        let capacity = Capacity::new(&config.limits);
+
+        Self { definition, router, jobs, storages, capacity, modules: modules.into_list() }
     }
 
     pub async fn load(

@@ -9,6 +9,7 @@ use crate::sandbox::{Hook, LoadError, Module, Sandbox};
 use crate::schema::text::suggestion;
 use crate::schema::{Code, Errors, HookRef, ModuleSettings, Report};
 
+/// A module, and the names of its hooks.
 pub type Loaded = (Arc<Module>, Vec<String>);
 
 /// A module that failed to load is there as `None`, and has been reported.
@@ -21,17 +22,23 @@ impl Modules {
         definition: &Definition,
         report: &Report,
     ) -> Self {
-        let (config, mut modules) = (&definition.config, BTreeMap::new());
+        let config = &definition.config;
+        let mut modules = BTreeMap::new();
         for hook in definition.hooks() {
-            if !modules.contains_key(&hook.module) {
-                let loaded =
-                    load_module(files, sandbox, config.settings(&hook.module), &hook.module).await;
-                modules.insert(
-                    hook.module.clone(),
-                    loaded.map_err(|(code, message)| report.error(code, &hook.at, message)).ok(),
-                );
+            if modules.contains_key(&hook.module) {
+                continue;
             }
+            let settings = config.settings(&hook.module);
+            let loaded = match load_module(files, sandbox, settings, &hook.module).await {
+                Ok(loaded) => Some(loaded),
+                Err((code, message)) => {
+                    report.error(code, &hook.at, message);
+                    None
+                }
+            };
+            modules.insert(hook.module.clone(), loaded);
         }
+
         for (path, (at, _)) in
             config.modules.iter().filter(|(path, _)| !modules.contains_key(*path))
         {
@@ -61,9 +68,10 @@ impl Modules {
 
     pub fn resolve_one(&self, named: &HookRef, errors: &Errors, report: &Report) -> Option<Hook> {
         let (module, hooks) = self.0.get(&named.module)?.as_ref()?;
-        check_hook(module, hooks, &named.hook)
-            .map_err(|message| report.error(Code::UnknownHook, &named.at, message))
-            .ok()?;
+        if let Err(message) = check_hook(module, hooks, &named.hook) {
+            report.error(Code::UnknownHook, &named.at, message);
+            return None;
+        }
         Some(Hook::new(module, &named.hook, errors))
     }
 }

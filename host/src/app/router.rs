@@ -37,17 +37,9 @@ impl Router {
         let method = if method == "HEAD" { "GET" } else { method };
         let tree = self.0.iter().find(|(known, _)| known.name() == method);
         let Some(found) = tree.and_then(|(_, tree)| tree.at(path).ok()) else {
-            let allowed: Vec<_> = self
-                .0
-                .iter()
-                .filter(|(_, tree)| tree.at(path).is_ok())
-                .map(|(method, _)| if *method == Method::Get { "GET, HEAD" } else { method.name() })
-                .collect();
-            return Err(match allowed.is_empty() {
-                true => Error::new(Kind::NotFound),
-                false => Error::new(Kind::MethodNotAllowed).with(Detail::Allow(allowed.join(", "))),
-            });
+            return Err(self.no_route(path));
         };
+
         let decode = |(name, (_, value)): (&str, (&str, &str))| {
             let value = percent_decode_str(value)
                 .decode_utf8()
@@ -56,6 +48,20 @@ impl Router {
         };
         let parameters = found.value.endpoint.parameters().zip(found.params.iter()).map(decode);
         Ok((found.value, parameters.collect::<Result<_>>()?))
+    }
+
+    /// A 405 if other methods have the path, and otherwise a 404.
+    fn no_route(&self, path: &str) -> Error {
+        let allowed: Vec<_> = self
+            .0
+            .iter()
+            .filter(|(_, tree)| tree.at(path).is_ok())
+            .map(|(method, _)| if *method == Method::Get { "GET, HEAD" } else { method.name() })
+            .collect();
+        if allowed.is_empty() {
+            return Error::new(Kind::NotFound);
+        }
+        Error::new(Kind::MethodNotAllowed).with(Detail::Allow(allowed.join(", ")))
     }
 }
 

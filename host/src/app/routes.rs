@@ -24,38 +24,48 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
     });
     // Includes do not nest, so they go through routes that have none, and there is no cycle.
     let plain: Vec<_> = plain.map(Arc::new).collect();
-    let include = |resource: &Resource, relation: &Relation| {
-        let target = definition.resources.iter().find(|other| other.name == relation.resource);
-        // A relation that leaves the app is known, and refused.
-        let any = resource.columns().next()?;
-        let (here, there) =
-            target.map_or(Some((any, any)), |target| relation.join(resource, target))?;
-        let route = |name| {
-            plain.iter().find(|route| {
-                route.resource().name == relation.resource && route.endpoint.name == name
-            })
-        };
-        let through = route("get")
-            .or_else(|| route("list"))
-            .filter(|_| !here.sensitive && !there.sensitive)
-            .cloned();
-        Some(Include {
-            name: relation.name.clone(),
-            many: relation.many,
-            here: here.clone(),
-            there: there.clone(),
-            through,
-        })
-    };
+
     let mut router = Router::default();
     for route in &plain {
         let includes = route
             .resource()
             .relations
             .iter()
-            .filter_map(|relation| include(route.resource(), relation))
+            .filter_map(|relation| include(definition, &plain, route.resource(), relation))
             .collect();
         router.add(Route { includes, ..Route::clone(route) }, report);
     }
     router
+}
+
+/// How `include=` follows a relation: through the related resource's `get` or `list`, among `routes`.
+fn include(
+    definition: &Definition,
+    routes: &[Arc<Route>],
+    resource: &Resource,
+    relation: &Relation,
+) -> Option<Include> {
+    let target = definition.resources.iter().find(|other| other.name == relation.resource);
+    // A relation that leaves the app is known, and refused.
+    let any = resource.columns().next()?;
+    let (here, there) =
+        target.map_or(Some((any, any)), |target| relation.join(resource, target))?;
+
+    let route = |name| {
+        routes
+            .iter()
+            .find(|route| route.resource().name == relation.resource && route.endpoint.name == name)
+    };
+    let through = route("get")
+        .or_else(|| route("list"))
+        .filter(|_| !here.sensitive && !there.sensitive)
+        .cloned();
+
+    Some(Include {
+        name: relation.name.clone(),
+        many: relation.many,
+        here: here.clone(),
+        there: there.clone(),
+        through,
+    })
 }

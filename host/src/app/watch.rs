@@ -18,23 +18,36 @@ const POLL: Duration = Duration::from_millis(100);
 /// How often to try again a reload that only the state of the database held up.
 const RETRY: Duration = Duration::from_secs(2);
 
+/// When the app is loaded again.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reload {
+    /// When a file changes, and when asked.
+    OnChange,
+    WhenAsked,
+}
+
 /// Runs for ever. `files` is the reading that `deployment` came from.
 pub fn watch(
     deployment: Arc<Deployment>,
     mut files: Files,
-    on_change: bool,
+    reload: Reload,
     asked: Arc<Notify>,
 ) -> impl Future<Output = ()> {
-    let mut writers = Writers::new(on_change);
+    let mut writers = Writers::new(reload);
     writers.follow(files.seen().keys());
+
     async move {
-        let (mut due, mut previous) = (false, Stamps::new());
+        let on_change = reload == Reload::OnChange;
+        let mut due = false;
+        let mut previous = Stamps::new();
+        // When and why the last reload failed, if it is worth trying again.
         let mut retry: Option<(Instant, String)> = None;
         loop {
             tokio::select! {
                 () = asked.notified() => due = true,
                 () = tokio::time::sleep(POLL), if on_change || due || retry.is_some() => {}
             }
+
             let current = files.current();
             writers.follow(current.keys());
             let settled = std::mem::replace(&mut previous, current.clone()) == current;
@@ -43,6 +56,7 @@ pub fn watch(
             if !(fresh || again) || !settled || writers.has_open(current.keys()) {
                 continue;
             }
+
             files = Files::new(&files.root);
             let loaded =
                 App::load(&files, &deployment.sandbox, deployment.database.dialect()).await;
@@ -54,19 +68,22 @@ pub fn watch(
             if due {
                 continue;
             }
-            let failure_to_load = match loaded {
+
+            let failure = match loaded {
                 Ok(app) => deployment.replace(app).await.err(),
                 Err(report) => {
                     Some(LoadFailure { reason: report.to_string(), is_transient: false })
                 }
             };
-            let failure = failure_to_load.as_ref().map(|failure_to_load| &*failure_to_load.reason);
-            if fresh || failure != retry.as_ref().map(|(_, reason)| &**reason) {
-                deployment.record(failure);
+
+            // A retry that fails as before is not logged again.
+            let reason = failure.as_ref().map(|failure| failure.reason.as_str());
+            if fresh || reason != retry.as_ref().map(|(_, reason)| reason.as_str()) {
+                deployment.record_reload(reason);
             }
-            retry = failure_to_load
-                .filter(|failure_to_load| failure_to_load.is_transient)
-                .map(|failure_to_load| (Instant::now(), failure_to_load.reason));
+            retry = failure
+                .filter(|failure| failure.is_transient)
+                .map(|failure| (Instant::now(), failure.reason));
         }
     }
 }

@@ -12,6 +12,7 @@ use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use parking_lot::Mutex;
 
+use super::Reload;
 use super::files::Stamp;
 
 /// How long a change that no event has reported is taken to be still under way. The kernel reports
@@ -37,15 +38,10 @@ pub struct Writers {
 }
 
 impl Writers {
-    pub fn new(enabled: bool) -> Self {
+    pub fn new(reload: Reload) -> Self {
         let states = Arc::<Mutex<States>>::default();
-        let shared = states.clone();
-        let watcher = (enabled && cfg!(target_os = "linux")).then(|| {
-            notify::recommended_watcher(move |event: notify::Result<Event>| {
-                event.into_iter().for_each(|e| track(e, &mut shared.lock()))
-            })
-        });
-        let watcher = watcher.and_then(|made| made.inspect_err(cannot_watch).ok());
+        let is_wanted = reload == Reload::OnChange && cfg!(target_os = "linux");
+        let watcher = if is_wanted { start_watcher(states.clone()) } else { None };
         Self { watcher, folders: HashMap::new(), states, awaited: None }
     }
 
@@ -57,15 +53,19 @@ impl Writers {
             .filter_map(folder)
             .filter_map(|path| Some((path.clone(), Stamp::of(&path)?.inode)))
             .collect();
+
         for (gone, _) in
             self.folders.iter().filter(|(path, inode)| wanted.get(*path) != Some(inode))
         {
             watcher.unwatch(gone).ok();
             self.states.lock().retain(|file, _| file.parent() != Some(gone));
         }
+
         for (new, _) in wanted.iter().filter(|(path, inode)| self.folders.get(*path) != Some(inode))
         {
-            watcher.watch(new, RecursiveMode::NonRecursive).inspect_err(cannot_watch).ok();
+            if let Err(error) = watcher.watch(new, RecursiveMode::NonRecursive) {
+                cannot_watch(&error);
+            }
             for file in fs::read_dir(new).into_iter().flatten().flatten() {
                 note(file.path(), &mut self.states.lock());
             }
@@ -86,6 +86,15 @@ impl Writers {
         self.awaited = found;
         self.awaited.is_some()
     }
+}
+
+fn start_watcher(states: Arc<Mutex<States>>) -> Option<RecommendedWatcher> {
+    let watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
+        if let Ok(event) = event {
+            track(event, &mut states.lock());
+        }
+    });
+    watcher.inspect_err(cannot_watch).ok()
 }
 
 fn cannot_watch(error: &notify::Error) {
@@ -115,11 +124,14 @@ fn is_busy(file: &Path, states: &mut States) -> bool {
 
 /// Takes the file as it is now to be accounted for, unless a writer has it open.
 fn note(file: PathBuf, states: &mut States) {
-    match (states.get(&file), Stamp::of(&file)) {
-        (Some(State::Open), _) => None,
-        (_, Some(stamp)) => states.insert(file, State::Still(stamp, Instant::now())),
-        (_, None) => states.remove(&file),
-    };
+    if matches!(states.get(&file), Some(State::Open)) {
+        return;
+    }
+    if let Some(stamp) = Stamp::of(&file) {
+        states.insert(file, State::Still(stamp, Instant::now()));
+    } else {
+        states.remove(&file);
+    }
 }
 
 /// Creation does not count as opening, since no close follows the making of a link. A new file that

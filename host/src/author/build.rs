@@ -43,6 +43,7 @@ pub async fn run(root: &Path, module: &Path, build: &Build) -> Result<(), (Strin
     let mut child = command
         .spawn()
         .map_err(|error| failed(String::new(), format!("cannot start `sh`: {error}")))?;
+
     let mut output = String::new();
     if let Some(mut lines) = child.stdout.take().map(|stdout| BufReader::new(stdout).split(b'\n')) {
         while let Ok(Some(line)) = lines.next_segment().await {
@@ -52,6 +53,7 @@ pub async fn run(root: &Path, module: &Path, build: &Build) -> Result<(), (Strin
             output.drain(..output.floor_char_boundary(output.len().saturating_sub(KEPT_BYTES)));
         }
     }
+
     let why = match child.wait().await {
         Ok(status) if status.success() && root.join(module).is_file() => return Ok(()),
         Ok(status) if status.success() => "its command did not write the module".into(),
@@ -93,6 +95,7 @@ pub fn sources(root: &Path, build: &Build) -> BTreeMap<PathBuf, Option<Stamp>> {
         .map(|path| root.join(path))
         .chain(build.watch.is_empty().then(|| root.into()))
         .collect();
+
     let mut stamps = BTreeMap::new();
     while let Some(path) = left.pop() {
         let Ok(entries) = std::fs::read_dir(&path) else {

@@ -1,4 +1,6 @@
 //! What the commands for authors do: start an app, build its modules, and describe it to their editor.
+//!
+//! Each module stands alone. Read `starter.rs` first, which is `tenter init`.
 
 pub mod build;
 pub mod pull;

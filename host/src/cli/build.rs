@@ -11,7 +11,8 @@ use crate::schema::{Build, Report};
 
 /// Each module that has a `build`. Only `tenter.yaml` is read, so a fault elsewhere stops no build.
 pub fn builds(root: &std::path::Path) -> Result<Vec<(PathBuf, Build)>, Report> {
-    let (files, report) = (Files::new(root), Report::default());
+    let files = Files::new(root);
+    let report = Report::default();
     let modules = files.config(&files.env(&report), &report).modules;
     let builds = modules
         .into_iter()
@@ -22,10 +23,12 @@ pub fn builds(root: &std::path::Path) -> Result<Vec<(PathBuf, Build)>, Report> {
 
 pub async fn run(args: AppArg) -> Result<()> {
     let root = Project::open(&args.app)?.files.root;
-    let (builds, mut failures) = (builds(&root)?, Vec::new());
+    let builds = builds(&root)?;
     if builds.is_empty() {
         super::show("no module in tenter.yaml has a `build` command");
     }
+
+    let mut failures = Vec::new();
     for (module, build) in &builds {
         match build::run(&root, module, build).await {
             Ok(()) => super::show(format_args!("built {}", module.display())),

@@ -41,9 +41,9 @@ pub async fn run(Args { hook: (module, hook), context, app, json }: Args) -> Res
         .unwrap_or(json!([]));
     let imports = serde_json::from_value(imports)
         .context("`imports` is a list of {call, arguments, answer}")?;
-    let file = Some(app.join(&module))
-        .filter(|file| file.exists())
-        .unwrap_or_else(|| module.clone().into());
+
+    let in_app = app.join(&module);
+    let file = if in_app.exists() { in_app } else { PathBuf::from(&module) };
     let module = Path::new(&module)
         .strip_prefix(&app)
         .map_or(module.clone(), |inside| inside.display().to_string());
@@ -59,11 +59,14 @@ pub async fn run(Args { hook: (module, hook), context, app, json }: Args) -> Res
     let project = Project::open(&app)?;
     let module = offline::load(&project, &project.sandbox()?, &file, &wanted).await?;
     let called = wanted.replay(&module, false).await.map_err(|message| anyhow!(message))?;
+
     let result = &called.result;
     if json {
         show(format_args!("{:#}", json!(result)));
     } else {
-        offline::behaviour(&called).into_iter().chain(offline::log(&called)).for_each(show);
+        for line in offline::behaviour(&called).into_iter().chain(offline::log(&called)) {
+            show(line);
+        }
         show(format_args!(
             "time    {} ms\nmemory  {:.1} MiB",
             result.ms,

@@ -37,15 +37,19 @@ pub async fn run(args: Args) -> Result<()> {
     } else {
         check_file(&args.path, &report);
     }
-    report.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-    let errors = report.errors();
-    match (args.json, errors.is_empty()) {
-        (true, _) => {
-            show(format_args!("{:#}", errors.iter().map(|error| error.json()).collect::<Value>()))
-        }
-        (false, true) => show("no faults"),
-        (false, false) => show(errors.iter().map(|error| format!("{error}\n")).collect::<String>()),
+
+    for warning in report.warnings().iter() {
+        eprintln!("warning: {warning}");
     }
+    let errors = report.errors();
+    if args.json {
+        show(format_args!("{:#}", errors.iter().map(|error| error.json()).collect::<Value>()));
+    } else if errors.is_empty() {
+        show("no faults");
+    } else {
+        show(errors.iter().map(|error| format!("{error}\n")).collect::<String>());
+    }
+
     ensure!(
         errors.is_empty(),
         "found {} fault{}",
@@ -87,16 +91,18 @@ async fn report_unknown_column(project: &Project, unknown: &UnknownColumn, repor
 }
 
 fn check_file(path: &Path, report: &Report) {
-    let Some(bytes) = Files::new(Path::new("")).text(path, false, report) else { return };
+    let Some(bytes) = Files::new(Path::new("")).text(path, report) else { return };
     let name = path.display().to_string();
     match path.file_name().and_then(|name| name.to_str()) {
-        Some(".env") => drop(Env::parse(&bytes, report)),
-        Some("tenter.yaml" | "tenter.yml") => drop(schema::parse_config(
-            &name,
-            &bytes,
-            &Files::new(&path.with_file_name("")).env(report),
-            report,
-        )),
-        _ => drop(schema::parse_resource(&name, &bytes, report)),
+        Some(".env") => {
+            Env::parse(&bytes, report);
+        }
+        Some("tenter.yaml" | "tenter.yml") => {
+            let env = Files::new(&path.with_file_name("")).env(report);
+            schema::parse_config(&name, &bytes, &env, report);
+        }
+        _ => {
+            schema::parse_resource(&name, &bytes, report);
+        }
     }
 }

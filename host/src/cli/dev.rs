@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 
 use super::project::Project;
 use super::serve::{self, Place};
-use crate::app::{App, Stamp};
+use crate::app::{App, Reload, Stamp};
 use crate::author::build;
 use crate::http::Builds;
 use crate::sandbox::recording::Keep;
@@ -32,15 +32,18 @@ impl Builder {
         let mut any = false;
         // The server's own watcher reports a broken `tenter.yaml`.
         for (module, build) in super::build::builds(&self.root).unwrap_or_default() {
-            let (sources, name) =
-                ((build.clone(), build::sources(&self.root, &build)), module.display().to_string());
+            let sources = (build.clone(), build::sources(&self.root, &build));
             if self.built.get(&module) == Some(&sources) {
                 continue;
             }
+
+            let name = module.display().to_string();
             tracing::info!(module = name, "building");
             self.states.lock().insert(name.clone(), "building".into());
             match build::run(&self.root, &module, &build).await {
-                Ok(()) => drop(self.states.lock().remove(&name)),
+                Ok(()) => {
+                    self.states.lock().remove(&name);
+                }
                 Err((output, why)) => {
                     tracing::error!("{why}");
                     self.states.lock().insert(name, output + &why);
@@ -64,10 +67,13 @@ pub async fn run(place: Place) -> Result<()> {
         "{} is not an app; `tenter init` writes one",
         place.app.app.display()
     );
-    let (sandbox, states) = (project.sandbox()?, Builds::default());
+
+    let sandbox = project.sandbox()?;
+    let states = Builds::default();
     let mut builder =
         Builder { root: place.app.app.clone(), states: states.clone(), built: BTreeMap::new() };
     builder.catch_up().await;
+
     // With no good version to serve yet, wait for the save that makes one.
     while let Err(report) =
         App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await
@@ -78,6 +84,7 @@ pub async fn run(place: Place) -> Result<()> {
         }
         project = Project::open(&place.app.app)?;
     }
+
     tokio::spawn(async move {
         loop {
             tokio::time::sleep(POLL).await;
@@ -87,7 +94,11 @@ pub async fn run(place: Place) -> Result<()> {
     crate::timeline::switch_on();
     serve::serve(
         place,
-        serve::Options { watch: true, record: Some((Keep::All, RECORDINGS)), dev: Some(states) },
+        serve::Options {
+            reload: Reload::OnChange,
+            record: Some((Keep::All, RECORDINGS)),
+            dev: Some(states),
+        },
         sandbox,
     )
     .await

@@ -80,13 +80,18 @@ pub async fn status(StatusArgs { id, common }: StatusArgs) -> Result<()> {
         });
         return Ok(());
     }
+
     let (mut depths, jobs) = database.queue_overview().await?;
     if common.json {
         depths.insert("recent_failures".into(), jobs.into());
         show(format_args!("{:#}", Value::from(depths)));
     } else {
-        depths.iter().for_each(|(state, depth)| show(format_args!("{state:<8}{depth}")));
-        jobs.iter().for_each(|job| show(format_args!("\n{}", describe(job, 1))));
+        for (state, depth) in &depths {
+            show(format_args!("{state:<8}{depth}"));
+        }
+        for job in &jobs {
+            show(format_args!("\n{}", describe(job, 1)));
+        }
     }
     Ok(())
 }

@@ -1,4 +1,6 @@
 //! The command line, one file for each command. Results go to stdout and logs to stderr.
+//!
+//! Read `project.rs` first, which every command on an app starts from, and then `serve.rs`.
 
 mod build;
 mod call;

@@ -12,9 +12,11 @@ use crate::sandbox::recording::Recording;
 use crate::sandbox::{Module, Sandbox};
 use crate::schema::{Report, json, module_path, text};
 
+const MAX_JSON_BYTES: u64 = 256 << 20;
+
 pub fn read_json(path: &Path) -> Result<Value> {
     let bytes = Files::new(Path::new(""))
-        .read(path, 256 << 20)
+        .read(path, MAX_JSON_BYTES)
         .with_context(|| format!("cannot read {}", path.display()))?;
     let text = text::decode(&bytes, None)
         .map_err(|fault| anyhow!("line {} of {} {}", fault.line, path.display(), fault.reason))?;
@@ -44,24 +46,8 @@ pub async fn load(
 pub fn behaviour(recording: &Recording) -> Vec<String> {
     let side = |change: &Value, name| change.get(name).map_or("(absent)".into(), Value::to_string);
     let imports = recording.imports.iter().map(|import| {
-        // Most arguments are JSON text, which reads better unquoted, and in which the order of keys means nothing.
-        let plain = |argument: &Value| {
-            argument
-                .as_str()
-                .and_then(|text| json::parse(text, json::MAX_DEPTH).ok())
-                .filter(|value| value.is_object() || value.is_array())
-        };
-        let sorted = |mut value: Value| {
-            value.sort_all_objects();
-            value.to_string()
-        };
-        let arguments: Vec<_> = import
-            .arguments
-            .as_array()
-            .into_iter()
-            .flatten()
-            .map(|each| sorted(plain(each).unwrap_or_else(|| each.clone())))
-            .collect();
+        let arguments: Vec<_> =
+            import.arguments.as_array().into_iter().flatten().map(argument_text).collect();
         format!("call    {}({})", import.call, arguments.join(", "))
     });
     let changes = recording.result.changes.iter().map(|change| {
@@ -71,6 +57,17 @@ pub fn behaviour(recording: &Recording) -> Vec<String> {
         .filter(|error| !error.is_null())
         .map(|error| format!("error   {error}"));
     imports.chain(changes).chain(error).collect()
+}
+
+/// Most arguments are JSON text, which reads better unquoted, and in which the order of keys means nothing.
+fn argument_text(argument: &Value) -> String {
+    let parsed = argument
+        .as_str()
+        .and_then(|text| json::parse(text, json::MAX_DEPTH).ok())
+        .filter(|value| value.is_object() || value.is_array());
+    let mut value = parsed.unwrap_or_else(|| argument.clone());
+    value.sort_all_objects();
+    value.to_string()
 }
 
 /// A guest's text may hold anything, so only its line ends reach the terminal as they are.

@@ -41,6 +41,15 @@ fn recordings(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+/// The app that `--app` names, else the one that the recording is in, else the current folder.
+fn project_for(recording: &Path, args: &Args) -> Result<Project> {
+    let enclosing = || {
+        let path = recording.canonicalize().ok()?;
+        path.ancestors().find(|folder| folder.join("resources").is_dir()).map(Path::to_owned)
+    };
+    Project::open(&args.app.clone().or_else(enclosing).unwrap_or(".".into()))
+}
+
 pub async fn run(args: Args) -> Result<()> {
     let usual = args.app.clone().unwrap_or_default().join(".tenter/recordings");
     let usual = usual.exists().then_some(usual);
@@ -48,27 +57,23 @@ pub async fn run(args: Args) -> Result<()> {
     let files: Vec<_> =
         paths.iter().map(|path| recordings(path)).collect::<Result<Vec<_>>>()?.concat();
     let first = files.first().context("there are no recordings")?;
-    let project = |file: &Path| {
-        let around = || {
-            Some(
-                file.canonicalize()
-                    .ok()?
-                    .ancestors()
-                    .find(|folder| folder.join("resources").is_dir())?
-                    .to_owned(),
-            )
-        };
-        Project::open(&args.app.clone().or_else(around).unwrap_or(".".into()))
-    };
+    let sandbox = project_for(first, &args)?.sandbox()?;
+
     // Holding each module keeps its compiled code for the next recording.
-    let (sandbox, mut modules, mut failed) = (project(first)?.sandbox()?, Vec::new(), 0);
+    let mut modules = Vec::new();
+    let mut failed = 0;
     for file in &files {
-        let passed = replay(file, &args, &project(file)?, &sandbox, &mut modules).await;
-        failed += usize::from(!passed.unwrap_or_else(|error| {
-            show(format_args!("FAIL  {}: {error:#}", file.display()));
-            false
-        }));
+        let project = project_for(file, &args)?;
+        match replay(file, &args, &project, &sandbox, &mut modules).await {
+            Ok(true) => {}
+            Ok(false) => failed += 1,
+            Err(error) => {
+                show(format_args!("FAIL  {}: {error:#}", file.display()));
+                failed += 1;
+            }
+        }
     }
+
     show(format_args!("{} passed, {failed} failed", files.len() - failed));
     ensure!(failed == 0, "{failed} of {} recordings did not pass", files.len());
     Ok(())
@@ -88,12 +93,14 @@ async fn replay(
         "it was recorded by a newer Tenter"
     );
     let recorded: Recording = serde_json::from_value(document).context("it is not a recording")?;
+
     let module = args.module.clone().unwrap_or_else(|| project.files.root.join(&recorded.module));
     let module = offline::load(project, sandbox, &module, &recorded).await?;
     let replayed = recorded.replay(&module, true).await.map_err(|message| anyhow!(message))?;
     modules.push(module);
 
-    let (was, now) = (offline::behaviour(&recorded), offline::behaviour(&replayed));
+    let was = offline::behaviour(&recorded);
+    let now = offline::behaviour(&replayed);
     let (passed, verdict) = match (recorded.result.is_failure(), replayed.result.is_failure()) {
         (true, true) if was == now => (false, "fails as recorded"),
         (_, true) => (false, "fails, and not as recorded"),
@@ -107,21 +114,30 @@ async fn replay(
         file.display(),
         recorded.hook
     ));
+
     if was != now || !passed {
-        was.iter()
-            .filter(|line| !now.contains(line))
-            .for_each(|line| show(format_args!("    - {line}")));
-        now.iter().for_each(|line| {
-            show(format_args!("    {} {line}", if was.contains(line) { ' ' } else { '+' }))
-        });
-        offline::log(&replayed).for_each(|line| show(format_args!("      {line}")));
+        show_diff(&was, &now);
+        for line in offline::log(&replayed) {
+            show(format_args!("      {line}"));
+        }
         if recorded.reused {
             show("      It was recorded on a reused instance, whose earlier calls a replay lacks.");
         }
     }
+
     if args.update && passed && was != now {
         std::fs::write(file, serde_json::to_vec_pretty(&replayed)?)
             .with_context(|| format!("cannot write {}", file.display()))?;
     }
     Ok(passed)
+}
+
+fn show_diff(was: &[String], now: &[String]) {
+    for line in was.iter().filter(|line| !now.contains(line)) {
+        show(format_args!("    - {line}"));
+    }
+    for line in now {
+        let mark = if was.contains(line) { ' ' } else { '+' };
+        show(format_args!("    {mark} {line}"));
+    }
 }

@@ -6,14 +6,16 @@ use anyhow::{Context, Result};
 
 use super::project::Project;
 
+const MIN_SECRET_BYTES: usize = 32;
+
 impl Project {
     /// `JWT_SECRET`, if it is set.
     pub fn given_secret(&self) -> Option<String> {
-        let short = |secret: &String| {
-            (secret.len() < 32)
-                .then(|| tracing::warn!("JWT_SECRET is under 32 bytes, so it may be guessed"))
-        };
-        self.env.get("JWT_SECRET").inspect(|secret| _ = short(secret))
+        let secret = self.env.get("JWT_SECRET")?;
+        if secret.len() < MIN_SECRET_BYTES {
+            tracing::warn!("JWT_SECRET is under {MIN_SECRET_BYTES} bytes, so it may be guessed");
+        }
+        Some(secret)
     }
 
     /// The app's own secret, made on first use, for a host that only this machine can reach.
@@ -28,10 +30,11 @@ impl Project {
             file.as_file().sync_all()?;
             file.persist_noclobber(&path).ok();
         }
+
         let secret = std::fs::read_to_string(&path)
             .with_context(|| format!("cannot read {}", path.display()))?;
         anyhow::ensure!(
-            secret.trim().len() >= 32,
+            secret.trim().len() >= MIN_SECRET_BYTES,
             "{} is damaged; remove it to have a new one made",
             path.display()
         );

@@ -8,7 +8,7 @@ use futures_util::FutureExt;
 
 use super::project::{AppArg, DatabaseArgs, Project};
 use super::signals;
-use crate::app::{App, Deployment, watch};
+use crate::app::{App, Deployment, Reload, watch};
 use crate::http::{self, Authenticator, Builds, Host, RateLimiter};
 use crate::sandbox::Sandbox;
 use crate::sandbox::recording::{Keep, Recorder};
@@ -41,7 +41,8 @@ pub struct Args {
 }
 
 pub struct Options {
-    pub watch: bool,
+    pub reload: Reload,
+    /// Which hook calls to record, and how many recordings to keep.
     pub record: Option<(Keep, usize)>,
     pub dev: Option<Builds>,
 }
@@ -63,7 +64,8 @@ impl Place {
 pub async fn run(args: Args) -> Result<()> {
     let sandbox = Project::open(&args.place.app.app)?.sandbox()?;
     let record = args.record.map(|keep| (keep, args.record_limit));
-    serve(args.place, Options { watch: !args.no_watch, record, dev: None }, sandbox).await
+    let reload = if args.no_watch { Reload::WhenAsked } else { Reload::OnChange };
+    serve(args.place, Options { reload, record, dev: None }, sandbox).await
 }
 
 pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Result<()> {
@@ -71,31 +73,24 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
     let project = Project::open(&place.app.app)?;
     let app =
         App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await?;
-    let secret = match project.given_secret() {
-        None if app.definition.config.tokens.jwks_url.is_some() => None,
-        None if place.is_loopback()? => Some(project.local_secret()?),
-        None => bail!(
-            "other machines can reach {}, so set JWT_SECRET, or `auth.jwks_url` in tenter.yaml",
-            place.listen
-        ),
-        given => given,
-    };
+    let secret = token_secret(&project, &app, &place)?;
+
     if let Some((keep, most)) = options.record {
-        sandbox
-            .recorder
-            .set(Recorder { folder: project.data_folder()?.join("recordings"), keep, most })
-            .ok();
+        let folder = project.data_folder()?.join("recordings");
+        sandbox.recorder.set(Recorder { folder, keep, most }).ok();
     }
+
     let limiter = RateLimiter::new(project.env.get("REDIS_URL").as_deref())?;
     let deployment = Deployment::start(app, project.database(&place.database).await?, sandbox)
         .await
-        .map_err(|failure_to_load| anyhow!(failure_to_load.reason))?;
+        .map_err(|failure| anyhow!(failure.reason))?;
     let listener = TcpListener::bind(&place.addresses()?[..])
         .with_context(|| format!("cannot listen on {}", place.listen))?;
 
     let stop = signals::stop()?.shared();
     let worker = tokio::spawn(crate::jobs::work(deployment.clone(), stop.clone()));
-    let watcher = watch(deployment.clone(), project.files, options.watch, hangups);
+    let watcher = watch(deployment.clone(), project.files, options.reload, hangups);
+
     let address = listener.local_addr()?;
     if options.dev.is_some() {
         tracing::info!(
@@ -103,6 +98,7 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         );
     }
     super::show(format_args!("listening on http://{address}"));
+
     let host = Host {
         deployment: deployment.clone(),
         authenticator: Authenticator::new(secret.as_deref()),
@@ -113,7 +109,25 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         served = http::serve(listener, host, stop) => served?,
         () = watcher => {}
     }
+
     worker.await?;
     deployment.database.close().await;
     Ok(())
+}
+
+/// The secret that tokens are signed with. An app with an identity provider needs none.
+fn token_secret(project: &Project, app: &App, place: &Place) -> Result<Option<String>> {
+    if let Some(given) = project.given_secret() {
+        return Ok(Some(given));
+    }
+    if app.definition.config.tokens.jwks_url.is_some() {
+        return Ok(None);
+    }
+    if !place.is_loopback()? {
+        bail!(
+            "other machines can reach {}, so set JWT_SECRET, or `auth.jwks_url` in tenter.yaml",
+            place.listen
+        );
+    }
+    Ok(Some(project.local_secret()?))
 }

@@ -5,13 +5,17 @@ use std::sync::Arc;
 
 use tokio::sync::Notify;
 
+/// What a shell reports for a process that SIGINT ended.
+const INTERRUPTED: i32 = 130;
+
 /// Is notified at each SIGHUP.
 pub fn hangups() -> io::Result<Arc<Notify>> {
     let asked = Arc::new(Notify::new());
     #[cfg(unix)]
     {
         use tokio::signal::unix::{SignalKind, signal};
-        let (mut hangups, asked) = (signal(SignalKind::hangup())?, asked.clone());
+        let mut hangups = signal(SignalKind::hangup())?;
+        let asked = asked.clone();
         tokio::spawn(async move {
             while hangups.recv().await.is_some() {
                 asked.notify_one();
@@ -35,7 +39,7 @@ pub fn stop() -> io::Result<impl Future<Output = ()> + Send> {
         tracing::info!("stopping once the requests in flight have finished");
         tokio::spawn(async {
             if tokio::signal::ctrl_c().await.is_ok() {
-                std::process::exit(130);
+                std::process::exit(INTERRUPTED);
             }
         });
     })

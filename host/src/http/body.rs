@@ -21,13 +21,15 @@ fn unreadable(message: impl Into<String>) -> Error {
     Error::unreadable("body", "json", message)
 }
 
+/// The whole body, and the share of the host's buffers that it holds.
 pub async fn read(
     payload: &mut web::Payload,
     limit: usize,
     capacity: &Capacity,
 ) -> Result<(Vec<u8>, Share)> {
     let read = async {
-        let (mut bytes, mut share) = (Vec::new(), None);
+        let mut bytes = Vec::new();
+        let mut share = None;
         while let Some(chunk) = payload.next().await {
             let chunk =
                 chunk.map_err(|error| unreadable("the body could not be read").because(error))?;
@@ -69,6 +71,7 @@ pub fn json(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Value>
     if bytes.is_empty() {
         return Err(unreadable("the body is empty, and must be JSON"));
     }
+
     let media = media_type(request)
         .filter(names_json)
         .ok_or_else(|| unsupported("Content-Type must be application/json"))?;
@@ -79,6 +82,7 @@ pub fn json(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Value>
         Encoding::for_label(label.as_str().as_bytes())
             .ok_or_else(|| unsupported("The charset is unknown; send application/json in UTF-8"))
     });
+
     let text = text::decode(bytes, charset.transpose()?)
         .map_err(|fault| unreadable(format!("line {} of the body {}", fault.line, fault.reason)))?;
     let mut body = json::parse(&text, route.limits.body_depth)

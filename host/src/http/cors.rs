@@ -6,6 +6,8 @@ use actix_web::{HttpRequest, HttpResponse};
 
 use crate::schema::{Config, Cors};
 
+const PREFLIGHT_MAX_AGE_SECS: u32 = 600;
+
 fn allowed_origin<'a>(request: &'a HttpRequest, cors: &Cors) -> Option<&'a HeaderValue> {
     let origin = request.headers().get(header::ORIGIN)?;
     cors.origins.iter().any(|known| known == "*" || origin == known).then_some(origin)
@@ -14,18 +16,23 @@ fn allowed_origin<'a>(request: &'a HttpRequest, cors: &Cors) -> Option<&'a Heade
 /// The answer to a preflight from an allowed origin. Routing is left to the real request, whose
 /// error the page can then read.
 pub fn preflight(request: &HttpRequest, cors: &Cors) -> Option<HttpResponse> {
-    allowed_origin(request, cors).filter(|_| request.method() == Method::OPTIONS)?;
-    request.headers().get(header::ACCESS_CONTROL_REQUEST_METHOD)?;
+    let is_preflight = allowed_origin(request, cors).is_some()
+        && request.method() == Method::OPTIONS
+        && request.headers().contains_key(header::ACCESS_CONTROL_REQUEST_METHOD);
+    if !is_preflight {
+        return None;
+    }
 
     let mut response = HttpResponse::NoContent();
     response.insert_header((header::ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, PUT, PATCH, DELETE"));
-    response.insert_header((header::ACCESS_CONTROL_MAX_AGE, 600));
+    response.insert_header((header::ACCESS_CONTROL_MAX_AGE, PREFLIGHT_MAX_AGE_SECS));
     if let Some(names) = request.headers().get(header::ACCESS_CONTROL_REQUEST_HEADERS) {
         response.insert_header((header::ACCESS_CONTROL_ALLOW_HEADERS, names.clone()));
     }
     Some(response.finish())
 }
 
+/// Adds the CORS and `Vary` headers to any response.
 pub fn mark(response: &mut HttpResponse, request: &HttpRequest, config: &Config) {
     if !config.cors.origins.is_empty() {
         vary_by(response, "Origin");

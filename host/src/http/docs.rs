@@ -12,14 +12,9 @@ const SCRIPT: &str = include_str!("../../assets/pages/docs.js");
 async fn permitted_document(exchange: &Exchange) -> Result<Value> {
     let definition = &exchange.app.definition;
     if let Some(auth) = &definition.config.docs_auth {
-        auth.check_role(
-            exchange
-                .host
-                .authenticator
-                .user(&exchange.request, auth, &definition.config)
-                .await?
-                .as_deref(),
-        )?;
+        let user =
+            exchange.host.authenticator.user(&exchange.request, auth, &definition.config).await?;
+        auth.check_role(user.as_deref())?;
     }
     Ok(openapi::document(definition))
 }

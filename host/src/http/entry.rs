@@ -20,6 +20,7 @@ use crate::pipeline::Route;
 use crate::timeline;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const MAX_REQUEST_ID_BYTES: usize = 128;
 
 /// One request, and the version of the app that it arrived at.
 pub struct Exchange {
@@ -36,18 +37,21 @@ pub async fn enter(
     request: HttpRequest,
     payload: web::Payload,
 ) -> HttpResponse {
-    let (started, id) = (Instant::now(), request_id(&request));
+    let started = Instant::now();
+    let id = request_id(&request);
     // At the level of errors, so that no log filter parts an error from its request id.
     let span = tracing::error_span!("request", request_id = %id, method = %request.method(), path = request.path());
     let exchange =
         Rc::new(Exchange { app: host.deployment.app(), host, request, id, route: OnceCell::new() });
+
     // In a task of its own, a request is not dropped midway when its client leaves, and a panic
     // costs that request alone. The future is large, and in a box it is not copied at each step.
     let work = Box::pin(dispatch(exchange.clone(), payload));
     let outcome = actix_web::rt::spawn(work.instrument(span.clone())).await;
     let outcome =
         outcome.unwrap_or_else(|panic| Err(Error::crash(format!("the host failed: {panic}"))));
-    span.in_scope(|| account(&exchange, &outcome, started));
+    span.in_scope(|| log_and_count(&exchange, &outcome, started));
+
     let mut response = outcome.unwrap_or_else(|error| render::error(&error, &exchange));
     cors::mark(&mut response, &exchange.request, &exchange.app.definition.config);
     if let Ok(id) = HeaderValue::try_from(&exchange.id) {
@@ -61,22 +65,25 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
     {
         return Ok(response);
     }
-    let path = exchange.request.path();
-    let is_read = matches!(*exchange.request.method(), Method::GET | Method::HEAD);
+
     // Every route of an app starts with its version.
+    let path = exchange.request.path();
+    if path.starts_with("/v") {
+        return timeline::observe(pin!(api::answer(&exchange, payload)), |outcome| {
+            Some(summary(&exchange, outcome))
+        })
+        .await;
+    }
+
+    let is_read = matches!(*exchange.request.method(), Method::GET | Method::HEAD);
+    if is_read
+        && let Some(builds) = &exchange.host.dev
+        && let Some(rest) = path.strip_prefix("/_tenter")
+    {
+        return inspector::answer(&exchange, builds, rest).await;
+    }
+
     match path {
-        _ if path.starts_with("/v") => {
-            timeline::observe(pin!(api::answer(&exchange, payload)), |outcome| {
-                Some(summary(&exchange, outcome))
-            })
-            .await
-        }
-        _ if is_read
-            && let (Some(builds), Some(rest)) =
-                (&exchange.host.dev, path.strip_prefix("/_tenter")) =>
-        {
-            inspector::answer(&exchange, builds, rest).await
-        }
         "/health" | "/ready" | "/metrics" | "/openapi.json" | "/docs/openapi.json" | "/docs"
             if !is_read =>
         {
@@ -103,16 +110,18 @@ fn status_of(exchange: &Exchange, outcome: &Result<HttpResponse>) -> u16 {
 }
 
 fn summary(exchange: &Exchange, outcome: &Result<HttpResponse>) -> Value {
-    let (request, error) = (&exchange.request, outcome.as_ref().err().map(Error::to_string));
+    let request = &exchange.request;
+    let error = outcome.as_ref().err().map(Error::to_string);
     json!({"method": request.method().as_str(), "path": request.path(), "request_id": exchange.id, "status": status_of(exchange, outcome), "error": error})
 }
 
-/// Logs and counts a request. The host's own pages, which probes ask for all day, are not news.
-fn account(exchange: &Exchange, outcome: &Result<HttpResponse>, started: Instant) {
+/// Leaves out the host's own pages, which probes ask for all day, unless they fail.
+fn log_and_count(exchange: &Exchange, outcome: &Result<HttpResponse>, started: Instant) {
     let elapsed = started.elapsed();
     let ms = elapsed.as_micros() as f64 / 1000.0;
     let status = status_of(exchange, outcome);
     let endpoint = exchange.route.get().map(|route| &route.endpoint);
+
     match outcome {
         Ok(_) if endpoint.is_none() => return,
         Ok(_) => tracing::info!(status, ms, "answered"),
@@ -123,12 +132,12 @@ fn account(exchange: &Exchange, outcome: &Result<HttpResponse>, started: Instant
             tracing::info!(status, code = error.code(), ms, cause = error.cause(), "refused")
         }
     }
+
     if let Err(error) = outcome {
         METRICS.errors.get_or_create(&[label("code", error.code())]).inc();
     }
-    let (method, route) =
-        endpoint.map_or(("", ""), |endpoint| (endpoint.method.name(), &endpoint.path));
-    let (method, route) = (label("method", method), label("route", route));
+    let method = label("method", endpoint.map_or("", |endpoint| endpoint.method.name()));
+    let route = label("route", endpoint.map_or("", |endpoint| endpoint.path.as_str()));
     METRICS
         .request_seconds
         .get_or_create(&[method.clone(), route.clone()])
@@ -139,7 +148,7 @@ fn account(exchange: &Exchange, outcome: &Result<HttpResponse>, started: Instant
 /// The caller's id, if it is safe to put in a log and a header as it stands.
 fn request_id(request: &HttpRequest) -> String {
     let sane = |id: &&str| {
-        (1..=128).contains(&id.len())
+        (1..=MAX_REQUEST_ID_BYTES).contains(&id.len())
             && id.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.:/+=".contains(&b))
     };
     let given =

@@ -32,25 +32,29 @@ pub fn index(definition: &Definition) -> HttpResponse {
     )
 }
 
+/// The schema of the errors that share a slug, under the name of each format.
+fn schemas(classes: &[Class], style: &Style) -> Value {
+    let schema = |format| {
+        if let [only] = classes {
+            return style.only(format).schema(only);
+        }
+        let each: Value = classes.iter().map(|class| style.only(format).schema(class)).collect();
+        serde_json::json!({"anyOf": each})
+    };
+    Format::NAMES.into_iter().map(|(name, format)| (name, schema(format))).collect()
+}
+
+/// `name` is `SLUG` or `SLUG.json`.
 pub fn one(definition: &Definition, name: &str) -> Result<HttpResponse> {
-    let (slug, style) = (name.strip_suffix(".json").unwrap_or(name), &definition.config.style);
+    let slug = name.strip_suffix(".json").unwrap_or(name);
+    let style = &definition.config.style;
     let classes: Vec<_> =
         definition.errors().into_iter().filter(|class| class.slug() == slug).collect();
     let first = classes.first().ok_or_else(|| Error::new(Kind::NotFound))?;
     if slug != name {
-        let schema = |format| match &classes[..] {
-            [only] => style.only(format).schema(only),
-            _ => {
-                serde_json::json!({"anyOf": classes.iter().map(|class| style.only(format).schema(class)).collect::<Value>()})
-            }
-        };
-        return Ok(HttpResponse::Ok().json(
-            Format::NAMES
-                .into_iter()
-                .map(|(name, format)| (name, schema(format)))
-                .collect::<Value>(),
-        ));
+        return Ok(HttpResponse::Ok().json(schemas(&classes, style)));
     }
+
     let sections: String = classes.iter().map(|class| section(class, style)).collect();
     let links = format!(
         "<a href=\"/errors\">All errors</a> · <a href=\"/errors/{slug}.json\">Schemas in every format</a>"
@@ -71,20 +75,13 @@ fn section(class: &Class, style: &Style) -> String {
             "<p>One of this API's own rules refused the request. Nothing of it was stored.".into()
         }
     };
-    let shown = |heading: &str, style: &Style| {
-        let mut schema = style.schema(class);
-        let example = schema
-            .as_object_mut()
-            .and_then(|schema| schema.shift_remove("examples"))
-            .unwrap_or_default();
-        let (example, schema) =
-            (escape(&format!("{:#}", example[0])), escape(&format!("{schema:#}")));
-        format!(
-            "<h2>{heading}</h2><pre>{example}</pre><details><summary>JSON Schema</summary><pre>{schema}</pre></details>"
-        )
-    };
+
     let problem = (style.media_type(class) == "application/json").then(|| {
-        shown("With <code>Accept: application/problem+json</code>", &style.only(Format::Problem))
+        example_and_schema(
+            class,
+            "With <code>Accept: application/problem+json</code>",
+            &style.only(Format::Problem),
+        )
     });
     let head = format!(
         "<h1>{}</h1><p>{} <code>{}</code>",
@@ -92,5 +89,20 @@ fn section(class: &Class, style: &Style) -> String {
         status(class, style),
         class.code()
     );
-    format!("{head}{about}{}{}", shown("The response", style), problem.unwrap_or_default())
+    let response = example_and_schema(class, "The response", style);
+    format!("{head}{about}{response}{}", problem.unwrap_or_default())
+}
+
+fn example_and_schema(class: &Class, heading: &str, style: &Style) -> String {
+    let mut schema = style.schema(class);
+    let examples = schema
+        .as_object_mut()
+        .and_then(|schema| schema.shift_remove("examples"))
+        .unwrap_or_default();
+
+    let example = escape(&format!("{:#}", examples[0]));
+    let schema = escape(&format!("{schema:#}"));
+    format!(
+        "<h2>{heading}</h2><pre>{example}</pre><details><summary>JSON Schema</summary><pre>{schema}</pre></details>"
+    )
 }

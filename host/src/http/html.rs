@@ -12,7 +12,8 @@ pub fn escape(text: &str) -> String {
 
 /// `body` is markup. Only `script` may run, so text that slipped through as markup still could not.
 pub fn page(title: &str, body: &str, script: &str) -> HttpResponse {
-    let (title, nonce) = (escape(title), format!("{:032x}", rand::random::<u128>()));
+    let title = escape(title);
+    let nonce = format!("{:032x}", rand::random::<u128>());
     let policy = format!(
         "default-src 'none'; style-src 'unsafe-inline'; script-src 'nonce-{nonce}'; connect-src 'self'; img-src data:; frame-ancestors 'none'"
     );

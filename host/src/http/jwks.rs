@@ -13,9 +13,9 @@ use super::auth::refused;
 use crate::error::{Error, Result};
 
 /// How long a key that the provider has withdrawn may still be accepted.
-const FRESH: Duration = Duration::from_secs(300);
+const MAX_AGE: Duration = Duration::from_secs(300);
 /// An unknown key id asks the provider again, but made-up ones must not flood it.
-const QUIET: Duration = Duration::from_secs(1);
+const MIN_FETCH_INTERVAL: Duration = Duration::from_secs(1);
 const FETCH_TIME: Duration = Duration::from_secs(5);
 const MAX_BYTES: usize = 1 << 20;
 
@@ -86,57 +86,68 @@ impl KeyCache {
                 "its algorithm is {algorithm:?}, which no provider's published key has"
             )));
         }
+
         let current = || self.current.load_full().filter(|set| set.url == url);
-        if let Some(key) = current()
-            .filter(|set| set.asked.elapsed() < FRESH)
-            .and_then(|set| set.key(id, algorithm))
+        if let Some(set) = current()
+            && set.asked.elapsed() < MAX_AGE
+            && let Some(key) = set.key(id, algorithm)
         {
             return Ok(key);
         }
+
         // While one request fetches, the others go on with the keys that there are.
-        let _turn =
-            match (self.fetching.try_lock(), current().and_then(|set| set.key(id, algorithm))) {
-                (Ok(turn), _) => turn,
-                (Err(_), Some(stale)) => return Ok(stale),
-                (Err(_), None) => self.fetching.lock().await,
-            };
-        let set = match current() {
-            Some(set) if set.asked.elapsed() < QUIET => set,
-            old => {
-                let fetched = fetch(url).await.inspect_err(|reason| {
-                    tracing::warn!("cannot fetch the keys at `jwks_url`: {reason}")
-                });
-                let failure = fetched.as_ref().err().cloned();
-                let keys =
-                    fetched.unwrap_or_else(|_| old.map(|old| old.keys.clone()).unwrap_or_default());
-                let set =
-                    Arc::new(KeySet { url: url.into(), keys, asked: Instant::now(), failure });
-                self.current.store(Some(set.clone()));
-                set
+        let _fetching = match self.fetching.try_lock() {
+            Ok(guard) => guard,
+            Err(_) => {
+                if let Some(stale) = current().and_then(|set| set.key(id, algorithm)) {
+                    return Ok(stale);
+                }
+                self.fetching.lock().await
             }
         };
+        let set = match current() {
+            Some(set) if set.asked.elapsed() < MIN_FETCH_INTERVAL => set,
+            old => self.refresh(url, old).await,
+        };
+
         let unknown = || refused(format!("the provider has no {algorithm:?} key with its `kid`"));
         set.key(id, algorithm)
             .ok_or_else(|| set.failure.as_ref().map_or_else(unknown, Error::unavailable))
     }
+
+    /// Fetches the keys and caches them. If that fails, the `old` ones are kept.
+    async fn refresh(&self, url: &str, old: Option<Arc<KeySet>>) -> Arc<KeySet> {
+        let mut failure = None;
+        let keys = match fetch(url).await {
+            Ok(keys) => keys,
+            Err(reason) => {
+                tracing::warn!("cannot fetch the keys at `jwks_url`: {reason}");
+                failure = Some(reason);
+                old.map(|old| old.keys.clone()).unwrap_or_default()
+            }
+        };
+
+        let set = Arc::new(KeySet { url: url.into(), keys, asked: Instant::now(), failure });
+        self.current.store(Some(set.clone()));
+        set
+    }
+}
+
+async fn download(url: &str) -> reqwest::Result<Vec<u8>> {
+    let client = crate::tls::client_builder().timeout(FETCH_TIME).build()?;
+    let mut response = client.get(url).send().await?.error_for_status()?;
+
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await?
+        && body.len() < MAX_BYTES
+    {
+        body.extend_from_slice(&chunk);
+    }
+    Ok(body)
 }
 
 async fn fetch(url: &str) -> Result<Vec<Key>, String> {
-    let body = async {
-        let mut response = crate::tls::client_builder()
-            .timeout(FETCH_TIME)
-            .build()?
-            .get(url)
-            .send()
-            .await?
-            .error_for_status()?;
-        let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await?.filter(|_| body.len() < MAX_BYTES) {
-            body.extend_from_slice(&chunk);
-        }
-        Ok(body)
-    };
-    let body = body.await.map_err(|error: reqwest::Error| crate::error::chain(&error))?;
+    let body = download(url).await.map_err(|error| crate::error::chain(&error))?;
     let document: Value = serde_json::from_slice(&body)
         .map_err(|error| format!("the answer is not JSON: {error}"))?;
     let keys = document["keys"].as_array().ok_or("the answer has no `keys`")?;

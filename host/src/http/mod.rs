@@ -1,4 +1,6 @@
 //! Routing, bodies and rendering. The only room that knows actix.
+//!
+//! Read `entry.rs` first, which every request goes through, and then `api.rs` for an app's own routes.
 
 mod api;
 mod auth;
@@ -32,6 +34,17 @@ pub use rate::RateLimiter;
 
 use crate::app::Deployment;
 
+/// How long a client may leave a response unread.
+#[cfg(target_os = "linux")]
+const SEND_TIMEOUT: Duration = Duration::from_secs(30);
+/// The standard library asks for 128, which a burst of clients overflows.
+const BACKLOG: i32 = 4096;
+/// A balancer usually drops an idle connection after 60 s, and must be the first to.
+const KEEP_ALIVE: Duration = Duration::from_secs(75);
+const MAX_CONNECTIONS_PER_WORKER: usize = 4096;
+const SHUTDOWN_SECS: u64 = 30;
+
+/// What all requests share, across reloads.
 pub struct Host {
     pub deployment: Arc<Deployment>,
     pub authenticator: Authenticator,
@@ -48,20 +61,19 @@ pub async fn serve(
 ) -> io::Result<()> {
     // actix would wait for ever on a client that stops reading. Accepted sockets inherit this.
     #[cfg(target_os = "linux")]
-    socket2::SockRef::from(&listener).set_tcp_user_timeout(Some(Duration::from_secs(30)))?;
-    // The standard library asks for a backlog of 128, which a burst of clients overflows.
-    socket2::SockRef::from(&listener).listen(4096)?;
+    socket2::SockRef::from(&listener).set_tcp_user_timeout(Some(SEND_TIMEOUT))?;
+    socket2::SockRef::from(&listener).listen(BACKLOG)?;
+
     let host = web::Data::new(host);
     // One service takes every request: routes can then change, and actix has no refusal of its own to make.
     let service =
         move || actix_web::App::new().app_data(host.clone()).default_service(web::to(entry::enter));
-    // A balancer usually drops an idle connection after 60 s, and must be the first to.
     HttpServer::new(service)
-        .keep_alive(Duration::from_secs(75))
-        .max_connections(4096)
+        .keep_alive(KEEP_ALIVE)
+        .max_connections(MAX_CONNECTIONS_PER_WORKER)
         .tcp_nodelay(true)
         .shutdown_signal(stop)
-        .shutdown_timeout(30)
+        .shutdown_timeout(SHUTDOWN_SECS)
         .listen(listener)?
         .run()
         .await

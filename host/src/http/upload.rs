@@ -1,13 +1,16 @@
 //! Reads a `multipart/form-data` body, and streams its file to storage.
 
-use std::sync::Arc;
+use std::io;
+use std::pin::pin;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use actix_web::web;
+use actix_web::{HttpRequest, web};
+use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt};
 use multer::{Field, Multipart};
 use serde_json::Value;
+use tokio::sync::mpsc;
 
 use super::entry::Exchange;
 use crate::app::Share;
@@ -16,9 +19,9 @@ use crate::pipeline::Route;
 use crate::schema::{self, Row, Upload, text};
 use crate::storage::{bytes_held, new_key};
 
-/// The longest that an upload may take in all, and that its client may fall silent.
-const WHOLE_TIME: Duration = Duration::from_secs(3600);
-const SILENCE: Duration = Duration::from_secs(30);
+const TOTAL_TIMEOUT: Duration = Duration::from_secs(3600);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(30);
+const MAX_FILENAME_CHARS: usize = 255;
 /// What the parser may be fed beyond the body limit without giving any of the file back.
 const SLACK: usize = 1 << 20;
 
@@ -42,6 +45,50 @@ fn malformed(error: multer::Error) -> Error {
     unreadable("the multipart body is malformed or cut short").because(error)
 }
 
+fn boundary(request: &HttpRequest) -> Result<String> {
+    let media = super::body::media_type(request)
+        .filter(|media| media.essence_str() == "multipart/form-data");
+    let media = media.ok_or_else(|| {
+        Error::new(Kind::UnsupportedMediaType)
+            .saying("Content-Type must be multipart/form-data or application/json")
+    })?;
+
+    let boundary = media
+        .get_param("boundary")
+        .ok_or_else(|| unreadable("the multipart body has no boundary"))?;
+    Ok(boundary.to_string())
+}
+
+/// Passes the body on to the parser. That buffers what it cannot yet place, so `held` counts all
+/// that has gone in and has not come out as the file.
+async fn feed_parser(
+    payload: &mut web::Payload,
+    parser: mpsc::Sender<io::Result<Bytes>>,
+    held: &AtomicUsize,
+    limit: usize,
+) -> Result<()> {
+    while let Some(chunk) = tokio::time::timeout(IDLE_TIMEOUT, payload.next())
+        .await
+        .map_err(|_| unreadable("the body did not arrive in time"))?
+    {
+        let chunk =
+            chunk.map_err(|error| unreadable("the body could not be read").because(error))?;
+        if held.fetch_add(chunk.len(), Ordering::Relaxed) > limit + SLACK {
+            return Err(Error::too_large("form, without its file,", limit as u64));
+        }
+        if parser.send(Ok(chunk)).await.is_err() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The client's name for its file, without folders or control characters.
+fn clean_filename(path: &str) -> String {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or_default();
+    name.chars().filter(|c| !c.is_control()).take(MAX_FILENAME_CHARS).collect()
+}
+
 impl Form {
     pub async fn read(
         &mut self,
@@ -50,51 +97,20 @@ impl Form {
         upload: &Upload,
         mut payload: web::Payload,
     ) -> Result<()> {
-        let media = super::body::media_type(&exchange.request)
-            .filter(|media| media.essence_str() == "multipart/form-data");
-        let media = media.ok_or_else(|| {
-            Error::new(Kind::UnsupportedMediaType)
-                .saying("Content-Type must be multipart/form-data or application/json")
-        })?;
-        let boundary = media
-            .get_param("boundary")
-            .ok_or_else(|| unreadable("the multipart body has no boundary"))?
-            .to_string();
+        let boundary = boundary(&exchange.request)?;
+        let (sender, mut receiver) = mpsc::channel(1);
+        let chunks = futures_util::stream::poll_fn(move |cx| receiver.poll_recv(cx));
+        let parts = Multipart::new(chunks, boundary);
+        let held = AtomicUsize::new(0);
 
-        // The parser hoards what it cannot yet place, so the feeder counts all that is not the file's.
-        let (sender, mut receiver) = tokio::sync::mpsc::channel(1);
-        let (held, limit) = (Arc::new(AtomicUsize::new(0)), route.limits.body_bytes);
-        let feed = async {
-            let sender = sender;
-            while let Some(chunk) = tokio::time::timeout(SILENCE, payload.next())
-                .await
-                .map_err(|_| unreadable("the body did not arrive in time"))?
-            {
-                let chunk = chunk
-                    .map_err(|error| unreadable("the body could not be read").because(error))?;
-                if held.fetch_add(chunk.len(), Ordering::Relaxed) > limit + SLACK {
-                    return Err(Error::too_large("form, without its file,", limit as u64));
-                }
-                if sender.send(Ok::<_, std::io::Error>(chunk)).await.is_err() {
-                    break;
-                }
-            }
-            Ok(())
-        };
-        let parts = Multipart::new(
-            futures_util::stream::poll_fn(move |cx| receiver.poll_recv(cx)),
-            boundary,
-        );
         // When the feeder stops, the parser meets the end of its input, and the write is aborted in good order.
-        let feed = async {
-            tokio::time::timeout(WHOLE_TIME, feed)
+        let mut feed = pin!(async {
+            let feed = feed_parser(&mut payload, sender, &held, route.limits.body_bytes);
+            tokio::time::timeout(TOTAL_TIMEOUT, feed)
                 .await
                 .unwrap_or_else(|_| Err(unreadable("the upload took too long")))
-        };
-        let (mut feed, mut parse) = (
-            std::pin::pin!(feed),
-            std::pin::pin!(self.read_parts(exchange, route, upload, parts, &held)),
-        );
+        });
+        let mut parse = pin!(self.read_parts(exchange, route, upload, parts, &held));
         tokio::select! {
             fed = &mut feed => fed.and(parse.await),
             parsed = &mut parse => parsed,
@@ -158,9 +174,11 @@ impl Form {
             }
             Some((kind, _)) => typed(kind),
         };
-        self.fields
-            .insert(name, value)
-            .map_or(Ok(()), |_| Err(unreadable("the form has the same field twice")))
+
+        if self.fields.insert(name, value).is_some() {
+            return Err(unreadable("the form has the same field twice"));
+        }
+        Ok(())
     }
 
     async fn store(
@@ -171,15 +189,7 @@ impl Form {
         part: Field<'static>,
         held: &AtomicUsize,
     ) -> Result<()> {
-        let path = part.file_name().unwrap_or_default();
-        let filename: String = path
-            .rsplit(['/', '\\'])
-            .next()
-            .unwrap_or_default()
-            .chars()
-            .filter(|c| !c.is_control())
-            .take(255)
-            .collect();
+        let filename = clean_filename(part.file_name().unwrap_or_default());
         let media_type = part
             .content_type()
             .map_or("application/octet-stream", |media| media.essence_str())
@@ -191,8 +201,10 @@ impl Form {
                 format!("must be one of: {}", upload.types.join(", ")),
             ));
         }
+
         let key = self.key.insert(new_key(&route.resource().name, &filename));
         exchange.host.deployment.database.expect_file(upload.storage, key).await?;
+
         let mut size = 0;
         let chunks = part.map_err(malformed).map(|chunk| {
             let chunk = chunk?;
@@ -208,6 +220,7 @@ impl Form {
             Ok(chunk)
         });
         let size = exchange.app.storages.write(upload.storage, key, chunks).await?;
+
         let described = Upload::companions(&upload.field).into_iter().zip([
             filename.into(),
             media_type.into(),
@@ -217,5 +230,21 @@ impl Form {
             described.filter(|(name, _)| route.resource().fields.contains_key(name)).collect();
         self.file.insert(upload.field.clone(), key.as_str().into());
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_filename_loses_its_folders_and_control_characters() {
+        assert_eq!(clean_filename("photos/2024/cat.png"), "cat.png");
+        assert_eq!(clean_filename("C:\\photos\\cat\r\n.png"), "cat.png");
+    }
+
+    #[test]
+    fn a_long_filename_is_cut_by_characters() {
+        assert_eq!(clean_filename(&"é".repeat(300)), "é".repeat(255));
     }
 }

@@ -5,15 +5,17 @@ use std::time::Duration;
 
 use tokio::task::JoinHandle;
 
-use super::BEAT;
+use super::HEARTBEAT;
 use crate::app::Deployment;
 use crate::metrics::{METRICS, label};
 use crate::store::Access;
 
+const STATISTICS_INTERVAL: Duration = Duration::from_secs(60);
+
 /// Waits for as long as the database is read-only, as it then has no chores.
 async fn writable(deployment: &Deployment) {
     while deployment.database.access() == Access::ReadOnly {
-        tokio::time::sleep(BEAT).await;
+        tokio::time::sleep(HEARTBEAT).await;
     }
 }
 
@@ -30,7 +32,7 @@ async fn sweep_files(deployment: Arc<Deployment>) {
     loop {
         writable(&deployment).await;
         deployment.app().storages.sweep(&deployment.database).await;
-        tokio::time::sleep(BEAT).await;
+        tokio::time::sleep(HEARTBEAT).await;
     }
 }
 
@@ -38,7 +40,9 @@ async fn sweep_files(deployment: Arc<Deployment>) {
 async fn tidy_queue(deployment: Arc<Deployment>) {
     loop {
         writable(&deployment).await;
-        let (app, database) = (deployment.app(), &deployment.database);
+        let app = deployment.app();
+        let database = &deployment.database;
+
         // This also moves the pool off a server that has become a standby.
         if let Err(error) = database.ping().await {
             tracing::debug!("the database is not ready: {error}");
@@ -48,6 +52,7 @@ async fn tidy_queue(deployment: Arc<Deployment>) {
         {
             tracing::debug!("cannot tidy the job queue: {error}");
         }
+
         for (state, depth) in
             database.queue_depths(&["queued", "running", "dead"]).await.unwrap_or_default()
         {
@@ -56,8 +61,9 @@ async fn tidy_queue(deployment: Arc<Deployment>) {
                 .get_or_create(&[label("state", &state)])
                 .set(depth.as_i64().unwrap_or(0));
         }
+
         drop(app);
-        tokio::time::sleep(BEAT).await;
+        tokio::time::sleep(HEARTBEAT).await;
     }
 }
 
@@ -69,6 +75,6 @@ async fn refresh_statistics(deployment: Arc<Deployment>) {
         {
             tracing::warn!("cannot refresh the database's statistics: {error}");
         }
-        tokio::time::sleep(Duration::from_secs(60)).await;
+        tokio::time::sleep(STATISTICS_INTERVAL).await;
     }
 }

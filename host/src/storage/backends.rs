@@ -20,7 +20,7 @@ use crate::schema::{At, Code, Config, Env, Report, Storage, Upload};
 use crate::tls;
 
 /// A transfer may take any time, so long as it does not stall for this long.
-const SILENCE: Duration = Duration::from_secs(30);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// An option of a storage, with its place if it is from `tenter.yaml`.
 struct Setting<'a> {
@@ -52,7 +52,9 @@ impl Storages {
                 cloud => sources.cloud(cloud).map_err(|error| error.to_string()),
             };
             match store {
-                Ok(store) => drop(storages.stores.insert(storage, store)),
+                Ok(store) => {
+                    storages.stores.insert(storage, store);
+                }
                 Err(reason) => {
                     let message =
                         format!("the `{}` storage cannot be used: {reason}", storage.name());
@@ -121,7 +123,7 @@ impl Sources<'_> {
         // The library's usual limit of 30 s is for a whole download.
         let client = ClientOptions::new()
             .with_timeout_disabled()
-            .with_read_timeout(SILENCE)
+            .with_read_timeout(IDLE_TIMEOUT)
             .with_allow_http(settings.iter().any(names_plain_http))
             .with_no_system_certificates(!tls::has_authorities());
         // A request is waiting, so a storage that is down must say so soon.

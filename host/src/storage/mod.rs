@@ -1,7 +1,10 @@
 //! Where uploaded files are kept. The only room that knows `object_store`.
+//!
+//! Read [`Storages`] below first. `backends.rs` makes each storage from its options.
 
 mod backends;
 mod connector;
+mod key;
 
 use std::collections::BTreeMap;
 use std::pin::pin;
@@ -15,9 +18,13 @@ use object_store::{ObjectStore, ObjectStoreExt};
 use tokio::io::AsyncWriteExt;
 
 pub use self::backends::Sources;
+pub use self::key::new_key;
 use crate::error::{Error, Kind, Result};
 use crate::schema::Storage;
 use crate::store::Database;
+
+/// How many parts of one file are sent at once.
+const PARTS_IN_FLIGHT: usize = 2;
 
 /// The storages that one version of an app uses.
 #[derive(Default)]
@@ -30,28 +37,15 @@ fn failure(error: impl std::fmt::Display) -> Error {
     Error::unavailable(format!("file storage: {error}"))
 }
 
-/// A key that nothing else has. Of the client's name for the file, it keeps only a plain extension.
-pub fn new_key(resource: &str, filename: &str) -> String {
-    let plain = |extension: &&str| {
-        (1..=10).contains(&extension.len())
-            && extension.bytes().all(|byte| byte.is_ascii_alphanumeric())
-    };
-    let extension = filename.rsplit_once('.').map(|(_, extension)| extension).filter(plain);
-    format!(
-        "{resource}/{}{}",
-        uuid::Uuid::new_v4(),
-        extension.map(|extension| format!(".{}", extension.to_lowercase())).unwrap_or_default()
-    )
-}
-
 /// S3 takes no part under 5 MiB, and no more than 10,000 of them.
 fn part_bytes(storage: Storage) -> usize {
     if storage == Storage::Local { 256 << 10 } else { 5 << 20 }
 }
 
-/// The most that is in memory at once of a file of `size` bytes: two parts on their way, and one filling.
+/// The most that is in memory at once of a file of `size` bytes: the parts on their way, and one filling.
 pub fn bytes_held(storage: Storage, size: u64) -> usize {
-    size.min(3 * part_bytes(storage) as u64) as usize
+    let most = (PARTS_IN_FLIGHT + 1) * part_bytes(storage);
+    size.min(most as u64) as usize
 }
 
 impl Storages {
@@ -73,8 +67,10 @@ impl Storages {
             Path::from(key),
             part_bytes(storage),
         )
-        .with_max_concurrency(2);
-        let (mut chunks, mut size) = (pin!(chunks), 0);
+        .with_max_concurrency(PARTS_IN_FLIGHT);
+
+        let mut chunks = pin!(chunks);
+        let mut size = 0;
         while let Some(chunk) = chunks.next().await {
             let written = match chunk {
                 Ok(chunk) => {
@@ -88,9 +84,12 @@ impl Storages {
                 return Err(error);
             }
         }
-        writer.shutdown().await.map(|()| size).map_err(failure)
+
+        writer.shutdown().await.map_err(failure)?;
+        Ok(size)
     }
 
+    /// A file's size, and its content.
     pub async fn read(
         &self,
         storage: Storage,

@@ -1,9 +1,9 @@
 //! Structs for `encoding/json`, a constant for each field's name, and a function for each error.
 
-use super::{Model, NOTICE, Names, items, pascal, quoted};
-use crate::schema::{Field, Kind};
+use super::{Member, Model, NOTICE, Names, items, pascal, quoted};
+use crate::schema::Kind;
 
-fn kind(field: &Field, optional: bool) -> String {
+fn kind(&Member { field, optional }: &Member) -> String {
     let one = match items(&field.rules).kind {
         Kind::Integer => "int64",
         Kind::Number => "float64",
@@ -43,14 +43,13 @@ pub fn write(model: &Model) -> String {
             .chain(model.errors.iter().map(|(_, name, _)| name.clone()))
             .collect(),
     );
+
     for shape in &model.shapes {
         let mut names = Names::without("");
-        let member = |&(field, optional): &(&Field, bool)| {
-            [
-                names.take(exported(&field.name)),
-                kind(field, optional),
-                format!("`json:\"{}{}\"`", field.name, if optional { ",omitzero" } else { "" }),
-            ]
+        let member = |member: &Member| {
+            let name = &member.field.name;
+            let omit = if member.optional { ",omitzero" } else { "" };
+            [names.take(exported(name)), kind(member), format!("`json:\"{name}{omit}\"`")]
         };
         let members = aligned(&shape.members.iter().map(member).collect::<Vec<_>>());
         text += &format!(
@@ -59,9 +58,10 @@ pub fn write(model: &Model) -> String {
             name = shape.name
         );
     }
+
     // Each record is followed by its input, which has every field.
     for ((resource, name), shapes) in model.resources.iter().zip(model.shapes.chunks(2)) {
-        let constant = |(field, _): &(&Field, bool)| {
+        let constant = |Member { field, .. }: &Member| {
             [
                 taken.take(format!("{name}{}", exported(&field.name))),
                 "=".into(),
@@ -73,11 +73,13 @@ pub fn write(model: &Model) -> String {
             "\n// The fields of `{resource}`, for Input, SetInput and filters.\nconst (\n{constants})\n"
         );
     }
+
     for (error, name, details) in &model.errors {
         let (parameter, value) = details
             .as_ref()
             .map_or((String::new(), "nil"), |details| (format!("details {details}"), "details"));
-        let (code, status) = (quoted(&error.class.code), error.class.status);
+        let code = quoted(&error.class.code);
+        let status = error.class.status;
         text += &format!(
             "\n// {name} is a {status}.\nfunc {name}({parameter}) *tenter.Error {{\n\treturn tenter.Declared({code}, {value})\n}}\n"
         );

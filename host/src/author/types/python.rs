@@ -1,11 +1,11 @@
 //! A `TypedDict` for each shape, and a class for each error.
 
-use super::{Model, NOTICE, items, quoted};
-use crate::schema::{Field, Kind};
+use super::{Member, Model, NOTICE, items, quoted};
+use crate::schema::Kind;
 
-fn member(field: &Field, optional: bool) -> String {
+fn member(&Member { field, optional }: &Member) -> String {
     let rules = items(&field.rules);
-    let mut kind = match rules.kind {
+    let mut kind: String = match rules.kind {
         Kind::Integer => "int".into(),
         Kind::Number => "float".into(),
         Kind::Boolean => "bool".into(),
@@ -16,12 +16,15 @@ fn member(field: &Field, optional: bool) -> String {
         ),
         _ => "str".into(),
     };
-    for (wraps, before, after) in [
-        (field.kind() == Kind::Array, "list[", "]"),
-        (field.nullable, "", " | None"),
-        (optional, "NotRequired[", "]"),
-    ] {
-        kind = if wraps { format!("{before}{kind}{after}") } else { kind };
+
+    if field.kind() == Kind::Array {
+        kind = format!("list[{kind}]");
+    }
+    if field.nullable {
+        kind += " | None";
+    }
+    if optional {
+        kind = format!("NotRequired[{kind}]");
     }
     format!("        {}: {kind},\n", quoted(&field.name))
 }
@@ -30,21 +33,23 @@ pub fn write(model: &Model) -> String {
     let mut text = format!(
         "# {NOTICE}\n# ruff: noqa\nfrom typing import Any, Literal, NotRequired, TypedDict\n\nfrom tenter_sdk import Declared\n"
     );
+
     // The call form takes any field's name, as the class form would not take `from` or `x-y`.
     for shape in &model.shapes {
-        let members: String =
-            shape.members.iter().map(|(field, optional)| member(field, *optional)).collect();
+        let members: String = shape.members.iter().map(member).collect();
         text += &format!(
             "\n# {}\n{name} = TypedDict(\n    \"{name}\",\n    {{\n{members}    }},\n)\n",
             shape.about,
             name = shape.name
         );
     }
+
     for (error, name, details) in &model.errors {
         let (parameter, value) = details.as_ref().map_or((String::new(), "None"), |details| {
             (format!("details: {details}, "), "details")
         });
-        let (code, status) = (quoted(&error.class.code), error.class.status);
+        let code = quoted(&error.class.code);
+        let status = error.class.status;
         text += &format!(
             "\n\nclass {name}(Declared):\n    \"\"\"A {status}.\"\"\"\n\n    def __init__(self, {parameter}*, message: str = \"\") -> None:\n        \
              super().__init__({code}, {value}, message=message)\n"

@@ -1,6 +1,6 @@
 //! Structs for serde, and a function for each error.
 
-use super::{Model, NOTICE, Names, Shape, items, pascal, snake};
+use super::{Member, Model, NOTICE, Names, Shape, items, pascal, snake};
 use crate::schema::Kind;
 
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn for gen if impl \
@@ -28,32 +28,35 @@ fn identifier(names: &mut Names, text: &str) -> String {
 }
 
 fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut Names) -> String {
-    let (mut names, mut body) = (Names::without("crate self super"), String::new());
-    for &(field, optional) in &shape.members {
+    let mut names = Names::without("crate self super");
+    let mut body = String::new();
+    for &Member { field, optional } in &shape.members {
         let rules = items(&field.rules);
         let mut kind = match rules.kind {
             Kind::Integer => "i64".into(),
             Kind::Number => "f64".into(),
             Kind::Boolean => "bool".into(),
             Kind::Json | Kind::Array => "Value".into(),
-            Kind::Enum => enums
-                .iter()
-                .find(|(_, values)| *values == rules.values)
-                .map(|(name, _)| name.clone())
-                .unwrap_or_else(|| {
-                    enums.push((
-                        types.take(format!("{}{}", shape.name, pascal(&field.name))),
-                        rules.values.clone(),
-                    ));
-                    enums[enums.len() - 1].0.clone()
-                }),
+            Kind::Enum => match enums.iter().find(|(_, values)| *values == rules.values) {
+                Some((name, _)) => name.clone(),
+                None => {
+                    let name = types.take(format!("{}{}", shape.name, pascal(&field.name)));
+                    enums.push((name.clone(), rules.values.clone()));
+                    name
+                }
+            },
             _ => "String".into(),
         };
-        for (wraps, wrapper) in
-            [(field.kind() == Kind::Array, "Vec"), (field.nullable, "Option"), (optional, "Option")]
-        {
-            kind = if wraps { format!("{wrapper}<{kind}>") } else { kind };
+        if field.kind() == Kind::Array {
+            kind = format!("Vec<{kind}>");
         }
+        if field.nullable {
+            kind = format!("Option<{kind}>");
+        }
+        if optional {
+            kind = format!("Option<{kind}>");
+        }
+
         let name = identifier(&mut names, &field.name);
         if name.trim_start_matches("r#") != field.name {
             body += &format!("    #[serde(rename = {:?})]\n", field.name);
@@ -63,8 +66,8 @@ fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut 
         }
         body += &format!("    pub {name}: {kind},\n");
     }
-    let default =
-        if shape.members.iter().all(|(_, optional)| *optional) { "Default, " } else { "" };
+
+    let default = if shape.members.iter().all(|member| member.optional) { "Default, " } else { "" };
     format!(
         "\n/// {}\n#[derive(Clone, Debug, {default}PartialEq, Serialize, Deserialize)]\npub struct {} {{\n{body}}}\n",
         shape.about, shape.name
@@ -72,10 +75,13 @@ fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut 
 }
 
 pub fn write(model: &Model) -> String {
-    let (mut enums, mut types) =
-        (Vec::new(), Names(model.shapes.iter().map(|shape| shape.name.clone()).collect()));
+    let mut enums = Vec::new();
+    let mut types = Names(model.shapes.iter().map(|shape| shape.name.clone()).collect());
     let mut text = format!("// {NOTICE}\n{HEAD}");
-    text.extend(model.shapes.iter().map(|shape| structure(shape, &mut enums, &mut types)));
+    for shape in &model.shapes {
+        text += &structure(shape, &mut enums, &mut types);
+    }
+
     for (name, values) in enums {
         let mut names = Names::without("Self");
         let cases: String = values
@@ -88,9 +94,11 @@ pub fn write(model: &Model) -> String {
             "\n#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]\npub enum {name} {{\n{cases}}}\n"
         );
     }
+
     let mut names = Names::without("crate present self super");
     for (error, _, details) in &model.errors {
-        let (code, status) = (&error.class.code, error.class.status);
+        let code = &error.class.code;
+        let status = error.class.status;
         let (parameter, value) = details
             .as_ref()
             .map_or((String::new(), "()"), |details| (format!("details: {details}"), "details"));

@@ -1,9 +1,9 @@
 //! Interfaces, which also type `ctx.records` by name, and a class for each error.
 
-use super::{Model, NOTICE, items, quoted};
-use crate::schema::{Field, Kind};
+use super::{Member, Model, NOTICE, items, quoted};
+use crate::schema::Kind;
 
-fn member(field: &Field, optional: bool) -> String {
+fn member(&Member { field, optional }: &Member) -> String {
     let rules = items(&field.rules);
     let one = match rules.kind {
         // An integer is a bigint only beyond 2^53, which a bounded one never is.
@@ -42,11 +42,11 @@ pub fn write(model: &Model) -> String {
         if model.errors.is_empty() { "" } else { "{ DeclaredError } from " }
     );
     for shape in &model.shapes {
-        let members: String =
-            shape.members.iter().map(|(field, optional)| member(field, *optional)).collect();
+        let members: String = shape.members.iter().map(member).collect();
         text +=
             &format!("\n/** {} */\nexport interface {} {{\n{members}}}\n", shape.about, shape.name);
     }
+
     let resources: String = model
         .resources
         .iter()
@@ -55,11 +55,13 @@ pub fn write(model: &Model) -> String {
     text += &format!(
         "\ndeclare module \"tenter-sdk\" {{\n  interface Resources {{\n{resources}  }}\n}}\n"
     );
+
     for (error, name, details) in &model.errors {
         let (parameter, value) = details.as_ref().map_or((String::new(), "null"), |details| {
             (format!("details: {details}, "), "details")
         });
-        let (code, status) = (quoted(&error.class.code), error.class.status);
+        let code = quoted(&error.class.code);
+        let status = error.class.status;
         text += &format!(
             "\n/** A {status}. */\nexport class {name} extends DeclaredError {{\n  constructor({parameter}options?: ErrorOptions & {{ message?: string }}) {{\n    \
              super({code}, {value}, options);\n  }}\n}}\n"

@@ -7,22 +7,26 @@ use crate::app::Definition;
 use crate::error::object;
 use crate::schema::{Action, Endpoint, Field, Kind, Limits, Resource};
 
-/// A row. Hooks may add members. It is `partial` where `fields=` may leave some out.
-fn row(resource: &Resource, partial: bool) -> Value {
+/// A row with all its fields. Hooks may add members.
+fn row(resource: &Resource) -> Value {
     let shown = || resource.columns().filter(|field| field.is_shown());
-    let required: Vec<_> = shown().filter(|_| !partial).map(|field| &field.name).collect();
-    json!({"type": "object", "required": required, "properties": shown().map(|field| (&field.name, field.json_schema(false))).collect::<Value>()})
+    let required: Vec<_> = shown().map(|field| &field.name).collect();
+    let properties: Value = shown().map(|field| (&field.name, field.json_schema(false))).collect();
+    json!({"type": "object", "required": required, "properties": properties})
 }
 
+/// A row as a read gives it: `fields=` may leave any field out, and `include=` may add relations.
 fn view(definition: &Definition, resource: &Resource, schemas: &mut Schemas) -> Value {
-    let mut view = row(resource, true);
+    let mut view = row(resource);
+    view["required"] = json!([]);
+
     for relation in &resource.relations {
         let Some(target) =
             definition.resources.iter().find(|other| other.name == relation.resource)
         else {
             continue;
         };
-        let related = schemas.add(&[&target.name], row(target, false));
+        let related = schemas.add(&[&target.name], row(target));
         view["properties"][&relation.name] = if relation.many {
             json!({"type": "array", "items": related})
         } else {
@@ -32,22 +36,40 @@ fn view(definition: &Definition, resource: &Resource, schemas: &mut Schemas) -> 
     schemas.add(&[&resource.name, "view"], view)
 }
 
+/// The `meta` of a list, with the endpoint's default kind of paging first.
+fn page_meta(endpoint: &Endpoint, schemas: &mut Schemas) -> Value {
+    let by_cursor = object([
+        ("cursor", json!({"type": ["string", "null"]})),
+        ("has_more", json!({"type": "boolean"})),
+    ]);
+    let by_offset =
+        object(["offset", "limit", "total"].map(|name| (name, json!({"type": "integer"}))));
+
+    let mut metas =
+        [schemas.add(&["cursor page"], by_cursor), schemas.add(&["offset page"], by_offset)];
+    if endpoint.listing.by_offset {
+        metas.reverse();
+    }
+    json!({"oneOf": metas})
+}
+
 pub fn success(
     definition: &Definition,
     resource: &Resource,
     endpoint: &Endpoint,
     schemas: &mut Schemas,
 ) -> Value {
-    let (whole, count) =
-        (schemas.add(&[&resource.name], row(resource, false)), || json!({"type": "integer"}));
+    let whole = schemas.add(&[&resource.name], row(resource));
     let many =
         |row, meta| object([("data", json!({"type": "array", "items": row})), ("meta", meta)]);
+
     let (status, description, body) = match endpoint.action {
         _ if endpoint.download.is_some() => {
             return json!({"200": {"description": "The file, as an attachment.", "content": {"*/*": {}}}});
         }
         _ if endpoint.bulk => {
-            ("200", "The records, in the order given.", many(whole, object([("total", count())])))
+            let meta = object([("total", json!({"type": "integer"}))]);
+            ("200", "The records, in the order given.", many(whole, meta))
         }
         Action::Delete => return json!({"204": {"description": "The record is deleted."}}),
         Action::Create => ("201", "The new record.", object([("data", whole)])),
@@ -57,23 +79,11 @@ pub fn success(
         }
         Action::Custom => ("200", "What the handler gives.", object([("data", json!({}))])),
         Action::List => {
-            let by_cursor = object([
-                ("cursor", json!({"type": ["string", "null"]})),
-                ("has_more", json!({"type": "boolean"})),
-            ]);
-            let by_offset = object(["offset", "limit", "total"].map(|name| (name, count())));
-            let mut metas = [
-                schemas.add(&["cursor page"], by_cursor),
-                schemas.add(&["offset page"], by_offset),
-            ];
-            metas.rotate_left(usize::from(endpoint.listing.by_offset));
-            (
-                "200",
-                "A page of records.",
-                many(view(definition, resource, schemas), json!({"oneOf": metas})),
-            )
+            let meta = page_meta(endpoint, schemas);
+            ("200", "A page of records.", many(view(definition, resource, schemas), meta))
         }
     };
+
     let mut responses = json!({status: {"description": description, "content": {"application/json": {"schema": body}}}});
     if endpoint.action == Action::Custom {
         // Some generators cannot read the range `2XX`.
@@ -146,6 +156,7 @@ pub fn request(
     } else {
         one
     };
+
     let content = match file {
         None => json!({"application/json": {"schema": schema}}),
         Some(_) => {

@@ -19,7 +19,9 @@ fn union(style: &Style, references: Vec<&Value>) -> Value {
 
 impl Failures {
     pub fn new(definition: &Definition, schemas: &mut Schemas) -> Self {
-        let (style, classes) = (&definition.config.style, definition.errors());
+        let style = &definition.config.style;
+        let classes = definition.errors();
+
         let (name, mut tags): (_, Vec<_>) = match style.format {
             Format::Problem => {
                 ("problem type", classes.iter().map(|class| style.problem_type(class)).collect())
@@ -29,19 +31,16 @@ impl Failures {
         tags.sort();
         tags.dedup();
         schemas.add(&[name], json!({"type": "string", "enum": tags}));
-        let named = |class: Class| {
-            (
-                schemas
-                    .add(&[class.code().trim_end_matches("_ERROR"), "error"], style.schema(&class)),
-                class,
-            )
-        };
-        let all: Vec<_> =
-            classes.into_iter().map(named).map(|(reference, class)| (class, reference)).collect();
-        schemas.add(
-            &["any error"],
-            json!({"anyOf": all.iter().map(|(_, reference)| reference).collect::<Vec<_>>()}),
-        );
+
+        let mut all = Vec::new();
+        for class in classes {
+            let reference = schemas
+                .add(&[class.code().trim_end_matches("_ERROR"), "error"], style.schema(&class));
+            all.push((class, reference));
+        }
+
+        let references: Vec<_> = all.iter().map(|(_, reference)| reference).collect();
+        schemas.add(&["any error"], json!({"anyOf": references}));
         Self(all)
     }
 
@@ -60,6 +59,7 @@ impl Failures {
         {
             by_status.entry(style.status(&entry.0).to_string()).or_default().push(entry);
         }
+
         for (status, entries) in by_status {
             let codes: Vec<_> = entries.iter().map(|(class, _)| class.code()).collect();
             let mut response = json!({"description": codes.join(", "), "content": {}});
@@ -103,6 +103,7 @@ fn can_give(
         .filter_map(|other| other.endpoint("get").or(other.endpoint("list")))
         .chain([endpoint])
         .filter(|e| e.hooks().next().is_some());
+
     let kind = match class {
         Class::Declared(declared) => {
             return hooked.any(|endpoint| {
@@ -112,8 +113,9 @@ fn can_give(
         Class::Known(kind) if kind.entry().tagged && hooked.next().is_some() => return true,
         Class::Known(kind) => kind,
     };
-    let (guarded, has_parameters) =
-        (!endpoint.auth.public || !relations.is_empty(), endpoint.parameters().next().is_some());
+
+    let guarded = !endpoint.auth.public || !relations.is_empty();
+    let has_parameters = endpoint.parameters().next().is_some();
     match kind {
         Kind::BadRequest | Kind::Internal | Kind::Unavailable => true,
         Kind::Unauthorized => guarded,

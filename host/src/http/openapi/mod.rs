@@ -28,6 +28,7 @@ impl Schemas {
         if !stem.starts_with(|c: char| c.is_ascii_alphabetic()) {
             stem.insert_str(0, "Schema");
         }
+
         let mut names = (1..).map(|n| if n == 1 { stem.clone() } else { format!("{stem}{n}") });
         let name = names
             .find(|name| self.0.get(name).is_none_or(|known| *known == schema))
@@ -39,8 +40,10 @@ impl Schemas {
 }
 
 pub fn document(definition: &Definition) -> Value {
-    let (mut schemas, mut paths) = (Schemas::default(), json!({}));
+    let mut schemas = Schemas::default();
     let failures = Failures::new(definition, &mut schemas);
+
+    let mut paths = json!({});
     let mut templates = std::collections::HashMap::new();
     for (resource, endpoint) in definition.endpoints() {
         // OpenAPI has one spelling for each path, so the first endpoint there names its parameters.
@@ -48,9 +51,10 @@ pub fn document(definition: &Definition) -> Value {
             templates.entry(endpoint.pattern(|_, _| String::new())).or_insert(endpoint);
         let mut operation = operation(definition, resource, endpoint, first, &mut schemas);
         failures.add_to(&mut operation["responses"], definition, resource, endpoint, &mut schemas);
-        paths[first.pattern(|_, name| format!("{{{name}}}"))]
-            [endpoint.method.name().to_lowercase()] = operation;
+        let path = first.pattern(|_, name| format!("{{{name}}}"));
+        paths[path][endpoint.method.name().to_lowercase()] = operation;
     }
+
     let versions = definition
         .endpoints()
         .filter_map(|(_, endpoint)| endpoint.path.split('/').nth(1)?[1..].parse::<u32>().ok());
@@ -63,7 +67,7 @@ pub fn document(definition: &Definition) -> Value {
         },
         // Wherever the document was fetched from.
         "servers": [{"url": "/"}],
-    "paths": paths,
+        "paths": paths,
         "components": {
             "securitySchemes": security_schemes(&definition.config.tokens),
             "schemas": schemas.0,
@@ -107,6 +111,7 @@ fn operation(
     let with_token =
         security_schemes(&definition.config.tokens).into_iter().map(|(name, _)| json!({name: []}));
     let security: Value = is_open.then(|| json!({})).into_iter().chain(with_token).collect();
+
     let mut operation = json!({
         "operationId": format!("{}.{name}", resource.name),
         "tags": [resource.name],

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::schema::{Action, Endpoint, Kind, Op, Resource};
+use crate::schema::{Action, Endpoint, Field, Kind, Op, Resource};
 
 fn query(name: &str, description: &str, schema: Value) -> Value {
     let mut parameter = json!({"name": name, "in": "query", "description": description});
@@ -61,6 +61,7 @@ fn selection(resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
     if resource.key().len() == 0 {
         parameters.retain(|parameter| parameter["name"] != "after");
     }
+
     let orders = listing.sort.iter().flat_map(|field| [field.clone(), format!("-{field}")]);
     parameters.extend(some_of("sort", "A minus sign reverses the order.", orders.collect()));
     if !listing.search.is_empty() {
@@ -70,32 +71,45 @@ fn selection(resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
             json!({"type": "string"}),
         ));
     }
+
     for field in resource.columns().filter(|field| listing.filters.contains(&field.name)) {
-        let value = field.compared().map_or(json!({}), |rules| rules.json_schema(false));
-        let equal = if field.kind() == Kind::Array { "Has this item." } else { "Equals this." };
-        parameters.push(query(&format!("filter[{}]", field.name), equal, value.clone()));
-        let words = [
-            equal,
-            "The opposite of `eq`.",
-            "Is above this.",
-            "Is at least this.",
-            "Is below this.",
-            "Is at most this.",
-            "Is any of these.",
-        ];
-        for (name, op) in Op::NAMES.into_iter().filter(|(name, _)| Op::parse(name, field).is_some())
-        {
-            let schema = if op == Op::In {
-                json!({"type": "array", "minItems": 1, "items": value})
-            } else {
-                value.clone()
-            };
-            parameters.push(query(
-                &format!("filter[{}][{name}]", field.name),
-                words[op as usize],
-                schema,
-            ));
-        }
+        parameters.extend(filters(field));
     }
     parameters
+}
+
+/// `filter[FIELD]`, and `filter[FIELD][OP]` for each operator that the field takes.
+fn filters(field: &Field) -> Vec<Value> {
+    let value = field.compared().map_or(json!({}), |rules| rules.json_schema(false));
+    let mut parameters =
+        vec![query(&format!("filter[{}]", field.name), describe(Op::Eq, field), value.clone())];
+
+    for (name, op) in Op::NAMES {
+        if Op::parse(name, field).is_none() {
+            continue;
+        }
+        let schema = match op {
+            Op::In => json!({"type": "array", "minItems": 1, "items": value}),
+            _ => value.clone(),
+        };
+        parameters.push(query(
+            &format!("filter[{}][{name}]", field.name),
+            describe(op, field),
+            schema,
+        ));
+    }
+    parameters
+}
+
+fn describe(op: Op, field: &Field) -> &'static str {
+    match op {
+        Op::Eq if field.kind() == Kind::Array => "Has this item.",
+        Op::Eq => "Equals this.",
+        Op::Ne => "The opposite of `eq`.",
+        Op::Gt => "Is above this.",
+        Op::Gte => "Is at least this.",
+        Op::Lt => "Is below this.",
+        Op::Lte => "Is at most this.",
+        Op::In => "Is any of these.",
+    }
 }
