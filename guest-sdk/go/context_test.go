@@ -138,3 +138,22 @@ func TestEachLogMethodHasItsLevel(t *testing.T) {
 	}
 	equal(t, fake.Logs(), []string{"debug: 0", "info: 1", "warn: 2", "error: 3"})
 }
+
+func TestASubscriberHasItsEvent(t *testing.T) {
+	fake := tentertest.New(`{"job": {"id": "j", "name": "n", "attempt": 1, "event": "orders.created"}}`)
+
+	if event := fake.JobEvent(); event != "orders.created" {
+		t.Errorf("a subscriber got %q", event)
+	}
+	if event := tentertest.New(`{"job": null}`).JobEvent(); event != "" {
+		t.Errorf("a request got %q", event)
+	}
+}
+
+func TestOneRoleIsLookedFor(t *testing.T) {
+	fake := tentertest.New(`{"user": {"id": "u", "roles": ["a", "b"]}}`)
+
+	if !fake.HasRole("b") || fake.HasRole("c") {
+		t.Errorf("HasRole disagrees with %q", fake.Roles())
+	}
+}

@@ -1,6 +1,7 @@
 package tenter
 
 import (
+	"slices"
 	"strings"
 	"time"
 )
@@ -53,6 +54,9 @@ func (c *Context) Roles() []string {
 	return []string{}
 }
 
+// HasRole reports whether role is one of the caller's roles.
+func (c *Context) HasRole(role string) bool { return slices.Contains(c.Roles(), role) }
+
 // Claims is the payload of the caller's token, or empty. A number in it is a json.Number.
 func (c *Context) Claims() map[string]any {
 	if claims := c.fact[map[string]any]("/user/claims"); claims != nil {
@@ -68,6 +72,9 @@ func (c *Context) Claim[T any](name string) (value T, ok bool, err error) {
 
 // Job is the running job, or nil in a request.
 func (c *Context) Job() *Job { return c.fact[*Job]("/job") }
+
+// JobEvent is the name of a subscriber's event, such as orders.created, or empty.
+func (c *Context) JobEvent() string { return c.fact[string]("/job/event") }
 
 // TenantID is the caller's tenant, or empty.
 func (c *Context) TenantID() string { return c.fact[string]("/tenant_id") }

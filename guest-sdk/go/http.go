@@ -43,6 +43,12 @@ type Response struct {
 	Body   []byte
 }
 
+// OK reports whether the status is 2xx.
+func (r *Response) OK() bool { return r.Status >= 200 && r.Status < 300 }
+
+// Text gives the body, with U+FFFD for each run of bytes that is not UTF-8.
+func (r *Response) Text() string { return strings.ToValidUTF8(string(r.Body), "\uFFFD") }
+
 // JSON decodes the body.
 func (r *Response) JSON[T any]() (T, error) {
 	if !json.Valid(r.Body) {

@@ -32,3 +32,19 @@ func TestABodyThatIsNotJSONIsAnError(t *testing.T) {
 		equal(t, errors.Is(err, tenter.ErrInternal), true)
 	}
 }
+
+func TestOnlyA2xxIsOK(t *testing.T) {
+	for status, wanted := range map[int]bool{199: false, 200: true, 299: true, 300: false} {
+		if response := (tenter.Response{Status: status}); response.OK() != wanted {
+			t.Errorf("OK() of %d is not %v", status, wanted)
+		}
+	}
+}
+
+func TestTextIsUTF8(t *testing.T) {
+	response := tenter.Response{Body: []byte("a\xffb")}
+
+	if text := response.Text(); text != "a\uFFFDb" {
+		t.Errorf("got %q", text)
+	}
+}

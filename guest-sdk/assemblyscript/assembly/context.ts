@@ -140,6 +140,11 @@ export class Context {
     return role == "" ? [] : [role];
   }
 
+  /** Whether `role` is one of the caller's roles. */
+  hasRole(role: string): bool {
+    return this.roles.includes(role);
+  }
+
   /** The payload of the caller's token: an object, which is empty for an anonymous caller. */
   get claims(): Json {
     const claims = this.get("/user/claims");
@@ -155,6 +160,11 @@ export class Context {
     const job = this.get("/job");
     if (!job.isObject) return null;
     return new Job(job.get("id").asString(), job.get("name").asString(), job.get("attempt").asI64() as i32);
+  }
+
+  /** In a subscriber, the name of the event, such as `orders.created`. */
+  get jobEvent(): string | null {
+    return optional(this.get("/job/event"));
   }
 
   header(name: string): string | null {

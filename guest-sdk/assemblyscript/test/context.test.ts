@@ -80,3 +80,17 @@ test("a read is a copy", () => {
   ctx.get("/input").set("a", 2);
   assertEqual(ctx.input("a"), 1);
 });
+
+test("a subscriber has its event", () => {
+  const ctx = new FakeContext(`{"job": {"id": "j", "name": "n", "attempt": 1, "event": "orders.created"}}`);
+
+  assert(ctx.jobEvent == "orders.created");
+  assert(new FakeContext().jobEvent === null);
+});
+
+test("one role is looked for", () => {
+  const ctx = new FakeContext(`{"user": {"id": "u", "roles": ["a", "b"]}}`);
+
+  assert(ctx.hasRole("b") && !ctx.hasRole("c"));
+  assert(!new FakeContext().hasRole("b"));
+});

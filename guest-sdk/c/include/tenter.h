@@ -177,6 +177,9 @@ TENTER_CHECKED tenter_error *tenter_internal(const char *message);
 // `details` is an object or NULL.
 TENTER_CHECKED tenter_error *tenter_declared(const char *code, const char *message,
                                              tenter_json *details);
+// The same, with its arguments in the order of the other SDKs.
+TENTER_CHECKED tenter_error *tenter_declared_with(const char *code, tenter_json *details,
+                                                  const char *message);
 
 // The same error with a note of what was being done, which an internal error takes to the log.
 // NULL stays NULL.
@@ -251,6 +254,8 @@ typedef struct {
 // Each is NULL when the request has no such thing.
 const tenter_user *tenter_current_user(tenter_context *ctx);
 const tenter_job *tenter_current_job(tenter_context *ctx);
+// The name of a subscriber's event, such as "orders.created".
+const char *tenter_job_event(tenter_context *ctx);
 const char *tenter_tenant_id(tenter_context *ctx);
 const char *tenter_header(tenter_context *ctx, const char *name);
 const char *tenter_path_param(tenter_context *ctx, const char *name);
@@ -269,8 +274,12 @@ tenter_json *tenter_claim(tenter_context *ctx, const char *key);
 const char *tenter_request_id(tenter_context *ctx);
 // When the request began, in RFC 3339.
 const char *tenter_now(tenter_context *ctx);
+// "before", "after", "handler" or "job".
+const char *tenter_phase(tenter_context *ctx);
 const char *tenter_resource(tenter_context *ctx);
 const char *tenter_action(tenter_context *ctx);
+const char *tenter_method(tenter_context *ctx);
+const char *tenter_path(tenter_context *ctx);
 
 // ---- Records and jobs. The result goes to the last parameter, which may be NULL. On failure it is
 // zeroed.
@@ -355,6 +364,8 @@ typedef struct {
 // followed. It is refused while the request holds a write transaction.
 TENTER_CHECKED tenter_error *tenter_send(tenter_context *ctx, tenter_request request,
                                          tenter_response *response);
+// Whether the status is 2xx.
+bool tenter_response_ok(const tenter_response *response);
 // The first header of this name, in any case, or NULL.
 const char *tenter_find_header(const tenter_http_header *headers, const char *name);
 

@@ -109,6 +109,10 @@ const char *tenter_request_id(tenter_context *ctx) { return fact(ctx, "/request_
 const char *tenter_now(tenter_context *ctx) { return fact(ctx, "/now", ""); }
 const char *tenter_resource(tenter_context *ctx) { return fact(ctx, "/resource", ""); }
 const char *tenter_action(tenter_context *ctx) { return fact(ctx, "/action", ""); }
+const char *tenter_phase(tenter_context *ctx) { return fact(ctx, "/phase", ""); }
+const char *tenter_method(tenter_context *ctx) { return fact(ctx, "/method", ""); }
+const char *tenter_path(tenter_context *ctx) { return fact(ctx, "/path", ""); }
+const char *tenter_job_event(tenter_context *ctx) { return fact(ctx, "/job/event", NULL); }
 
 const char *tenter_header(tenter_context *ctx, const char *name) {
     return fact(ctx, tenter_pointer("/headers", tenter_lower_case(name)), NULL);

@@ -95,6 +95,10 @@ tenter_error *tenter_declared(const char *code, const char *message, tenter_json
     return error;
 }
 
+tenter_error *tenter_declared_with(const char *code, tenter_json *details, const char *message) {
+    return tenter_declared(code, message, details);
+}
+
 tenter_error *tenter_wrap(const tenter_error *error, const char *note) {
     if (!error) return NULL;
     tenter_error *wrapper = tenter_reserve(sizeof *wrapper);

@@ -50,3 +50,7 @@ tenter_error *tenter_send(tenter_context *ctx, tenter_request request, tenter_re
     if (response) *response = answer;
     return error;
 }
+
+bool tenter_response_ok(const tenter_response *response) {
+    return response->status >= 200 && response->status < 300;
+}

@@ -123,3 +123,10 @@ TEST(a_json_body_brings_its_content_type_unless_there_is_one) {
     request.headers = TENTER_HEADERS({"Content-Type", "x"});
     ASSERT_JSON(tenter_member(sent(request), "headers"), TENTER_JSON([["Content-Type", "x"]]));
 }
+
+TEST(only_a_2xx_is_ok) {
+    assert(!tenter_response_ok(&(tenter_response){.status = 199}));
+    assert(tenter_response_ok(&(tenter_response){.status = 200}));
+    assert(tenter_response_ok(&(tenter_response){.status = 299}));
+    assert(!tenter_response_ok(&(tenter_response){.status = 300}));
+}

@@ -118,3 +118,18 @@ TEST(the_route_is_read_as_strings) {
     ASSERT_TEXT(tenter_request_id(ctx), "");
     assert(!tenter_header(ctx, "x-b"));
 }
+
+TEST(the_route_and_the_phase_are_facts) {
+    tenter_context *ctx = tenter_fake(TENTER_JSON({"phase" : "after", "method" : "GET", "path" : "/v1"}));
+
+    ASSERT_TEXT(tenter_phase(ctx), "after");
+    ASSERT_TEXT(tenter_method(ctx), "GET");
+    ASSERT_TEXT(tenter_path(ctx), "/v1");
+}
+
+TEST(a_subscriber_has_its_event) {
+    tenter_context *ctx = tenter_fake(TENTER_JSON({"job" : {"event" : "orders.created"}}));
+
+    ASSERT_TEXT(tenter_job_event(ctx), "orders.created");
+    assert(!tenter_job_event(tenter_fake(tenter_object())));
+}

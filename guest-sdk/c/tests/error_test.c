@@ -41,3 +41,12 @@ TEST(a_wrapped_error_is_still_itself) {
     assert(!cause->note);
     assert(!tenter_wrap(NULL, "success") && !tenter_is(NULL, TENTER_NOT_FOUND));
 }
+
+TEST(a_declared_error_takes_its_details_first) {
+    tenter_json *details = TENTER_JSON({"left" : 0});
+    const tenter_error *error = tenter_declared_with("SOLD_OUT", details, "none left");
+
+    ASSERT_TEXT(error->code, "SOLD_OUT");
+    ASSERT_TEXT(error->message, "none left");
+    ASSERT_JSON(error->details, details);
+}

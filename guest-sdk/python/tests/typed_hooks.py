@@ -54,3 +54,13 @@ def calls() -> None:
     untyped(FakeContext())
     typed(FakeContext())
     with_an_input_type(FakeContext[Note, NewNote]())
+
+
+@hook
+def answering(ctx: Context) -> None:
+    ctx.respond(201, {"id": 1})
+    ctx.respond(200, data=7)
+    ctx.respond({"id": 1})
+    ctx.respond({"id": 1}, 201)
+    ctx.respond({"id": 1}, status=201)
+    ctx.respond({"id": 1}, "201")  # type: ignore[call-overload]

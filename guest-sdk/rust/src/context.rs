@@ -108,6 +108,11 @@ impl Context {
         })
     }
 
+    /// Whether `role` is one of the caller's roles.
+    pub fn has_role(&self, role: &str) -> bool {
+        self.roles().iter().any(|held| held == role)
+    }
+
     /// The payload of the caller's token: an object, which is empty for an anonymous caller.
     pub fn claims(&self) -> Value {
         self.fact("/user/claims").filter(Value::is_object).unwrap_or_else(|| json!({}))
@@ -115,6 +120,11 @@ impl Context {
 
     pub fn job(&self) -> Option<Job> {
         self.fact("/job")
+    }
+
+    /// In a subscriber, the name of the event, such as `orders.created`.
+    pub fn job_event(&self) -> Option<String> {
+        self.fact("/job/event")
     }
 
     pub fn tenant_id(&self) -> Option<String> {
@@ -130,12 +140,25 @@ impl Context {
         self.fact("/now").unwrap_or_default()
     }
 
+    /// `before`, `after`, `handler` or `job`.
+    pub fn phase(&self) -> String {
+        self.fact("/phase").unwrap_or_default()
+    }
+
     pub fn action(&self) -> String {
         self.fact("/action").unwrap_or_default()
     }
 
     pub fn resource(&self) -> String {
         self.fact("/resource").unwrap_or_default()
+    }
+
+    pub fn method(&self) -> String {
+        self.fact("/method").unwrap_or_default()
+    }
+
+    pub fn path(&self) -> String {
+        self.fact("/path").unwrap_or_default()
     }
 
     pub fn header(&self, name: &str) -> Option<String> {

@@ -75,6 +75,15 @@ impl Error {
         Self::Validation(vec![FieldError::new(field, code, message)])
     }
 
+    pub fn validation(fields: impl IntoIterator<Item = FieldError>) -> Self {
+        Self::Validation(fields.into_iter().collect())
+    }
+
+    /// `retry_after` is the seconds to send as `Retry-After`.
+    pub fn rate_limited(retry_after: Option<u32>) -> Self {
+        Self::RateLimited(retry_after)
+    }
+
     pub fn internal(cause: impl fmt::Display) -> Self {
         Self::Internal(cause.to_string())
     }

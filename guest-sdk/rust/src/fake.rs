@@ -25,8 +25,8 @@ impl Context {
     }
 
     /// Queues the answer to one call, which is named by its verb and its subject: `"count orders"`,
-    /// `"query reserve_stock"`, `"enqueue send_receipt"`, or `"send URL"` with `{status, body}`.
-    /// A call with no answer queued fails, naming itself.
+    /// `"query reserve_stock"`, `"enqueue send_receipt"`, or `"send URL"` with `{status, headers,
+    /// body}`. A call with no answer queued fails, naming itself.
     pub fn answering(mut self, call: &str, answer: Result<Value>) -> Self {
         self.host.answers.get_mut().entry(call.into()).or_default().push_back(answer);
         self
@@ -119,10 +119,16 @@ impl Host {
         let body = answer["body"].as_str().map_or_else(|| answer["body"].to_string(), String::from);
         Ok(http::Response {
             status: serde_json::from_value(answer["status"].clone())?,
-            headers: Vec::new(),
+            headers: headers(&answer["headers"]),
             body: body.into(),
         })
     }
+}
+
+/// The headers of an answer, which a test gives as an object of strings.
+fn headers(given: &Value) -> Vec<(String, String)> {
+    let members = given.as_object().into_iter().flatten();
+    members.filter_map(|(name, value)| Some((name.clone(), value.as_str()?.into()))).collect()
 }
 
 /// The place of `key` in `parent`, made if it is not there.

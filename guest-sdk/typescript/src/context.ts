@@ -142,6 +142,11 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
     return this.get<Job>("/job") ?? null;
   }
 
+  /** In a subscriber, the name of the event, such as `orders.created`. */
+  get jobEvent(): string | null {
+    return this.get<string>("/job/event") ?? null;
+  }
+
   get tenantId(): string | null {
     return this.get<string>("/tenant_id") ?? null;
   }
@@ -177,6 +182,16 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
 
   get log(): Log {
     return (this.#log ??= createLog(this.#host));
+  }
+
+  /** Whether `role` is one of the caller's roles. */
+  hasRole(role: string): boolean {
+    return this.roles.includes(role);
+  }
+
+  /** A copy of one claim of the caller's token, or `undefined` if it is absent. */
+  claim<T = unknown>(name: string): T | undefined {
+    return this.get<T>(child("/user/claims", name));
   }
 
   /** A header of the request, named in any case. */

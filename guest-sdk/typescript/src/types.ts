@@ -18,6 +18,8 @@ export interface Job {
   name: string;
   /** 1 on the first run. */
   attempt: number;
+  /** In a subscriber, the same as `ctx.jobEvent`. */
+  event?: string;
 }
 
 /**

@@ -116,3 +116,18 @@ test("a handler responds", () => {
   ctx.respond(202, { queued: true });
   assert.deepEqual([ctx.get("/status"), ctx.get("/data")], [202, { queued: true }]);
 });
+
+test("a subscriber has its event", () => {
+  const ctx = new FakeContext({ job: { id: "j", name: "n", attempt: 1, event: "orders.created" } });
+
+  assert.deepEqual([ctx.jobEvent, ctx.job?.event], ["orders.created", "orders.created"]);
+  assert.equal(new FakeContext().jobEvent, null);
+});
+
+test("one role or claim is read", () => {
+  const ctx = new FakeContext({ user: { id: "u", roles: ["a", "b"], claims: { "x/~y": 1 } } });
+
+  assert.deepEqual([ctx.hasRole("b"), ctx.hasRole("c")], [true, false]);
+  assert.deepEqual([ctx.claim("x/~y"), ctx.claim("z")], [1, undefined]);
+  assert.equal(new FakeContext().claim("z"), undefined);
+});

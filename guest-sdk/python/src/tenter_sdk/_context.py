@@ -13,6 +13,7 @@ from ._json import dumps, loads
 from ._members import Fact, Object
 from ._pointer import ABSENT
 from ._records import Records
+from ._respond import status_and_data
 from ._types import Input, Other, Row
 from ._view import HeaderView, View
 
@@ -127,6 +128,11 @@ class Context(Generic[Row, Input]):
         return None if job is None else Job(job["id"], job["name"], job["attempt"])
 
     @property
+    def job_event(self) -> str | None:
+        """In a subscriber, the name of the event, such as `orders.created`."""
+        return cast("str | None", self.get("/job/event"))
+
+    @property
     def now(self) -> datetime:
         """When the request began, in UTC."""
         return datetime.fromisoformat(self.get("/now"))
@@ -149,6 +155,15 @@ class Context(Generic[Row, Input]):
         """This module's own `config`."""
         return View(self._document, "/config")
 
+    def has_role(self, role: str) -> bool:
+        """Whether `role` is one of the caller's roles."""
+        return role in self.roles
+
+    def claim(self, name: str, default: Any = None) -> Any:
+        """A copy of one claim of the caller's token, or `default` if it is absent."""
+        token: str = name.replace("~", "~0").replace("/", "~1")
+        return self.get(f"/user/claims/{token}", default)
+
     def get(self, pointer: str, default: Any = None) -> Any:
         """A copy of the value at a JSON Pointer, or `default` if it is absent. Null is None."""
         value = self._document.copy(pointer)
@@ -162,8 +177,18 @@ class Context(Generic[Row, Input]):
         """Removes the value at a JSON Pointer, if there is one."""
         self._document.write(pointer, None)
 
-    def respond(self, data: Any, status: int = 200) -> None:
-        """A handler's answer."""
+    @overload
+    def respond(self, status: int, data: Any) -> None: ...
+    @overload
+    def respond(self, data: Any, status: int = 200) -> None: ...
+    def respond(self, *args: Any, **named: Any) -> None:
+        """A handler's answer: `respond(201, row)`, or `respond(row)` for a 200.
+
+        The data may also come first, and of two integers it does. So name data that is an
+        integer: `respond(200, data=count)`.
+        """
+        status, data = status_and_data(args, named)
+
         self.status = status
         self.data = data
 

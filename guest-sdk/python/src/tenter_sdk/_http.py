@@ -37,6 +37,11 @@ class Response:
     headers: list[tuple[str, str]] = field(default_factory=list)
     body: bytes = b""
 
+    @property
+    def ok(self) -> bool:
+        """Whether the status is 2xx."""
+        return 200 <= self.status < 300
+
     def header(self, name: str) -> str | None:
         """The first header of that name, in any case."""
         return next((value for known, value in self.headers if known.lower() == name.lower()), None)

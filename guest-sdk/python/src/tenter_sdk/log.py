@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from typing import Literal
 
-__all__ = ["Level", "debug", "error", "info", "warning", "write"]
+__all__ = ["Level", "debug", "error", "info", "warn", "warning", "write"]
 
 Level = Literal["debug", "info", "warn", "error"]
 
@@ -29,8 +29,13 @@ def info(message: object) -> None:
     write("info", message)
 
 
-def warning(message: object) -> None:
+def warn(message: object) -> None:
     write("warn", message)
+
+
+def warning(message: object) -> None:
+    """`warn`, as the standard `logging` module spells it."""
+    warn(message)
 
 
 def error(message: object) -> None:
