@@ -104,6 +104,7 @@ pub fn key(app: &App, id: &str) -> (EncodingKey, Value) {
 }
 
 #[test]
+#[ignore = "tests/run adds this: it needs OpenSSL"]
 fn an_identity_providers_tokens_are_checked_against_its_keys_as_they_rotate() {
     let app = app();
     let ((old, old_jwk), (new, new_jwk)) = (key(&app, "old"), key(&app, "new"));

@@ -72,6 +72,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn rust() {
         let text = "mod types;\npub fn f(note: types::Notes) -> tenter_sdk::Error { types::taken(types::TakenDetails { by: note.title }) }";
         from_init_to_a_request(
@@ -86,6 +87,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn typescript() {
         let text = "import type { Context } from 'tenter-sdk';\nimport { Taken } from './types.js';\n\
                     export const f = (ctx: Context) => new Taken({ by: ctx.records('notes').get('1').title });";
@@ -101,6 +103,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn python() {
         let text = "from records import Notes, Taken\nfrom tenter_sdk import Context\n\n\
                     def f(ctx: Context[Notes]) -> None:\n    raise Taken({'by': ctx.data['title']})\n";
@@ -109,6 +112,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn go() {
         let text = "package main\n\nfunc f(note Notes) error { return Taken(TakenDetails{By: note.Title + NotesSlug}) }\n";
         let check = "cd hooks; test -z \"$(\"$(go env GOROOT)/bin/gofmt\" -l types.go)\"; go vet";
@@ -116,11 +120,13 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn c() {
         from_init_to_a_request("c", None);
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn assemblyscript() {
         from_init_to_a_request("assemblyscript", None);
     }
@@ -160,6 +166,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn dev_rebuilds_on_save_and_serves_the_last_good_build() {
         let server = init("rust").dev();
         let source = server.app.read("hooks/src/lib.rs");
@@ -202,6 +209,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Chromium"]
     fn the_inspector_shows_requests_live_in_a_browser() {
         let server = App::copy_of(&checkout("guests/shop"));
         server

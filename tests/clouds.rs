@@ -169,21 +169,25 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Python tools"]
     fn files_go_to_azure_come_back_whole_and_leave_it() {
         files_come_back_whole_and_leave(Cloud::azure());
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Python tools"]
     fn files_go_to_gcs_come_back_whole_and_leave_it() {
         files_come_back_whole_and_leave(Cloud::gcs());
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Python tools"]
     fn azure_being_down_gives_503_and_changes_no_row() {
         a_stopped_storage_gives_503(Cloud::azure());
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Python tools"]
     fn gcs_being_down_gives_503_and_changes_no_row() {
         a_stopped_storage_gives_503(Cloud::gcs());
     }

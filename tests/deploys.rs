@@ -179,6 +179,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_stop_lets_all_finish_on_connections_that_other_workers_opened() {
         let peer = Stub { url: slow_peer(), requests: Default::default() };
         let calling = |seconds: u8| {
@@ -210,6 +211,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_migration_backs_off_from_a_long_reader_while_the_old_version_serves() {
         let server = App::on(true)
             .resource(things(""))
@@ -235,6 +237,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_migration_outlasts_its_roles_time_limit_and_a_host_that_froze_in_one() {
         let app = App::on(true).resource(things(""));
         app.stdout(&["migrate"]);
@@ -257,6 +260,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_declared_query_follows_a_change_to_its_columns_type() {
         let config = "modules: { guest.wasm: { queries: [find] } }\nqueries: { find: SELECT n FROM theirs WHERE n = $1 }";
         let app = App::on(true).resource(NOTES).file("guest.wasm", guest("rust")).config(config);
@@ -278,6 +282,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs sqlite3"]
     fn writers_that_queue_behind_another_programs_lock_share_one_wait() {
         let server = App::on(false).resource(things("")).serve();
         let writer = Holder::of(&server.app, "PRAGMA busy_timeout = 5000; BEGIN IMMEDIATE");
@@ -294,6 +299,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn a_cache_can_be_read_by_another_user_and_data_cannot() {
         use std::os::unix::fs::PermissionsExt;
 

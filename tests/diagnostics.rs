@@ -219,7 +219,7 @@ mod once {
         let table = std::fs::read_to_string(checkout("host/src/schema/code.rs")).unwrap();
         let is_code = |word: &&str| word.len() == 5 && ["SR0", "TN0"].contains(&&word[..3]);
         assert_eq!(
-            table.split_whitespace().filter(is_code).map(String::from).collect::<BTreeSet<_>>(),
+            table.split('"').filter(is_code).map(String::from).collect::<BTreeSet<_>>(),
             seen
         );
     }

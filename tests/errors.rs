@@ -68,6 +68,7 @@ fn causes(server: &Server) -> Vec<(&'static str, Call)> {
 }
 
 #[test]
+#[ignore = "tests/run adds this: it needs Python tools"]
 fn every_error_in_every_format_fits_its_schema_has_its_page_and_leaks_nothing() {
     let provider = Stub::start(|_| ("500 Down".into(), String::new()));
     for (format, validation) in
@@ -230,6 +231,7 @@ fn simple_has_the_shapes_of_the_contract() {
 }
 
 #[test]
+#[ignore = "tests/run adds this: it needs Python tools"]
 fn an_apps_own_bodies_replace_two_errors_and_describe_themselves() {
     let server = app(r#"expose_internal: true, bodies: { bad_request: { ok: false, why: ["{message}"] }, internal: '{"ref": "{request_id}: {message}"}' }"#).serve();
     let bad = body(raising(&server, "bad-request", json!("a \"quoted\" {request_id}")));

@@ -11,6 +11,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn writes_are_503s_on_a_standby_and_resume_on_the_new_primary() {
         let folders = [0, 1].map(|_| tempfile::tempdir().unwrap());
         let primary = Cluster::start(folders[0].path());
@@ -44,6 +45,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn an_app_that_only_reads_is_served_from_a_replica() {
         let folders = [0, 1].map(|_| tempfile::tempdir().unwrap());
         let primary = Cluster::start(folders[0].path());
@@ -56,6 +58,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn connections_that_go_silent_are_replaced() {
         let app = App::on(true).resource(things(""));
         let proxy = Proxy::to(port_of(app.database_url()));
@@ -76,6 +79,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Redis"]
     fn a_redis_connection_that_goes_silent_is_replaced() {
         let port = free_port();
         let app = App::on(false)

@@ -113,6 +113,7 @@ mod once {
     use crate::support::database::{Cluster, psql};
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_host_answers_503_while_postgresql_is_down_and_recovers_by_itself() {
         let folder = tempfile::tempdir().unwrap();
         let cluster = Cluster::start(folder.path());

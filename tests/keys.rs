@@ -126,7 +126,7 @@ fn a_reference_may_be_to_a_unique_field_of_any_type() {
         "{}INSERT INTO lines VALUES (9, 'c', '')",
         either("PRAGMA foreign_keys = ON; ", "")
     );
-    assert!(!server.app.sql_command(&orphan).output().unwrap().status.success());
+    assert!(server.app.try_sql(&orphan).is_err());
     assert_eq!(server.app.run(&["migrate"]).stdout, "the database is up to date\n");
 }
 

@@ -145,6 +145,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs sqlite3"]
     fn keeping_sqlites_search_index_takes_no_walk_of_the_table_for_any_kind_of_key() {
         for kind in ["integer", "string", "number"] {
             let resource = things("text: { type: string, search: true }").replace(

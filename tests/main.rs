@@ -1,4 +1,7 @@
-//! Black-box tests: each starts the real binary on an app of its own. Run them with `tests/run`.
+//! Black-box tests: each starts the real binary on an app of its own.
+//!
+//! `cargo test` runs them on SQLite with committed guests. A test that needs more than Rust is marked
+//! `#[ignore]` with what it needs; `tests/run` installs that, and runs those too.
 
 mod support;
 

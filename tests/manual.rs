@@ -37,6 +37,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs sqlite3"]
     fn every_shell_block_runs_in_a_new_app() {
         let app = App::on(false);
         app.stdout(&["init", "."]);
@@ -59,6 +60,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs git"]
     fn every_link_within_the_manual_leads_somewhere() {
         let mut list = std::process::Command::new("git");
         list.current_dir(checkout("")).args(["ls-files", "*.md"]);

@@ -154,7 +154,7 @@ fn the_table_of_a_removed_resource_is_dropped_only_when_asked() {
     app.serve().logged(&["no resource declares the table things"]);
     assert_eq!(app.sql("SELECT v FROM things"), "a");
     assert_has(&app.run(&["migrate", "--allow-destructive"]).stdout, "drop the table things");
-    assert!(!app.sql_command("SELECT 1 FROM things").output().unwrap().status.success());
+    assert!(app.try_sql("SELECT 1 FROM things").is_err());
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn the_document_is_valid_and_schemathesis_finds_nothing_outside_it() {
         for (index, format) in FORMATS.into_iter().enumerate() {
             let server = shop(format, index % 2 == 1).serve();
@@ -61,6 +62,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_generated_client_can_switch_exhaustively_on_the_code() {
         let app = shop("envelope", false);
         app.write("openapi.json", app.run(&["openapi"]).stdout);
@@ -113,6 +115,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn the_docs_and_an_error_page_work_in_a_browser() {
         let server = shop("envelope", false).serve();
         browse(&server.app, "docs", &server.url);

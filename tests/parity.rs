@@ -125,6 +125,7 @@ endpoints:
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn the_same_requests_get_the_same_answers() {
         let (servers, rng) = (servers(), &mut StdRng::seed_from_u64(4));
         let mut statuses = std::collections::BTreeSet::new();
@@ -166,6 +167,7 @@ endpoints:
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn pages_under_every_sort_skip_and_repeat_no_row() {
         for server in servers() {
             let rng = &mut StdRng::seed_from_u64(9);

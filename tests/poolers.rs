@@ -13,6 +13,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn rows_go_to_their_own_table_in_transaction_mode_and_in_session_mode() {
         for (mode, connections) in [("transaction", "10"), ("session", "4")] {
             let pooler = Pooler::start(mode);
@@ -35,6 +36,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn no_setting_or_statement_is_left_for_the_poolers_other_clients() {
         let pooler = Pooler::start("transaction");
         let app = behind(&pooler);
@@ -48,6 +50,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn statement_mode_is_refused_by_name() {
         assert_has(&behind(&Pooler::start("statement")).refusal(), "not statement mode");
     }

@@ -4,6 +4,7 @@ mod once {
     use crate::support::*;
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn tls_is_used_and_verified_when_the_url_asks() {
         let app = App::on(true).resource(things(""));
         let with = |options: &str| {
@@ -21,6 +22,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_table_that_exists_and_fits_is_used_as_it_is() {
         let fields = "name: { type: string, required: true, unique: true }\nn: { type: integer }\nprice: { type: number }
                       tags: { type: array, items: string }\nat: { type: timestamp, generated: true }";
@@ -50,6 +52,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn an_include_costs_one_query_however_many_rows() {
         let fields = things("parent: { type: uuid, ref: things.id }");
         let app = App::on(true).resource(format!(
@@ -80,6 +83,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_select_that_writes_through_a_function_is_inside_the_transaction() {
         let app = App::on(true).resource(NOTES).file("guest.wasm", guest("rust"));
         app.sql("CREATE TABLE bumps (n int); CREATE FUNCTION bump() RETURNS int LANGUAGE sql AS 'INSERT INTO bumps VALUES (1) RETURNING n'");
@@ -93,6 +97,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_commit_that_is_slow_is_waited_for() {
         let server = App::on(true).resource(things("")).serve();
         server.app.sql(

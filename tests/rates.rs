@@ -59,6 +59,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Redis"]
     fn two_hosts_share_one_limit_and_fall_back_to_their_own_without_redis() {
         let (port, app) = (free_port(), app(""));
         let start = || {

@@ -28,6 +28,7 @@ fn build(app: &App, body: &str) {
 }
 
 #[test]
+#[ignore = "tests/run adds this: it needs guest toolchains"]
 fn a_failure_replays_with_no_database_and_passes_once_the_hook_is_mended() {
     let app = App::new()
         .resource(NOTES.replace(", after: \"wasm:./guest.wasm\"", ""))

@@ -10,6 +10,7 @@ fn on_both_modules(case: impl Fn(&Server)) {
 
 /// The README's `$ curl` lines, run in one shell, must print the lines shown under them.
 #[test]
+#[ignore = "tests/run adds this: it needs curl"]
 fn the_readmes_curl_lines_give_the_output_shown() {
     let readme = std::fs::read_to_string(checkout("README.md")).unwrap();
     let transcript: String = readme

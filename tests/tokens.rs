@@ -37,6 +37,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs OpenSSL"]
     fn each_providers_tokens_work_by_settings_alone() {
         let providers = [
             // Auth0

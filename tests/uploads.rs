@@ -163,6 +163,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Python tools"]
     fn files_go_to_s3_and_leave_it() {
         let (port, app) = (free_port(), app("s3", "1gb"));
         let s3 = Service::start(

@@ -41,19 +41,47 @@ fn the_example_tidies_refuses_and_describes_a_note(language: &str) {
     assert_eq!(server.get(&at("notes", &note)).data(200)["words"], 3);
 }
 
+/// A module for each language, with a test for each case. A language's attribute is put on all of them.
 macro_rules! suite {
-    ($($language:ident)*; $cases:tt) => { $(mod $language { suite!(@cases $language $cases); })* };
-    (@cases $language:ident [$($room:ident::$case:ident,)*]) => {
-        $(#[test] fn $case() { super::$room::$case(stringify!($language)) })*
+    ($(#[$when:meta] $language:ident)*; $cases:tt) => {
+        $(mod $language { suite!(@cases #[$when] $language $cases); })*
+    };
+    (@cases #[$when:meta] $language:ident [$($room:ident::$case:ident,)*]) => {
+        $(#[test] #[$when] fn $case() { super::$room::$case(stringify!($language)) })*
 
         #[test]
+        #[$when]
         fn the_example_tidies_refuses_and_describes_a_note() {
             super::the_example_tidies_refuses_and_describes_a_note(stringify!($language));
         }
     };
 }
 
-suite!(rust typescript python go c assemblyscript; [
+/// The guest that each language's released SDK built still gets what it did from the host.
+mod released {
+    use super::{context, failures, imports};
+
+    #[test]
+    #[ignore = "tests/run adds this: it needs the released guests built"]
+    fn a_guest_of_each_language_still_runs() {
+        for language in ["rust", "typescript", "python", "go", "c", "assemblyscript"] {
+            let guest = format!("released-{language}");
+            context::hooks_change_input_and_data_and_share_a_session(&guest);
+            context::values_pass_through_exactly(&guest);
+            failures::a_declared_error_reaches_the_client_with_its_details(&guest);
+            imports::records_are_read_and_written_in_the_requests_transaction(&guest);
+            imports::a_hook_queues_a_job_that_calls_out_and_then_writes(&guest);
+        }
+    }
+}
+
+suite!(
+    #[cfg(test)] rust
+    #[ignore = "tests/run adds this: it needs Node.js"] typescript
+    #[ignore = "tests/run adds this: it needs Python"] python
+    #[ignore = "tests/run adds this: it needs Go"] go
+    #[ignore = "tests/run adds this: it needs Zig"] c
+    #[ignore = "tests/run adds this: it needs Node.js"] assemblyscript; [
     context::hooks_change_input_and_data_and_share_a_session,
     context::values_pass_through_exactly,
     context::a_body_of_one_mebibyte_fits_the_default_limits,

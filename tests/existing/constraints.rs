@@ -116,6 +116,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn an_exclusion_constraint_and_a_domain_name_themselves() {
         let app = App::on(true)
             .with_sql(

@@ -29,5 +29,5 @@ fn migrate_destructively(app: &App) -> String {
 }
 
 fn accepts(app: &App, sql: &str) -> bool {
-    app.sql_command(sql).output().unwrap().status.success()
+    app.try_sql(sql).is_ok()
 }

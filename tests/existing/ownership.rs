@@ -212,6 +212,7 @@ mod once {
     use super::*;
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn anothers_sequence_that_is_behind_is_left_alone_and_explained() {
         let app = App::on(true)
             .with_sql(
@@ -227,6 +228,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn an_app_keeps_to_its_current_schema() {
         let first = App::on(true)
             .with_sql("CREATE SCHEMA a")

@@ -43,6 +43,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_read_only_role_or_server_is_served_and_gains_no_table() {
         let app = App::on(true).with_sql(TABLE).resource(READER);
         let role = format!("reader_{}", app.sql("SELECT current_database()"));

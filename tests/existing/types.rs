@@ -193,6 +193,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn a_value_that_json_lacks_comes_back_as_its_text_and_pages() {
         let server = serving(
             App::on(true),
@@ -214,6 +215,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn postgresqls_own_types_work_as_they_are() {
         let app = App::on(true)
             .with_sql(

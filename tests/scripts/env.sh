@@ -15,8 +15,12 @@ apt_install() {
   fi
   dpkg -s "$@" >/dev/null 2>&1 && return
   [ "$(id -u)" -eq 0 ] || as_root=(sudo)
-  "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+  # Scripts that run side by side take turns, since apt fails rather than waits.
+  (
+    flock 9
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" 9>&-
+  ) 9>"$TENTER_TEST_CACHE/apt.lock"
 }
 
 # need COMMAND PACKAGE: installs the package unless the command is there.

@@ -7,6 +7,7 @@ use crate::support::database::{Cluster, psql};
 use crate::support::*;
 
 #[test]
+#[ignore = "tests/soak runs this"]
 fn a_full_disk_is_a_503_and_the_host_recovers_once_there_is_room() {
     let (disk, app) = (tempfile::tempdir().unwrap(), app(App::on(false)));
     let run = |program: &str, arguments: &[&str]| {

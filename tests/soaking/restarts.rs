@@ -74,6 +74,7 @@ impl Answers {
 }
 
 #[test]
+#[ignore = "tests/soak runs this"]
 fn a_thousand_kills_lose_nothing() {
     crate::faults::assert_kills_lose_nothing(1000);
 }
@@ -82,6 +83,7 @@ mod once {
     use super::*;
 
     #[test]
+    #[ignore = "tests/soak runs this"]
     fn two_hundred_rolling_restarts_cause_no_5xx() {
         let app = app(App::on(true));
         let mut servers = vec![app.serve(), app.serve()];
@@ -103,6 +105,7 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/soak runs this"]
     fn twenty_failovers_leave_every_answer_true() {
         let folders: Vec<_> = (0..=20).map(|_| tempfile::tempdir().unwrap()).collect();
         let mut primary = Cluster::start(folders[0].path());

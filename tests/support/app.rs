@@ -4,7 +4,7 @@ use std::process::Command;
 use std::sync::Arc;
 
 use super::database::{Postgres, on_postgres, output, psql};
-use super::{NOTES, SECRET, Server, binary, guest, setting};
+use super::{NOTES, SECRET, Server, binary, compiled_cache, guest, is_full_run, setting, sqlite};
 
 /// Clones share the folder and the database.
 #[derive(Clone)]
@@ -34,7 +34,7 @@ impl App {
             url = url.replace(&setting("TENTER_TEST_POSTGRES"), &pooler);
         }
         Self { folder: Arc::new(folder), env: Vec::new(), postgres }
-            .env("TENTER_CACHE_DIR", format!("{}/compiled", setting("TENTER_TEST_CACHE")))
+            .env("TENTER_CACHE_DIR", compiled_cache())
             .env("JWT_SECRET", SECRET)
             .env("DATABASE_URL", url)
     }
@@ -47,17 +47,35 @@ impl App {
         &self.postgres.as_ref().unwrap().url
     }
 
-    /// The database's own command-line client, given `sql`.
-    pub fn sql_command(&self, sql: &str) -> Command {
-        let mut sqlite = self.program("sqlite3");
-        sqlite.args(["-cmd", ".timeout 20000", ".tenter/data.db", sql]);
-        self.postgres.as_ref().map_or(sqlite, |database| psql(&database.url, sql))
+    /// Runs `sql` as another program would: with the database's own client, where that is installed.
+    pub fn try_sql(&self, sql: &str) -> Result<String, String> {
+        let mut client = match &self.postgres {
+            Some(database) => psql(&database.url, sql),
+            None if is_full_run() => {
+                let mut client = self.program("sqlite3");
+                client.args(["-cmd", ".timeout 20000", ".tenter/data.db", sql]);
+                client
+            }
+            None => {
+                let rows = sqlite::run(&self.path(".tenter/data.db"), sql);
+                return rows.map_err(|error| error.to_string());
+            }
+        };
+
+        let output = client.output().unwrap();
+        if !output.status.success() {
+            return Err(String::from_utf8_lossy(&output.stderr).into());
+        }
+        Ok(String::from_utf8_lossy(&output.stdout).trim().into())
     }
 
     /// Rows as lines, with `|` between columns.
     #[track_caller]
     pub fn sql(&self, sql: &str) -> String {
-        output(self.sql_command(sql))
+        match self.try_sql(sql) {
+            Ok(rows) => rows,
+            Err(error) => panic!("{error}"),
+        }
     }
 
     /// The app, once its database has run `sql`.
@@ -90,11 +108,7 @@ impl App {
     }
 
     pub fn filled_from(self, source: &Path) -> Self {
-        let mut copy = self.program("rsync");
-        copy.args(["-rLp", "--exclude=.tenter", "--exclude=target", "--exclude=node_modules"])
-            .arg(source.join(""))
-            .arg(".");
-        output(copy);
+        copy_sources(source, self.folder.path());
         self
     }
 
@@ -194,5 +208,23 @@ impl App {
         Server::start(self, self.command(&["serve", "--listen", "127.0.0.1:0"]))
             .err()
             .expect("the server started")
+    }
+}
+
+/// Copies a folder, following links, without what builds and servers leave in it.
+fn copy_sources(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap() {
+        let name = entry.unwrap().file_name();
+        if [".tenter", "target", "node_modules"].iter().any(|litter| name == *litter) {
+            continue;
+        }
+
+        let source = from.join(&name);
+        if source.is_dir() {
+            copy_sources(&source, &to.join(&name));
+        } else {
+            fs::copy(&source, to.join(&name)).unwrap();
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::setting;
 
 pub fn on_postgres() -> bool {
-    setting("TENTER_TEST_ON") == "postgres"
+    std::env::var("TENTER_TEST_ON").is_ok_and(|database| database == "postgres")
 }
 
 /// Whichever is for the database that the suite is running on.

@@ -6,6 +6,7 @@ pub mod database;
 pub mod proxy;
 mod server;
 pub mod service;
+mod sqlite;
 pub mod stub;
 pub mod tools;
 pub mod wat;
@@ -87,10 +88,27 @@ pub fn binary() -> String {
     std::env::var("TENTER_TEST_BINARY").unwrap_or(env!("CARGO_BIN_EXE_tenter").into())
 }
 
-/// A module that `tests/run` built from source.
+/// Whether `tests/run` started the suite, and so has installed tools and built guests.
+pub fn is_full_run() -> bool {
+    std::env::var_os("TENTER_TEST_ON").is_some()
+}
+
+/// Where every app keeps its compiled guests, so that each is compiled once.
+pub fn compiled_cache() -> String {
+    let cache = std::env::var("TENTER_TEST_CACHE");
+    format!("{}/compiled", cache.as_deref().unwrap_or(env!("CARGO_TARGET_TMPDIR")))
+}
+
+/// A module that `tests/run` built from source, or else the committed build of it.
 pub fn guest(name: &str) -> Vec<u8> {
-    let path = format!("{}/guests/{name}.wasm", setting("TENTER_TEST_CACHE"));
-    std::fs::read(&path).unwrap_or_else(|error| panic!("{path}: {error}"))
+    let path = match name {
+        _ if is_full_run() => format!("{}/guests/{name}.wasm", setting("TENTER_TEST_CACHE")).into(),
+        "rust" => checkout("tests/frozen/1/guest.wasm"),
+        "example-rust" => checkout("guests/rust/plugins/hooks.wasm"),
+        "shop" => checkout("guests/shop/plugins/shop.wasm"),
+        _ => panic!("the guest {name} is not committed: run this test with tests/run"),
+    };
+    std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
 
 /// Waits until `probe` gives something. The bound only ends a test that would hang.

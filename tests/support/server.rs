@@ -65,8 +65,8 @@ impl Server {
 
     pub fn signal(&self, signal: &str) {
         assert!(
-            Command::new("kill")
-                .args([format!("-{signal}"), self.child.id().to_string()])
+            Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {}", self.child.id())])
                 .status()
                 .unwrap()
                 .success()

@@ -78,3 +78,77 @@ fn position((key, part): (&SortKey, &Value)) -> Option<Position> {
         value => key.mapping.field.of.kind.parse(&as_text(value)).map(Position::Value),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::schema::{Order, Report, parse_resource};
+    use crate::store::Dialect;
+    use crate::store::inspect::{ColumnInfo, Native, TableInfo};
+    use crate::store::layout::Layout;
+    use crate::store::migrate::Existing;
+
+    const NOTES: &str = "
+resource: notes
+version: 1
+schema: { id: { type: integer, primary: true, required: true }, title: { type: string } }
+";
+
+    fn notes() -> Layout {
+        let resource = parse_resource("notes.yaml", NOTES.as_bytes(), &Report::default()).unwrap();
+        let columns = vec![
+            ColumnInfo { not_null: true, ..ColumnInfo::plain("id", Native::Integer { bits: 64 }) },
+            ColumnInfo::plain("title", Native::Text { length: None }),
+        ];
+        let info = TableInfo { columns, ..TableInfo::default() };
+        let existing = Existing { info, record: Default::default() };
+        Layout::new(&Arc::new(resource), &existing, Dialect::Postgres).unwrap()
+    }
+
+    fn by_title(layout: &Layout) -> TotalOrder<'_> {
+        TotalOrder::new(layout, &[Order { field: "title".into(), descending: false }])
+    }
+
+    fn cursor_at(order: &TotalOrder, title: Value) -> String {
+        encode(order, json!({"id": i64::MAX, "title": title}).as_object().unwrap())
+    }
+
+    #[test]
+    fn a_cursor_gives_back_the_rows_position_in_each_key() {
+        let layout = notes();
+        let order = by_title(&layout);
+        for title in [json!("é&=/+ 🦀"), json!(""), json!("null"), Value::Null] {
+            let place = decode(&order, &cursor_at(&order, title.clone())).unwrap();
+            let positions = vec![Position::Value(title), Position::Value(json!(i64::MAX))];
+            assert_eq!(place, Place::Positions(positions));
+        }
+    }
+
+    #[test]
+    fn a_position_too_long_for_a_url_becomes_the_rows_id() {
+        let layout = notes();
+        let order = by_title(&layout);
+        let cursor = cursor_at(&order, json!("x".repeat(MAX_BYTES)));
+        assert_eq!(decode(&order, &cursor).unwrap(), Place::Row(json!(i64::MAX)));
+    }
+
+    #[test]
+    fn a_cursor_of_another_order_is_refused() {
+        let layout = notes();
+        let reversed =
+            TotalOrder::new(&layout, &[Order { field: "title".into(), descending: true }]);
+        assert!(decode(&reversed, &cursor_at(&by_title(&layout), json!("a"))).is_err());
+    }
+
+    #[test]
+    fn a_position_that_its_field_cannot_hold_is_refused() {
+        let layout = notes();
+        let order = by_title(&layout);
+        for id in [Value::Null, json!("one"), json!(1.5)] {
+            let forged = BASE64_URL_SAFE_NO_PAD.encode(json!([name(&order), "a", id]).to_string());
+            assert!(decode(&order, &forged).is_err(), "{id}");
+        }
+    }
+}

@@ -209,3 +209,21 @@ async fn query<T: DeserializeOwned>(
     let rows = connection.ask(sql, params).await?;
     serde_json::from_value(rows.into()).map_err(Error::internal)
 }
+
+#[cfg(test)]
+impl ColumnInfo {
+    /// A column that may be null, and has nothing else to it.
+    pub fn plain(name: &str, native: Native) -> Self {
+        Self {
+            name: name.into(),
+            declared: String::new(),
+            native,
+            is_array: false,
+            not_null: false,
+            default: None,
+            collation: None,
+            generation: Generation::None,
+            sample: Value::Null,
+        }
+    }
+}

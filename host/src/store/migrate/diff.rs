@@ -140,11 +140,12 @@ pub fn new_indexes(shape: &Shape, existing: &Existing) -> Vec<Change> {
     let indexes = &existing.info.indexes;
     let has = |name: &str| indexes.iter().any(|index| index.name == name);
     let is_served = |wanted: &IndexShape| {
-        let serves = |index: &IndexInfo| match wanted.unique {
-            true => {
+        let serves = |index: &IndexInfo| {
+            if wanted.unique {
                 index.is_unique && index.columns.iter().all(|name| wanted.columns.contains(name))
+            } else {
+                index.columns == wanted.columns
             }
-            false => index.columns == wanted.columns,
         };
         let mut others = indexes.iter().filter(|index| index.is_plain && !is_own(&index.name));
         // Another's unique index is left to do that job, even where it compares text and not value.
@@ -214,4 +215,93 @@ pub fn links(shape: &Shape, existing: &Existing, all: &[Shape], dialect: Dialect
         }
     }
     changes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::inspect::Native;
+    use crate::store::migrate::step::Step;
+
+    /// The steps that take `found`, which the host made as an enum of `a` and `b`, to what `edit` wants.
+    fn steps(found: &ColumnInfo, edit: impl FnOnce(&mut ColumnShape)) -> Result<Vec<String>> {
+        let old = ColumnRecord {
+            name: "v".into(),
+            of: Kind::Enum.into(),
+            required: false,
+            values: vec!["a".into(), "b".into()],
+            default: None,
+            printed_default: None,
+            linked: false,
+        };
+        let mut wanted = ColumnShape {
+            name: "v".into(),
+            field: "v".into(),
+            holder: Some("v".into()),
+            of: old.of,
+            required: false,
+            values: old.values.clone(),
+            default: None,
+            generated: false,
+            serial: false,
+            target: None,
+            is_misnamed: false,
+        };
+        edit(&mut wanted);
+        let shape = Shape {
+            name: "t".into(),
+            key: Vec::new(),
+            columns: Vec::new(),
+            indexes: Vec::new(),
+            search: None,
+            creates: true,
+        };
+
+        let changes = column(&shape, &wanted, found, &old)?;
+        Ok(changes
+            .into_iter()
+            .map(|change| Step { table: "t".into(), change }.to_string())
+            .collect())
+    }
+
+    fn untouched() -> ColumnInfo {
+        ColumnInfo::plain("v", Native::Text { length: None })
+    }
+
+    #[test]
+    fn an_enum_widens_with_no_step_and_narrows_with_one() {
+        let to_string = |wanted: &mut ColumnShape| {
+            wanted.of = Kind::String.into();
+            wanted.values.clear();
+        };
+        assert!(steps(&untouched(), to_string).unwrap().is_empty());
+        assert!(steps(&untouched(), |wanted| wanted.values.push("c".into())).unwrap().is_empty());
+
+        let narrowed = steps(&untouched(), |wanted| wanted.values.truncate(1)).unwrap();
+        assert_eq!(narrowed, ["narrow t.v to a; any other value becomes the default"]);
+    }
+
+    #[test]
+    fn a_rename_comes_first_and_a_default_before_the_rule_that_needs_it() {
+        let edit = |wanted: &mut ColumnShape| {
+            wanted.name = "w".into();
+            wanted.required = true;
+            wanted.default = Some("'a'".into());
+        };
+        let expected = [
+            "rename t.v to w",
+            "change the default of t.w",
+            "forbid null in t.w; any null becomes the default",
+        ];
+        assert_eq!(steps(&untouched(), edit).unwrap(), expected);
+    }
+
+    #[test]
+    fn what_was_added_by_hand_is_left_and_stops_a_conversion() {
+        let by_hand = ColumnInfo { not_null: true, default: Some("'b'".into()), ..untouched() };
+        assert!(steps(&by_hand, |wanted| wanted.default = Some("'a'".into())).unwrap().is_empty());
+
+        let refusal = steps(&by_hand, |wanted| wanted.values.truncate(1)).unwrap_err();
+        assert!(refusal.to_string().contains("a default that Tenter did not set"));
+    }
 }
