@@ -86,7 +86,7 @@ mod once {
     #[ignore = "tests/soak runs this"]
     fn two_hundred_rolling_restarts_cause_no_5xx() {
         let app = app(App::on(true));
-        let mut servers = vec![app.serve(), app.serve()];
+        let mut servers = [app.serve(), app.serve()];
         let hosts = RwLock::new(servers.iter().map(|server| Client::clone(server)).collect());
 
         // A host is told to stop while clients still send to it.
