@@ -141,3 +141,17 @@ def test_imports_inside_functions_are_loaded_and_source_is_kept(tmp_path, monkey
     os.remove(path)
     linecache.checkcache(path)
     assert linecache.getline(path, 1) == "def f():\n"
+
+
+def test_a_folder_of_packages_inside_the_app_is_left_out(tmp_path, monkeypatch):
+    packages = tmp_path / ".packages"
+    packages.mkdir()
+    (packages / "inner_package.py").write_text("def f(): import inner_optional\n")
+    (packages / "inner_optional.py").write_text("")
+    monkeypatch.syspath_prepend(packages)
+    __import__("inner_package")
+
+    preload.sources(str(tmp_path), ignoring=ImportError, besides=str(packages))
+    assert "inner_optional" not in sys.modules
+    preload.sources(str(packages), ignoring=Exception)
+    assert "inner_optional" in sys.modules

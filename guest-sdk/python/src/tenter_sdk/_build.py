@@ -32,11 +32,14 @@ def fetch() -> None:
     if not wanted:
         return
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-compile"]
+    # The machine's own packages are not touched, so their conflicts are of no interest.
+    pip.append("--no-warn-conflicts")
     # Native code for this machine cannot run in a component, so only pure wheels will do.
     pure = ["--only-binary=:all:", "--platform=any", f"--python-version={PYTHON_VERSION}"]
     if subprocess.run([*pip, *pure, "--target", PACKAGES, "-r", REQUIREMENTS]).returncode:
         raise BuildError(f"cannot install {REQUIREMENTS}: it needs pip, and pure Python wheels")
     PACKAGES.mkdir(exist_ok=True)
+    (PACKAGES / ".gitignore").write_text("*\n")
     stamp.write_bytes(wanted)
 
 

@@ -3,6 +3,7 @@
 import ast
 import importlib
 import linecache
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,6 +19,9 @@ _STANDARD = """
     encodings.utf_32 encodings.utf_32_be encodings.utf_32_le
 """
 
+# Parsing costs more than importing did, and most files import only at the start of a line.
+_MAY_IMPORT_LATE = re.compile(r"^(?!import |from ).*import", re.MULTILINE)
+
 
 def standard_library() -> None:
     for name in _STANDARD.split():
@@ -25,24 +29,33 @@ def standard_library() -> None:
             importlib.import_module(name)
 
 
-def sources(folder: str, *, ignoring: type[Exception]) -> None:
-    """Imports all that the loaded modules under `folder` name, and keeps their source."""
+def sources(folder: str, *, ignoring: type[Exception], besides: str | None = None) -> None:
+    """Imports all that the loaded modules under `folder` name, and keeps their source.
+
+    `besides` is a folder inside it to leave out.
+    """
     seen: set[str] = set()
-    while fresh := {path: module for path, module in _modules(folder) if path not in seen}:
+    while fresh := {path: module for path, module in _modules(folder, besides) if path not in seen}:
         seen.update(fresh)
         for path, module in fresh.items():
             lines = linecache.getlines(path)
             # An entry with no modification time is never checked against its file.
             linecache.cache[path] = (0, None, lines, path)
-            for name in _late_imports(ast.parse("".join(lines), path)):
+
+            source = "".join(lines)
+            if not _MAY_IMPORT_LATE.search(source):
+                continue
+            for name in _late_imports(ast.parse(source, path)):
                 # It may be optional, or no module at all. If it matters, the real import says so.
                 with suppress(ignoring):
                     importlib.import_module(name, module.__package__ or module.__name__)
 
 
-def _modules(folder: str) -> Iterator[tuple[str, ModuleType]]:
+def _modules(folder: str, besides: str | None) -> Iterator[tuple[str, ModuleType]]:
     for module in list(sys.modules.values()):
         path = getattr(module, "__file__", None) or ""
+        if besides and path.startswith(f"{besides}/"):
+            continue
         if path.startswith(f"{folder}/") and path.endswith(".py"):
             yield path, module
 

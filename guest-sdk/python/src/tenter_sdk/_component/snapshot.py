@@ -28,14 +28,28 @@ class RequestLog(logging.Handler):
 
 def load(name: str) -> type[WitWorld]:
     """Imports the app's module, and gives the class that componentize-py exports."""
+    begin()
+    importlib.import_module(name)
+    finish(_APP, _PACKAGES)
+    return WitWorld
+
+
+def begin() -> None:
+    """What comes before the app's top level."""
     logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=[RequestLog()])
     preload.standard_library()
-    importlib.import_module(name)
-    preload.sources(_APP, ignoring=ImportError)
+
+
+def finish(app: str, packages: str) -> None:
+    """What comes after it, given the folders of the app and of its packages."""
+    preload.sources(app, ignoring=ImportError, besides=packages)
     # A package's optional parts fail in many ways on a platform that it has never met.
-    preload.sources(_PACKAGES, ignoring=Exception)
+    preload.sources(packages, ignoring=Exception)
     WitWorld.table = _hooks.by_name()
-    # A collection in a request would otherwise write to, and so copy, every page of the snapshot.
+    freeze()
+
+
+def freeze() -> None:
+    """A collection in a request would otherwise write to, and so copy, every page of the heap."""
     gc.collect()
     gc.freeze()
-    return WitWorld
