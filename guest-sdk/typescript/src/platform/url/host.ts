@@ -10,9 +10,10 @@ const FORBIDDEN_IN_HOST = /[\0 #/:<>?@[\\\]^|]/;
 const FORBIDDEN_IN_DOMAIN = /[^!-~]|[#%/:<>?@[\\\]^|]/;
 /** The soft hyphen, zero-width spaces and variation selectors. */
 const IGNORED = /[\xad\u200b\u2060\u2064\ufeff]|\u034f|[\u180b-\u180d]|[\ufe00-\ufe0f]/g;
-/** A joiner belongs after a virama, which is a mark, or between the letters of Arabic. */
-const JOINER_IN_PLACE =
-  /(?<=\p{Mn})[\u200c-\u200d]|(?<=[\u0620-\u06d3])\u200c(?=[\u0620-\u06d3])/gu;
+/** A joiner belongs after the virama of an Indic script, or between two letters of Arabic. */
+const JOINER_AFTER_VIRAMA =
+  /(?<=[\u094d\u09cd\u0a4d\u0acd\u0b4d\u0bcd\u0c4d\u0ccd\u0d4d\u0dca])[\u200c-\u200d]/g;
+const JOINER_IN_ARABIC = /(?<=[\u0620-\u06d3])\u200c(?=[\u0620-\u06d3])/g;
 const INVALID_LABEL = /^xn--|^\p{M}|[\p{C}\p{Z}\ufffc\ufffd]/u;
 /** Punycode takes quadratic time, and DNS has no label over 63 bytes. */
 const MAX_UNICODE_LABEL = 1000;
@@ -20,9 +21,9 @@ const MAX_UNICODE_LABEL = 1000;
 function labelToAscii(label: string): string | undefined {
   if (!NON_ASCII.test(label)) return label;
   if (label.length > MAX_UNICODE_LABEL) return undefined;
-  if (INVALID_LABEL.test(label.replace(JOINER_IN_PLACE, ""))) return undefined;
 
-  return `xn--${toPunycode(label)}`;
+  const visible = label.replace(JOINER_AFTER_VIRAMA, "").replace(JOINER_IN_ARABIC, "");
+  return INVALID_LABEL.test(visible) ? undefined : `xn--${toPunycode(label)}`;
 }
 
 function domainToAscii(domain: string): string | undefined {
