@@ -104,6 +104,12 @@ mod once {
 
     #[test]
     #[ignore = "tests/run adds this: it needs guest toolchains"]
+    fn javascript() {
+        from_init_to_a_request("javascript", None);
+    }
+
+    #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn python() {
         let text = "from records import Notes, Taken\nfrom tenter_sdk import Context\n\n\
                     def f(ctx: Context[Notes]) -> None:\n    raise Taken({'by': ctx.data['title']})\n";

@@ -48,6 +48,7 @@ mod saving;
 mod shop;
 #[path = "soaking/mod.rs"]
 mod soak;
+mod sources;
 mod status;
 mod tokens;
 mod uploads;

@@ -32,6 +32,7 @@ pub fn notes(language: &str) -> App {
 
 /// Each example under `guests/` has the same two hooks.
 fn the_example_tidies_refuses_and_describes_a_note(language: &str) {
+    let language = language.trim_end_matches("_source");
     let app = App::copy_of(&checkout(&format!("guests/{language}")));
     let server = app.file("plugins/hooks.wasm", module(&format!("example-{language}"))).serve();
     let note = server.post("/v1/notes", json!({"title": "  Buy more Tea "})).data(201);
@@ -75,10 +76,13 @@ mod released {
     }
 }
 
+// `typescript` and `python` are built by their SDKs' own tools, and the two after them by `source:`.
 suite!(
     #[cfg(test)] rust
     #[ignore = "tests/run adds this: it needs Node.js"] typescript
     #[ignore = "tests/run adds this: it needs Python"] python
+    #[ignore = "tests/run adds this: it downloads an interpreter"] javascript
+    #[ignore = "tests/run adds this: it downloads an interpreter"] python_source
     #[ignore = "tests/run adds this: it needs Go"] go
     #[ignore = "tests/run adds this: it needs Zig"] c
     #[ignore = "tests/run adds this: it needs Node.js"] assemblyscript; [

@@ -4,7 +4,7 @@ use std::process::Command;
 use std::sync::Arc;
 
 use super::database::{Postgres, on_postgres, output, psql};
-use super::{NOTES, SECRET, Server, binary, compiled_cache, guest, is_full_run, setting, sqlite};
+use super::{NOTES, SECRET, Server, binary, cache, guest, is_full_run, setting, sqlite};
 
 /// Clones share the folder and the database.
 #[derive(Clone)]
@@ -34,7 +34,8 @@ impl App {
             url = url.replace(&setting("TENTER_TEST_POSTGRES"), &pooler);
         }
         Self { folder: Arc::new(folder), env: Vec::new(), postgres }
-            .env("TENTER_CACHE_DIR", compiled_cache())
+            .env("TENTER_CACHE_DIR", cache("compiled"))
+            .env("TENTER_INTERPRETERS_DIR", cache("interpreters"))
             .env("JWT_SECRET", SECRET)
             .env("DATABASE_URL", url)
     }

@@ -4,6 +4,7 @@ mod app;
 mod client;
 pub mod database;
 pub mod proxy;
+mod scripts;
 mod server;
 pub mod service;
 mod sqlite;
@@ -93,14 +94,18 @@ pub fn is_full_run() -> bool {
     std::env::var_os("TENTER_TEST_ON").is_some()
 }
 
-/// Where every app keeps its compiled guests, so that each is compiled once.
-pub fn compiled_cache() -> String {
+/// A folder that all apps share, so that each guest is compiled once, and each interpreter prepared once.
+pub fn cache(name: &str) -> String {
     let cache = std::env::var("TENTER_TEST_CACHE");
-    format!("{}/compiled", cache.as_deref().unwrap_or(env!("CARGO_TARGET_TMPDIR")))
+    format!("{}/{name}", cache.as_deref().unwrap_or(env!("CARGO_TARGET_TMPDIR")))
 }
 
-/// A module that `tests/run` built from source, or else the committed build of it.
+/// A module that `tenter build` or `tests/run` built from source, or else the committed build of it.
 pub fn guest(name: &str) -> Vec<u8> {
+    if let Some(module) = scripts::built(name) {
+        return module;
+    }
+
     let path = match name {
         _ if is_full_run() => format!("{}/guests/{name}.wasm", setting("TENTER_TEST_CACHE")).into(),
         "rust" => checkout("tests/frozen/1/guest.wasm"),

@@ -38,6 +38,10 @@ impl Stamp {
 
         Some(Self { size: about.len(), modified: about.modified().ok(), inode, changed })
     }
+
+    pub fn is_written_between(&self, start: SystemTime, end: SystemTime) -> bool {
+        self.modified.is_some_and(|modified| (start..=end).contains(&modified))
+    }
 }
 
 pub type Stamps = BTreeMap<PathBuf, Option<Stamp>>;

@@ -18,10 +18,10 @@ use std::sync::Arc;
 pub use capacity::{Capacity, Share};
 pub use definition::Definition;
 pub use deployment::Deployment;
-pub use files::{Files, Stamp, data_folder, host_folder};
+pub use files::{Files, Stamp, Stamps, data_folder, host_folder};
 pub use modules::{check_hook, load_module};
 pub use router::Router;
-pub use watch::{Reload, watch};
+pub use watch::{Builds, Progress, Rebuild, Reload, watch};
 
 use crate::pipeline::Job;
 use crate::sandbox::Sandbox;

@@ -3,7 +3,9 @@
 //! Each module stands alone. Read `starter.rs` first, which is `tenter init`.
 
 pub mod build;
+mod embedded;
 pub mod pull;
+pub mod script;
 pub mod starter;
 pub mod types;
 
@@ -12,8 +14,10 @@ pub mod types;
 pub enum Language {
     #[default]
     Rust,
-    #[value(aliases = ["ts", "javascript", "js"])]
+    #[value(alias = "ts")]
     TypeScript,
+    #[value(alias = "js")]
+    JavaScript,
     #[value(alias = "py")]
     Python,
     Go,
@@ -25,5 +29,10 @@ pub enum Language {
 impl Language {
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
+    }
+
+    /// The language whose SDK and types it uses.
+    pub fn sdk(self) -> Self {
+        if self == Self::JavaScript { Self::TypeScript } else { self }
     }
 }

@@ -7,11 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::Language;
-
-type Embedded = &'static [(&'static str, &'static [u8])];
-
-const STARTERS: Embedded = include!(concat!(env!("OUT_DIR"), "/starters.rs"));
-const SDKS: Embedded = include!(concat!(env!("OUT_DIR"), "/sdks.rs"));
+use super::embedded::{self, SDKS, STARTERS};
 
 const README: &str = r#"# Notes
 
@@ -29,11 +25,13 @@ const IGNORED: [&str; 6] =
 
 /// Gives the files that were already there, and were left as they are.
 pub fn write(folder: &Path, language: Language) -> Result<Vec<PathBuf>> {
-    let prefix = format!("{}/", language.name());
-    let sdk_in_checkout = format!("../../../guest-sdk/{}", language.name());
+    let sdk_in_checkout = format!("../../../guest-sdk/{}", language.sdk().name());
+    let parts =
+        [(STARTERS, language, folder.to_owned()), (SDKS, language.sdk(), folder.join("sdk"))];
     let mut files = vec![(folder.join("README.md"), README.as_bytes())];
-    for (embedded, place) in [(STARTERS, folder.to_owned()), (SDKS, folder.join("sdk"))] {
-        let own = embedded
+    for (table, language, place) in parts {
+        let prefix = format!("{}/", language.name());
+        let own = table
             .iter()
             .filter_map(|(name, bytes)| Some((place.join(name.strip_prefix(&prefix)?), *bytes)));
         files.extend(own);
@@ -51,7 +49,7 @@ pub fn write(folder: &Path, language: Language) -> Result<Vec<PathBuf>> {
             continue;
         }
         let moved = str::from_utf8(bytes).map(|text| text.replace(&sdk_in_checkout, "../sdk"));
-        create(&path, moved.as_ref().map_or(bytes, String::as_bytes))
+        embedded::create(&path, moved.as_ref().map_or(bytes, String::as_bytes))
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
 
@@ -65,16 +63,6 @@ pub fn write(folder: &Path, language: Language) -> Result<Vec<PathBuf>> {
     extend_gitignore(&gitignore)
         .with_context(|| format!("cannot write {}", gitignore.display()))?;
     Ok(kept)
-}
-
-fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    File::create_new(path)?.write_all(bytes)?;
-    #[cfg(unix)]
-    if bytes.starts_with(b"#!") {
-        fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
-    }
-    Ok(())
 }
 
 /// Appends the lines that the file lacks.

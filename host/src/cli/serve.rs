@@ -9,7 +9,8 @@ use futures_util::FutureExt;
 use super::project::{AppArg, DatabaseArgs, Project};
 use super::signals;
 use crate::app::{App, Deployment, Reload, watch};
-use crate::http::{self, Authenticator, Builds, Host, RateLimiter};
+use crate::author::build::Rebuilder;
+use crate::http::{self, Authenticator, Host, RateLimiter};
 use crate::sandbox::Sandbox;
 use crate::sandbox::recording::{Keep, Recorder};
 
@@ -44,7 +45,8 @@ pub struct Options {
     pub reload: Reload,
     /// Which hook calls to record, and how many recordings to keep.
     pub record: Option<(Keep, usize)>,
-    pub dev: Option<Builds>,
+    /// Present under `tenter dev`.
+    pub rebuilder: Option<Rebuilder>,
 }
 
 impl Place {
@@ -65,7 +67,7 @@ pub async fn run(args: Args) -> Result<()> {
     let sandbox = Project::open(&args.place.app.app)?.sandbox()?;
     let record = args.record.map(|keep| (keep, args.record_limit));
     let reload = if args.no_watch { Reload::WhenAsked } else { Reload::OnChange };
-    serve(args.place, Options { reload, record, dev: None }, sandbox).await
+    serve(args.place, Options { reload, record, rebuilder: None }, sandbox).await
 }
 
 pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Result<()> {
@@ -89,10 +91,12 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
 
     let stop = signals::stop()?.shared();
     let worker = tokio::spawn(crate::jobs::work(deployment.clone(), stop.clone()));
-    let watcher = watch(deployment.clone(), project.files, options.reload, hangups);
+    let builds = options.rebuilder.as_ref().map(Rebuilder::states);
+    let watcher =
+        watch(deployment.clone(), project.files, options.reload, hangups, options.rebuilder);
 
     let address = listener.local_addr()?;
-    if options.dev.is_some() {
+    if builds.is_some() {
         tracing::info!(
             "the inspector is at http://{address}/_tenter, and the API's reference at http://{address}/docs"
         );
@@ -103,7 +107,7 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         deployment: deployment.clone(),
         authenticator: Authenticator::new(secret.as_deref()),
         limiter,
-        dev: options.dev,
+        dev: builds,
     };
     tokio::select! {
         served = http::serve(listener, host, stop) => served?,

@@ -10,9 +10,10 @@ use crate::app::Definition;
 use crate::author::{Language, types};
 
 /// A file that shows the language of the hooks in an app from `tenter init`.
-const MARKS: [(&str, Language); 4] = [
+const MARKS: [(&str, Language); 5] = [
     ("Cargo.toml", Language::Rust),
     ("tsconfig.json", Language::TypeScript),
+    ("jsconfig.json", Language::TypeScript),
     ("pyproject.toml", Language::Python),
     ("go.mod", Language::Go),
 ];
@@ -30,7 +31,7 @@ pub struct Args {
 }
 
 fn typed_language(name: &str) -> Result<Language, &'static str> {
-    let has_types = |language: &Language| MARKS.iter().any(|(_, known)| known == language);
+    let has_types = |language: &Language| MARKS.iter().any(|(_, known)| *known == language.sdk());
     let language = Language::from_str(name, false).ok().filter(has_types);
     language.ok_or("types are written for rust, typescript, python and go")
 }

@@ -1,24 +1,19 @@
 //! `/_tenter`, under `tenter dev`: recent requests, and the state of modules and jobs.
 
-use std::collections::BTreeMap;
 use std::net::IpAddr;
-use std::sync::Arc;
 
 use actix_web::http::header::HOST;
 use actix_web::{HttpRequest, HttpResponse};
-use parking_lot::Mutex;
 use serde_json::{Value, json};
 
 use super::entry::Exchange;
 use super::html;
+use crate::app::Builds;
 use crate::error::{Error, Kind, Result};
 use crate::schema::Isolation;
 use crate::timeline;
 
 const SCRIPT: &str = include_str!("../../assets/pages/inspector.js");
-
-/// By module: "building", or what its last build printed as it failed.
-pub type Builds = Arc<Mutex<BTreeMap<String, String>>>;
 
 /// The name counts too: any site can point one of its own at 127.0.0.1, and a proxy can pass one on.
 fn is_local(request: &HttpRequest) -> bool {

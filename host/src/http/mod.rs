@@ -29,10 +29,9 @@ use actix_web::{HttpServer, web};
 
 pub use auth::{Authenticator, sign};
 
-pub use inspector::Builds;
 pub use rate::RateLimiter;
 
-use crate::app::Deployment;
+use crate::app::{Builds, Deployment};
 
 /// How long a client may leave a response unread.
 #[cfg(target_os = "linux")]

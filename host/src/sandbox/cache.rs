@@ -10,13 +10,22 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use wasmtime::Engine;
+use wasmtime::component::Component;
+use wasmtime::{Engine, Module, Precompiled};
+
+use super::LoadError;
 
 /// Past this, the files that were used longest ago go. A JavaScript or Python guest takes 40 MB.
 const MAX_BYTES: u64 = 1 << 30;
 const EXTENSION: &str = "compiled";
 
+pub enum Compiled {
+    Module(Module),
+    Component(Component),
+}
+
 pub struct Cache {
+    engine: Engine,
     folder: PathBuf,
     /// What else decides the compiled code: the engine, and how this host wraps a core module.
     salt: [u8; 8],
@@ -28,8 +37,9 @@ impl Cache {
         engine.precompile_compatibility_hash().hash(&mut hasher);
         env!("CARGO_PKG_VERSION").hash(&mut hasher);
         super::componentize::hash_recipe(&mut hasher);
+        super::image::hash_recipe(&mut hasher);
 
-        Self { folder, salt: hasher.finish().to_le_bytes() }
+        Self { engine: engine.clone(), folder, salt: hasher.finish().to_le_bytes() }
     }
 
     /// The file for a module's content, and the key that ties a checksum to that content.
@@ -38,8 +48,8 @@ impl Cache {
         (self.folder.join(format!("{key}.{EXTENSION}")), *key.as_bytes())
     }
 
-    /// The code that [`Cache::put`] was given for this content, byte for byte.
-    pub fn get(&self, content: &blake3::Hash) -> Option<Vec<u8>> {
+    /// The code that [`Cache::put`] was given for this content.
+    pub fn get(&self, content: &blake3::Hash) -> Option<Compiled> {
         let (path, key) = self.entry(content);
         let mut code = fs::read(&path).ok()?;
 
@@ -51,12 +61,26 @@ impl Cache {
 
         // `prune` goes by this time.
         File::open(&path).and_then(|file| file.set_modified(SystemTime::now())).ok();
-        Some(code)
+        self.deserialize(&code).ok()
     }
 
-    pub fn put(&self, content: &blake3::Hash, code: &[u8]) {
+    /// Keeps `code`, which this engine has just compiled, and gives it ready to link.
+    pub fn put(&self, content: &blake3::Hash, code: &[u8]) -> Result<Compiled, LoadError> {
+        let compiled = self.deserialize(code).map_err(LoadError::invalid)?;
         if let Err(error) = self.write(content, code) {
             tracing::warn!(folder = %self.folder.display(), "cannot cache compiled code, so each start will compile: {error}");
+        }
+        Ok(compiled)
+    }
+
+    #[allow(unsafe_code)]
+    fn deserialize(&self, code: &[u8]) -> wasmtime::Result<Compiled> {
+        // SAFETY (both blocks): `code` is what this engine's compiler gave, either just now or by
+        // way of a file whose checksum holds.
+        if Engine::detect_precompiled(code) == Some(Precompiled::Module) {
+            unsafe { Module::deserialize(&self.engine, code) }.map(Compiled::Module)
+        } else {
+            unsafe { Component::deserialize(&self.engine, code) }.map(Compiled::Component)
         }
     }
 

@@ -96,7 +96,8 @@ fn encode(module: &[u8]) -> Result<Vec<u8>> {
         .module(module)?
         .adapter(WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER)?
         .adapter("env", &shim)?
-        .validate(true)
+        // Compiling validates it.
+        .validate(false)
         .encode()
 }
 

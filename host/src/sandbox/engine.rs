@@ -1,17 +1,16 @@
 //! The process's one wasmtime engine, and its pool of instance slots.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{Arc, OnceLock};
 
-use parking_lot::Mutex;
 use tokio::sync::Semaphore;
-use wasmtime::component::Linker;
+use wasmtime::component::{Component, Linker};
 use wasmtime::{Config, Enabled, Engine, PoolingAllocationConfig};
 
 use super::cache::Cache;
 use super::program::Program;
 use super::recording::Recorder;
+use super::shared::Shared;
 use super::state::State;
 use super::ticker::Ticker;
 use crate::error::{Error, Result};
@@ -33,6 +32,8 @@ const GUEST_STACK_BYTES: usize = 1 << 20;
 /// Imports run on the rest of the guest's stack.
 const IMPORT_STACK_BYTES: usize = 2 << 20;
 const BACKTRACE_FRAMES: usize = 32;
+/// A snapshot that spans up to this much is mapped, however sparse it is, not copied for each call.
+const MAPPED_IMAGE_BYTES: u64 = 128 << 20;
 
 /// What all guests share: the engine, its linkers, and its pool.
 pub struct Sandbox {
@@ -41,7 +42,9 @@ pub struct Sandbox {
     pub(super) plugin_linker: wasmtime::Linker<State>,
     pub(super) cache: Cache,
     /// Programs that some app version still uses, by their content, so that a reload shares them.
-    pub(super) programs: Mutex<HashMap<blake3::Hash, Weak<Program>>>,
+    pub(super) programs: Shared<Program>,
+    /// The code of those whose memory image is apart from it.
+    pub(super) codes: Shared<Component>,
     pub(super) slots: Arc<Semaphore>,
     pub(super) idle_slots: Arc<Semaphore>,
     pub(super) ticker: Ticker,
@@ -63,7 +66,8 @@ impl Sandbox {
             linker: super::imports::linker(&engine)?,
             plugin_linker: super::plugin::linker(&engine)?,
             cache: Cache::new(cache, &engine),
-            programs: Mutex::default(),
+            programs: Shared::new(),
+            codes: Shared::new(),
             recorder: OnceLock::new(),
             slots: Arc::new(Semaphore::new(SLOTS as usize)),
             idle_slots: Arc::new(Semaphore::new(IDLE_SLOTS as usize)),
@@ -87,13 +91,14 @@ fn new_engine() -> wasmtime::Result<Engine> {
     })
 }
 
-fn base_config() -> Config {
+pub(super) fn base_config() -> Config {
     let mut config = Config::new();
     config
         .epoch_interruption(true)
         .concurrency_support(false)
         .wasm_memory64(false)
         .wasm_relaxed_simd(false)
+        .memory_guaranteed_dense_image_size(MAPPED_IMAGE_BYTES)
         .max_wasm_stack(GUEST_STACK_BYTES)
         .async_stack_size(GUEST_STACK_BYTES + IMPORT_STACK_BYTES)
         .wasm_backtrace_max_frames(std::num::NonZeroUsize::new(BACKTRACE_FRAMES));

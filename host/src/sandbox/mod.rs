@@ -5,13 +5,16 @@
 //!
 //! Read `guests.rs` first, then `instance.rs`, which makes a call. `program.rs` loads a module,
 //! `imports/` has what a guest can call, and `world.rs` has the versions of the WIT.
+//! `snapshot/` makes a module of a script, and `image/` lets all such modules share their code.
 
 mod bindings;
 mod cache;
+mod compile;
 mod componentize;
 mod context;
 mod engine;
 mod guests;
+mod image;
 mod imports;
 mod instance;
 mod limits;
@@ -22,6 +25,8 @@ mod output;
 mod plugin;
 mod program;
 pub mod recording;
+mod shared;
+pub mod snapshot;
 mod state;
 mod ticker;
 mod world;

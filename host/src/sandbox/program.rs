@@ -1,24 +1,23 @@
 //! A module's content, compiled and linked.
 
-use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
-use indicatif::{ProgressBar, ProgressStyle};
-use wasmtime::component::Component;
-use wasmtime::{Engine, InstancePre, Precompiled, ResourcesRequired};
+use wasmtime::component::{Component, Linker};
+use wasmtime::{InstancePre, ResourcesRequired};
 
-use super::Sandbox;
 use super::bindings::ControllerPre;
-use super::componentize::{Form, componentize};
+use super::cache::Compiled;
 use super::engine::{MEMORIES_PER_SLOT, TABLES_PER_SLOT};
+use super::image::{self, Separated};
 use super::state::State;
-
-const SPINNER_TICK: Duration = Duration::from_millis(100);
+use super::{Sandbox, compile};
 
 pub struct Program {
     pub code: Code,
     /// The slots that one instance takes.
     pub slots: u32,
+    /// Keeps the code in [`Sandbox::codes`], for the next program that has the same.
+    _shared_code: Option<Arc<Component>>,
 }
 
 pub enum Code {
@@ -57,83 +56,73 @@ impl Program {
     /// Takes from memory, else from the disk cache, else compiles.
     fn load(sandbox: &Sandbox, name: &str, bytes: &[u8]) -> Result<Arc<Self>, LoadError> {
         let content = blake3::hash(bytes);
-        if let Some(program) = sandbox.programs.lock().get(&content).and_then(Weak::upgrade) {
+        if let Some(program) = sandbox.programs.get(&content) {
             return Ok(program);
         }
 
-        let cached = sandbox.cache.get(&content).and_then(|code| Self::link(sandbox, &code).ok());
-        let program = match cached {
-            Some(program) => Arc::new(program),
+        let cached = sandbox.cache.get(&content).and_then(|code| Self::link(sandbox, code).ok());
+        let program = match cached.or_else(|| Self::load_in_parts(sandbox, name, bytes)) {
+            Some(program) => program,
             None => {
-                let code = compile(sandbox, name, bytes)?;
-                let program = Self::link(sandbox, &code)?;
-                sandbox.cache.put(&content, &code);
-                Arc::new(program)
+                let code = compile::whole(&sandbox.engine, name, bytes)?;
+                Self::link(sandbox, sandbox.cache.put(&content, &code)?)?
             }
         };
-
-        let mut programs = sandbox.programs.lock();
-        programs.retain(|_, program| program.strong_count() > 0);
-        programs.insert(content, Arc::downgrade(&program));
-        Ok(program)
+        Ok(sandbox.programs.insert(content, program))
     }
 
-    #[allow(unsafe_code)]
-    fn link(sandbox: &Sandbox, code: &[u8]) -> Result<Self, LoadError> {
-        // SAFETY (both blocks): `code` is what this engine's compiler gave, either just now or by
-        // way of the cache, which checks it.
-        if Engine::detect_precompiled(code) == Some(Precompiled::Module) {
-            let module = unsafe { wasmtime::Module::deserialize(&sandbox.engine, code) };
-            Self::link_plugin(sandbox, &module.map_err(LoadError::invalid)?)
-        } else {
-            let component = unsafe { Component::deserialize(&sandbox.engine, code) };
-            Self::link_controller(sandbox, &component.map_err(LoadError::invalid)?)
+    /// Links the module's memory image to its code, which other programs may have too.
+    fn load_in_parts(sandbox: &Sandbox, name: &str, bytes: &[u8]) -> Option<Self> {
+        let Separated { code, image } = image::separate(bytes)?;
+        let image = wasmtime::Module::from_binary(&sandbox.engine, &image).ok()?;
+        let component = shared_code(sandbox, name, &code)?;
+
+        let mut linker = sandbox.linker.clone();
+        linker.root().module(image::IMPORT, &image).ok()?;
+        let program = Self::link_controller(&linker, &component).ok()?;
+        Some(Self { _shared_code: Some(component), ..program })
+    }
+
+    fn link(sandbox: &Sandbox, code: Compiled) -> Result<Self, LoadError> {
+        match code {
+            Compiled::Module(module) => Self::link_plugin(sandbox, &module),
+            Compiled::Component(component) => Self::link_controller(&sandbox.linker, &component),
         }
     }
 
     fn link_plugin(sandbox: &Sandbox, module: &wasmtime::Module) -> Result<Self, LoadError> {
         super::plugin::check_exports(module)?;
         let linked = sandbox.plugin_linker.instantiate_pre(module).map_err(LoadError::import)?;
-        Ok(Self { code: Code::Plugin(linked), slots: slots_for(module.resources_required()) })
+        let slots = slots_for(module.resources_required());
+        Ok(Self { code: Code::Plugin(linked), slots, _shared_code: None })
     }
 
-    fn link_controller(sandbox: &Sandbox, component: &Component) -> Result<Self, LoadError> {
-        let linked = sandbox.linker.instantiate_pre(component).map_err(LoadError::import)?;
+    fn link_controller(linker: &Linker<State>, component: &Component) -> Result<Self, LoadError> {
+        let linked = linker.instantiate_pre(component).map_err(LoadError::import)?;
         let controller = ControllerPre::new(linked).map_err(LoadError::invalid)?;
         let slots = component.resources_required().map_or(1, slots_for);
-        Ok(Self { code: Code::Controller(controller), slots })
+        Ok(Self { code: Code::Controller(controller), slots, _shared_code: None })
     }
+}
+
+/// Takes from memory, else from the disk cache, else compiles.
+fn shared_code(sandbox: &Sandbox, name: &str, code: &[u8]) -> Option<Arc<Component>> {
+    // The key differs from that of a whole module with the same bytes, which would not import an image.
+    let content = blake3::Hasher::new_derive_key(image::IMPORT).update(code).finalize();
+    if let Some(component) = sandbox.codes.get(&content) {
+        return Some(component);
+    }
+
+    let compiled = sandbox.cache.get(&content).or_else(|| {
+        let compiled = compile::without_image(&sandbox.engine, name, code)?;
+        sandbox.cache.put(&content, &compiled).ok()
+    })?;
+    let Compiled::Component(component) = compiled else { return None };
+    Some(sandbox.codes.insert(content, component))
 }
 
 fn slots_for(needs: ResourcesRequired) -> u32 {
     let for_memories = needs.num_memories.div_ceil(MEMORIES_PER_SLOT);
     let for_tables = needs.num_tables.div_ceil(TABLES_PER_SLOT);
     for_memories.max(for_tables).max(1)
-}
-
-fn compile(sandbox: &Sandbox, name: &str, bytes: &[u8]) -> Result<Vec<u8>, LoadError> {
-    let form = Form::of(bytes).map_err(LoadError::invalid)?;
-
-    let started = Instant::now();
-    tracing::info!(module = name, bytes = bytes.len(), "compiling");
-    let spinner = start_spinner(name)?;
-    let compiled = match form {
-        Form::Plugin => sandbox.engine.precompile_module(bytes),
-        Form::Component => sandbox.engine.precompile_component(bytes),
-        Form::Core => sandbox.engine.precompile_component(&componentize(bytes)?),
-    };
-    spinner.finish_and_clear();
-
-    let code = compiled.map_err(LoadError::invalid)?;
-    tracing::info!(module = name, ms = started.elapsed().as_millis() as u64, "compiled");
-    Ok(code)
-}
-
-/// It draws only on a terminal.
-fn start_spinner(name: &str) -> Result<ProgressBar, LoadError> {
-    let style = ProgressStyle::with_template("{spinner} compiling {msg} {elapsed}")
-        .map_err(LoadError::invalid)?;
-    let spinner = ProgressBar::new_spinner().with_style(style).with_message(name.to_owned());
-    spinner.enable_steady_tick(SPINNER_TICK);
-    Ok(spinner)
 }

@@ -89,7 +89,22 @@ pub enum Isolation {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Build {
+pub enum Build {
+    Command(BuildCommand),
+    Script(Script),
+}
+
+/// A program that Tenter builds itself, with an interpreter.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Script {
+    /// From the app's root, and inside it.
+    pub source: PathBuf,
+    /// How long its top-level code may run.
+    pub time_limit: Duration,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct BuildCommand {
     /// For `sh`, in the app's folder.
     pub command: String,
     pub watch: Vec<PathBuf>,

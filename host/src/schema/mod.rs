@@ -31,7 +31,10 @@ mod yaml;
 
 pub use caller::{Auth, RowAccess, Tenancy, User};
 pub use code::Code;
-pub use config::{Build, Config, Cors, Isolation, Limits, ModuleSettings, QueryText, Secrets};
+pub use config::{
+    Build, BuildCommand, Config, Cors, Isolation, Limits, ModuleSettings, QueryText, Script,
+    Secrets,
+};
 pub use declared::{DeclaredError, Errors};
 pub use diagnostic::{At, Report};
 pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload};

@@ -136,7 +136,7 @@ fn model(definition: &Definition) -> Model<'_> {
 pub fn generate(definition: &Definition, language: Language) -> Option<String> {
     let write = match language {
         Language::Rust => rust::write,
-        Language::TypeScript => typescript::write,
+        Language::TypeScript | Language::JavaScript => typescript::write,
         Language::Python => python::write,
         Language::Go => go::write,
         Language::C | Language::AssemblyScript => return None,

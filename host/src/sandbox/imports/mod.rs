@@ -18,7 +18,7 @@ use serde_json::Value;
 use wasmtime::Engine;
 use wasmtime::component::Linker;
 
-pub use wasi::Wasi;
+pub use wasi::{Wasi, printing_to};
 
 use super::bindings;
 use super::state::{Scope, State};

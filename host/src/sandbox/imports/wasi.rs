@@ -26,6 +26,20 @@ pub struct Wasi {
     table: ResourceTable,
 }
 
+/// A context with nothing but clocks, randomness, stdout and stderr.
+pub fn printing_to(output: &Output) -> WasiCtxBuilder {
+    let mut builder = WasiCtx::builder();
+    builder
+        .stdout(Pipe { output: output.clone(), stream: Stream::Stdout })
+        .stderr(Pipe { output: output.clone(), stream: Stream::Stderr });
+    builder
+        .allow_tcp(false)
+        .allow_udp(false)
+        .allow_ip_name_lookup(false)
+        .max_random_size(MAX_RANDOM_BYTES);
+    builder
+}
+
 impl State {
     /// What AssemblyScript seeds its generator with.
     pub fn seed(&self) -> f64 {
@@ -36,16 +50,7 @@ impl State {
     }
 
     pub fn wasi_builder(&self) -> WasiCtxBuilder {
-        let mut builder = WasiCtx::builder();
-        builder
-            .stdout(Pipe { output: self.output.clone(), stream: Stream::Stdout })
-            .stderr(Pipe { output: self.output.clone(), stream: Stream::Stderr });
-        builder
-            .allow_tcp(false)
-            .allow_udp(false)
-            .allow_ip_name_lookup(false)
-            .max_random_size(MAX_RANDOM_BYTES);
-
+        let mut builder = printing_to(&self.output);
         if let Some(tape) = &self.tape {
             builder
                 .secure_random(tape.clone())

@@ -1,20 +1,46 @@
 //! One entry under `modules`.
 
+use std::path::{Component, PathBuf};
 use std::time::Duration;
 
-use crate::schema::node::Node;
-use crate::schema::{Build, Isolation, ModuleSettings, Report};
+use super::hook::module_path;
+use crate::schema::node::{Keys, Node};
+use crate::schema::{Build, BuildCommand, Code, Isolation, ModuleSettings, Report, Script};
 
-const KEYS: &str = "read write queries jobs http headers sensitive config build isolation \
+const KEYS: &str = "read write queries jobs http headers sensitive config build source isolation \
                     timeout_ms job_timeout_ms memory_mb http_response_mb log_kb context_mb file_mb instances max_calls";
 
 const KB: usize = 1 << 10;
 const MB: usize = 1 << 20;
 const MAX_TIMEOUT_MS: u64 = 3_600_000;
 
-fn parse_build(node: &Node, report: &Report) -> Option<Build> {
+fn parse_build(keys: &Keys, time_limit: Duration) -> Option<Build> {
+    let report = keys.report;
+    match (keys.get("build"), keys.get("source")) {
+        (None, None) => None,
+        (Some(build), None) => parse_command(build, report).map(Build::Command),
+        (None, Some(source)) => {
+            Some(Build::Script(Script { source: parse_source(source, report)?, time_limit }))
+        }
+        (Some(_), Some(source)) => {
+            let message = "a module is built from its `source` or by its `build`, not both";
+            report.refuse(Code::ConflictingSettings, &source.at, message)
+        }
+    }
+}
+
+fn parse_source(node: &Node, report: &Report) -> Option<PathBuf> {
+    let source = module_path(node.text(report)?);
+    let is_inside = source.components().all(|part| matches!(part, Component::Normal(_)));
+    if !is_inside || source.extension().is_none() {
+        return node.expected("a file inside the app, such as hooks/main.ts", report);
+    }
+    Some(source)
+}
+
+fn parse_command(node: &Node, report: &Report) -> Option<BuildCommand> {
     let keys = node.keys("command watch", report);
-    Some(Build {
+    Some(BuildCommand {
         command: keys.need("command")?.text(report)?.into(),
         watch: keys.texts("watch").into_iter().map(Into::into).collect(),
     })
@@ -23,7 +49,6 @@ fn parse_build(node: &Node, report: &Report) -> Option<Build> {
 pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
     let keys = node.keys(KEYS, report);
     let usual = ModuleSettings::default();
-    let build = keys.get("build").and_then(|node| parse_build(node, report));
 
     let grant = |key| {
         keys.list(key)
@@ -35,6 +60,7 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
     let isolations = [("fresh", Isolation::Fresh), ("reuse", Isolation::Reuse)];
     let size = |key, most: usize, unit: usize| keys.within(key, 1..=most).map(|size| size * unit);
     let duration = |key| keys.within(key, 1..=MAX_TIMEOUT_MS).map(Duration::from_millis);
+    let job_timeout = duration("job_timeout_ms").unwrap_or(usual.job_timeout);
 
     ModuleSettings {
         read: grant("read"),
@@ -54,7 +80,7 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
             .iter()
             .map(|(key, value)| (key.name(), value.json()))
             .collect(),
-        build,
+        build: parse_build(&keys, job_timeout),
         secrets: usual.secrets,
         needs_text_role: usual.needs_text_role,
         isolation: keys
@@ -62,7 +88,7 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
             .and_then(|node| node.choice(&isolations, report))
             .unwrap_or(usual.isolation),
         timeout: duration("timeout_ms").unwrap_or(usual.timeout),
-        job_timeout: duration("job_timeout_ms").unwrap_or(usual.job_timeout),
+        job_timeout,
         http_response_bytes: size("http_response_mb", 1024, MB)
             .unwrap_or(usual.http_response_bytes),
         memory_bytes: size("memory_mb", 4096, MB).unwrap_or(usual.memory_bytes),
