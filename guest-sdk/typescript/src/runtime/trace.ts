@@ -8,7 +8,8 @@ export const ORIGINS = "__tenterOrigins";
 const MAX_FRAMES = 30;
 
 /** The frames of a stack that lie in the bundle, by their place in the author's files. */
-function frames(stack: string, origins: string[]): string[] {
+function bundleFrames(stack: string): string[] {
+  const origins = String(Reflect.get(globalThis, ORIGINS)).split("\n");
   return stack.split("\n").flatMap((frame) => {
     const [, name, file, line] = /^(.*?)@.*?([^/]*):(\d+):\d+$/.exec(frame) ?? [];
     const origin = file === BUNDLE && origins[Number(line) - 1];
@@ -16,15 +17,18 @@ function frames(stack: string, origins: string[]): string[] {
   });
 }
 
-/** An uncaught value for the log: its message and stack, then those of its causes. */
-export function describe(thrown: unknown): string {
-  const origins = String(Reflect.get(globalThis, ORIGINS)).split("\n");
+/**
+ * An uncaught value for the log: its message and stack, then those of its causes.
+ *
+ * @param frames Gives the lines to show of a stack, whose form is the engine's own.
+ */
+export function describe(thrown: unknown, frames = bundleFrames): string {
   const chain = new Set([thrown]);
   const lines: string[] = [];
   for (const error of chain) {
     lines.push(`${error === thrown ? "Uncaught" : "Caused by"} ${show(error)}`);
     if (!(error instanceof Error)) continue;
-    lines.push(...frames(error.stack ?? "", origins).slice(0, MAX_FRAMES));
+    lines.push(...frames(error.stack ?? "").slice(0, MAX_FRAMES));
     if (error.cause !== undefined) chain.add(error.cause);
     if (error instanceof AggregateError) error.errors.forEach((inner) => chain.add(inner));
   }
