@@ -32,7 +32,7 @@ void bridge_release(void) {
 
 // Outside an import this allocates a hook's name, or the stack and state of the host's adapter for
 // WASI, which must last. The extra byte is for the name's NUL. An import's strings are UTF-8 on
-// both sides, so the host never asks to resize one. NOLINTNEXTLINE(misc-use-internal-linkage): the
+// both sides, so the host never asks to resize one. NOLINTBEGIN(misc-use-internal-linkage): the
 // linker exports no static function.
 EXPORT("cabi_realloc") void *bridge_export_realloc(void *old, size_t old_size, size_t alignment,
                                                    size_t size) {
@@ -44,3 +44,4 @@ EXPORT("cabi_realloc") void *bridge_export_realloc(void *old, size_t old_size, s
     if (!fresh) abort();
     return fresh;
 }
+// NOLINTEND(misc-use-internal-linkage)

@@ -8,10 +8,10 @@
 // QuickJS measures the stack in memory, but each call also takes some of the host's own stack, of
 // which a guest has 1 MiB and whose end is a trap. This much allows 1,000 plain calls. A recursive
 // getter, the costliest way to call that was measured, has then used seven eighths of that MiB.
-enum { STACK_BYTES = 320 << 10 };
+enum { STACK_BYTES = 320 * 1024 };
 
 // Collecting cycles writes to every page of the heap, so it waits until a call has allocated this.
-enum { BYTES_BEFORE_COLLECTING = 4 << 20 };
+enum { BYTES_BEFORE_COLLECTING = 4 * 1024 * 1024 };
 
 static const char RUNTIME_NAME[] = "tenter:sdk";
 static const char RUNTIME_PATH[] = "/engine/runtime.js";
@@ -63,13 +63,13 @@ static bridge_list to_list(JSValueConst array) {
     return (bridge_list){items, (size_t)count};
 }
 
-static JSValue compile_module(const char *name, const char *path) {
-    bridge_string source = engine_read_file(context, path);
+static JSValue compile_module(JSContext *ctx, const char *name, const char *path) {
+    bridge_string source = engine_read_file(ctx, path);
     if (!source.bytes) return JS_EXCEPTION;
 
     int flags = JS_EVAL_TYPE_MODULE | JS_EVAL_FLAG_COMPILE_ONLY;
-    JSValue module = JS_Eval(context, source.bytes, source.size, name, flags);
-    js_free(context, (void *)source.bytes);
+    JSValue module = JS_Eval(ctx, source.bytes, source.size, name, flags);
+    js_free(ctx, (void *)source.bytes);
     return module;
 }
 
@@ -80,7 +80,7 @@ static JSModuleDef *load_module(JSContext *ctx, const char *name, void *opaque) 
         return NULL;
     }
 
-    JSValue module = compile_module(BUNDLE_NAME, BUNDLE_PATH);
+    JSValue module = compile_module(ctx, BUNDLE_NAME, BUNDLE_PATH);
     if (JS_IsException(module)) return NULL;
     // The context holds on to each of its modules.
     JS_FreeValue(ctx, module);
@@ -101,11 +101,46 @@ static void add_natives(void) {
     JS_FreeValue(context, global);
 }
 
+// Makes `context` anew.
+static JSRuntime *start_quickjs(void) {
+    engine_abandon_free_blocks();
+    JSRuntime *runtime = JS_NewRuntime2(&engine_heap, NULL);
+    context = runtime ? JS_NewContext(runtime) : NULL;
+    if (!context) abort();
+
+    JS_SetMaxStackSize(runtime, STACK_BYTES);
+    JS_SetGCThreshold(runtime, BYTES_BEFORE_COLLECTING);
+    return runtime;
+}
+
+// A call writes to the reference count of each function and string that it uses. The compiler
+// leaves those scattered among its garbage, and reading them back from bytecode packs them
+// together.
+static bridge_string compile_runtime(void) {
+    JSRuntime *runtime = start_quickjs();
+
+    JSValue module = or_fail_build(compile_module(context, RUNTIME_NAME, RUNTIME_PATH));
+    size_t size = 0;
+    uint8_t *bytes =
+        JS_WriteObject(context, &size, module, JS_WRITE_OBJ_BYTECODE | JS_WRITE_OBJ_STRIP_SOURCE);
+    if (!bytes) abort();
+    bridge_string bytecode = bridge_copy((bridge_string){(const char *)bytes, size});
+
+    js_free(context, bytes);
+    JS_FreeValue(context, module);
+    JS_FreeContext(context);
+    JS_FreeRuntime(runtime);
+    return bytecode;
+}
+
 // Gives the runtime's exports.
-static JSValue start_runtime(void) {
-    JSValue module = or_fail_build(compile_module(RUNTIME_NAME, RUNTIME_PATH));
+static JSValue start_runtime(bridge_string bytecode) {
+    engine_abandon_free_blocks();
+    JSValue module = or_fail_build(JS_ReadObject(context, (const uint8_t *)bytecode.bytes,
+                                                 bytecode.size, JS_READ_OBJ_BYTECODE));
     JSModuleDef *definition = JS_VALUE_GET_PTR(module);
 
+    engine_abandon_free_blocks();
     JSValue promise = or_fail_build(JS_EvalFunction(context, module));
     if (JS_PromiseState(context, promise) == JS_PROMISE_REJECTED) {
         or_fail_build(JS_Throw(context, JS_PromiseResult(context, promise)));
@@ -116,15 +151,13 @@ static JSValue start_runtime(void) {
 }
 
 void adapter_load(void) {
-    JSRuntime *runtime = JS_NewRuntime2(&engine_heap, NULL);
-    context = runtime ? JS_NewContext(runtime) : NULL;
-    if (!context) abort();
-    JS_SetMaxStackSize(runtime, STACK_BYTES);
-    JS_SetGCThreshold(runtime, BYTES_BEFORE_COLLECTING);
+    bridge_string bytecode = compile_runtime();
+
+    JSRuntime *runtime = start_quickjs();
     JS_SetModuleLoaderFunc(runtime, NULL, load_module, NULL);
     add_natives();
 
-    JSValue exports = start_runtime();
+    JSValue exports = start_runtime(bytecode);
     JSValue load = JS_GetPropertyStr(context, exports, "load");
     hook_names = or_fail_build(JS_Call(context, load, JS_UNDEFINED, 0, NULL));
     run_hook = JS_GetPropertyStr(context, exports, "run");

@@ -28,7 +28,11 @@ void engine_forget_seed(void);
 
 extern const JSMallocFunctions engine_heap;
 
-// Readies the heap for the snapshot. Later allocations lie side by side, past all that is in it.
+// Gives up the small blocks that are free, which are scattered over the heap, so that later
+// allocations lie side by side.
+void engine_abandon_free_blocks(void);
+
+// The same, for the last time before the snapshot.
 void engine_seal_heap(void);
 
 static inline void engine_add_function(JSContext *ctx, JSValueConst object, const char *name,

@@ -17,7 +17,7 @@ enum {
     LARGEST_SMALL_SIZE = 1024 - HEADER_SIZE,
     SIZE_CLASS_COUNT = (LARGEST_SMALL_SIZE / ALIGNMENT) + 1,
     // libc adds a header of its own, and rounds up to a power of two.
-    CHUNK_SIZE = (256 << 10) - 64,
+    CHUNK_SIZE = (256 * 1024) - 64,
 };
 
 typedef struct free_block {
@@ -120,8 +120,17 @@ const JSMallocFunctions engine_heap = {
     .js_malloc_usable_size = usable_size,
 };
 
+void engine_abandon_free_blocks(void) {
+    for (size_t size_class = 0; size_class < SIZE_CLASS_COUNT; size_class++) {
+        while (heap.free_lists[size_class]) {
+            free_block *block = heap.free_lists[size_class];
+            heap.free_lists[size_class] = block->next;
+            memset((char *)block - HEADER_SIZE, 0, HEADER_SIZE + sizeof *block);
+        }
+    }
+}
+
 void engine_seal_heap(void) {
-    // The free blocks are scattered over the whole heap, and are given up.
-    memset((void *)heap.free_lists, 0, sizeof heap.free_lists);
+    engine_abandon_free_blocks();
     heap.is_sealed = true;
 }

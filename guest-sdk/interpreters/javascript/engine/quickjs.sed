@@ -14,3 +14,8 @@ s/if (\([a-z]*_check_stack_overflow([a-z>-]*, 0)\))/if (TAKE_STACK(256), \1)/
   n
   s/^{$/{ TAKE_STACK(1024);/
 }
+
+# The error for a bad regular expression in the source already has a stack, without the literal's
+# place, which QuickJS then fails to replace. So the first is dropped.
+s|/\* add the line number info \*/|JSValue error = s->ctx->rt->current_exception;\
+if (JS_IsError(error)) set_value(s->ctx, \&JS_VALUE_GET_OBJ(error)->u.object_data, JS_UNDEFINED);|

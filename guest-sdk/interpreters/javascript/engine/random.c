@@ -21,7 +21,7 @@ static uint64_t next_bits(void) {
 
     uint64_t bits = __builtin_rotateleft64(state[0] + state[1], 17) + state[0];
     uint64_t mixed = state[0] ^ state[1];
-    state[0] = __builtin_rotateleft64(state[0], 49) ^ mixed ^ (mixed << 21);
+    state[0] = __builtin_rotateleft64(state[0], 49) ^ mixed ^ (mixed << 21U);
     state[1] = __builtin_rotateleft64(mixed, 28);
     return bits;
 }
@@ -30,7 +30,7 @@ static JSValue random_number(JSContext *ctx, JSValueConst self, int argc, JSValu
     (void)self;
     (void)argc;
     (void)argv;
-    return JS_NewFloat64(ctx, (double)(next_bits() >> 11) * 0x1p-53);
+    return JS_NewFloat64(ctx, (double)(next_bits() >> 11U) * 0x1p-53);
 }
 
 static JSValue fill_random(JSContext *ctx, JSValueConst self, int argc, JSValueConst *argv) {

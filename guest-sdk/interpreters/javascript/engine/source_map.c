@@ -28,14 +28,14 @@ static bool ends_segment(char character) {
 // bit.
 static int32_t read_number(const char **cursor) {
     uint32_t bits = 0;
-    for (int shift = 0; shift < 32 && !ends_segment(**cursor); shift += 5) {
+    for (unsigned shift = 0; shift < 32 && !ends_segment(**cursor); shift += 5) {
         uint32_t digit = base64_digit(*(*cursor)++);
-        bits |= (digit & 31) << shift;
+        bits |= (digit & 31U) << shift;
         if (digit < 32) break;
     }
 
-    int32_t magnitude = (int32_t)(bits >> 1);
-    return bits & 1 ? -magnitude : magnitude;
+    int32_t magnitude = (int32_t)(bits >> 1U);
+    return bits & 1U ? -magnitude : magnitude;
 }
 
 // Counts the mappings at which the source's line changes, and writes them if `out` is not NULL.

@@ -14,6 +14,7 @@ import { BridgeHost } from "./host.js";
 import { drain } from "./loop.js";
 import { loadProgram } from "./program.js";
 import { describe } from "./stack.js";
+import { warmUp } from "./warm-up.js";
 
 export * from "../index.js";
 
@@ -29,6 +30,7 @@ export function load(): string[] {
     throw describe(thrown);
   }
 
+  warmUp();
   stopClock();
   return [...hooks.keys()];
 }
