@@ -2,10 +2,11 @@
 
 import sys
 
-from . import calls, growth, http, loading, postgres, scale
+from . import calls, growth, http, loading, postgres, scale, scripts
 from .common import processor_ticks
 
-PARTS = {part.__name__.rpartition(".")[2]: part.run for part in (calls, http, scale, growth, postgres, loading)}
+MODULES = (calls, http, scale, growth, postgres, loading, scripts)
+PARTS = {part.__name__.rpartition(".")[2]: part.run for part in MODULES}
 
 for name in sys.argv[1:] or PARTS:
     if name not in PARTS:

@@ -93,6 +93,7 @@ def serving(*command: object, flag: str) -> Iterator[Server]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     env = {"PATH": os.environ["PATH"], "RUST_LOG": "error", "TENTER_CACHE_DIR": str(BENCH / "compiled")}
+    env["TENTER_INTERPRETERS_DIR"] = os.environ["TENTER_INTERPRETERS_DIR"]
     process = subprocess.Popen([*map(str, command), flag, f"127.0.0.1:{port}"], env=env, stdout=subprocess.DEVNULL)
     try:
         deadline = time.monotonic() + 300

@@ -35,7 +35,10 @@ impl ComponentInterpreter {
         let instance = run.timed(self.initialize(&mut store)).await?;
 
         let mut loaded = Loaded { store, instance, failure: None };
-        let component = Wizer::new().snapshot_component(&self.context, &mut loaded).await?;
+        // Wizer would take the export from the core module, and leave the component's reference to it.
+        let mut wizer = Wizer::new();
+        wizer.keep_init_func(true);
+        let component = wizer.snapshot_component(&self.context, &mut loaded).await?;
         loaded.failure.map_or(Ok(component), Err)
     }
 
