@@ -1,6 +1,6 @@
 modules:
   plugins/hooks.wasm:
-    build: { command: hooks/build, watch: [hooks] }
+    source: hooks/src/hooks.ts
     # A module has its context and the log. Grant it the rest here, such as:
     # read: [notes]
 
