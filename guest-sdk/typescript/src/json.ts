@@ -7,6 +7,13 @@ const MANY_DIGITS = new RegExp("\\d".repeat(16));
 const LONG_NUMBER = /(?:^|[\s:,[])-?\d{16}/;
 const INTEGER = /^-?\d+$/;
 
+let hasLongNumber = (text: string) => MANY_DIGITS.test(text) && LONG_NUMBER.test(text);
+
+/** For an engine whose regular expressions are slow, and which has that search in native code. */
+export function useLongNumberSearch(search: (text: string) => boolean): void {
+  hasLongNumber = search;
+}
+
 // The guest's engine can see and write a number's source text. Node 20, which may run a unit test,
 // cannot: there an integer travels as a string that starts with a mark.
 const { rawJSON } = JSON as { rawJSON?: (text: string) => unknown };
@@ -30,7 +37,7 @@ function parseWithMarks(text: string): unknown {
 
 /** As `JSON.parse`, but an integer that a `number` cannot hold exactly is a `bigint`. */
 export function parseJson<T = unknown>(text: string): T {
-  const suspect = text.length >= 16 && MANY_DIGITS.test(text) && LONG_NUMBER.test(text);
+  const suspect = text.length >= 16 && hasLongNumber(text);
   if (!suspect) return JSON.parse(text) as T;
   return (rawJSON ? JSON.parse(text, reviveFromSource) : parseWithMarks(text)) as T;
 }

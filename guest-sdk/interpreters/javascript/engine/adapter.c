@@ -91,6 +91,7 @@ static void add_natives(void) {
     JSValue natives = JS_NewObject(context);
     engine_add_operations(context, natives);
     engine_add_text(context, natives);
+    engine_add_json(context, natives);
     engine_add_random(context, natives);
     engine_add_events(context, natives);
     engine_add_files(context, natives);

@@ -18,6 +18,7 @@ bridge_string engine_read_file(JSContext *ctx, const char *path);
 // Each of these adds its functions to `natives`.
 void engine_add_operations(JSContext *ctx, JSValueConst natives);
 void engine_add_text(JSContext *ctx, JSValueConst natives);
+void engine_add_json(JSContext *ctx, JSValueConst natives);
 void engine_add_random(JSContext *ctx, JSValueConst natives);
 void engine_add_events(JSContext *ctx, JSValueConst natives);
 void engine_add_files(JSContext *ctx, JSValueConst natives);

@@ -4,6 +4,7 @@
 
 /* eslint-disable @typescript-eslint/only-throw-error -- the engine takes the text to log */
 
+import { useLongNumberSearch } from "../json.js";
 import type { AnyHook } from "../runtime/call.js";
 import { hooksOf } from "../runtime/hooks.js";
 import { call } from "./call.js";
@@ -12,6 +13,7 @@ import type { ErrorList } from "./error-list.js";
 import { installGlobals } from "./globals.js";
 import { BridgeHost } from "./host.js";
 import { drain } from "./loop.js";
+import { natives } from "./natives.js";
 import { loadProgram } from "./program.js";
 import { describe } from "./stack.js";
 import { warmUp } from "./warm-up.js";
@@ -23,6 +25,7 @@ let hooks = new Map<string, AnyHook>();
 /** Gives the names of the program's hooks. */
 export function load(): string[] {
   try {
+    useLongNumberSearch(natives.hasLongNumber);
     installGlobals();
     hooks = hooksOf(loadProgram());
     drain();

@@ -31,6 +31,8 @@ interface Natives {
 
   encodeUtf8: (text: string) => Uint8Array;
   decodeUtf8: (bytes: Uint8Array) => string;
+  /** Whether JSON text has 16 digits together, where a number may start. */
+  hasLongNumber: (text: string) => boolean;
 
   /** `Math.random`, which the host seeds anew in each call. */
   random: () => number;
