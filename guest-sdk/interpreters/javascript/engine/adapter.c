@@ -6,9 +6,9 @@
 #include "engine.h"
 
 // QuickJS measures the stack in memory, but each call also takes some of the host's own stack, of
-// which a guest has 1 MiB and whose end is a trap. This much allows 1,000 plain calls. A recursive
-// getter, the costliest way to call that was measured, has then used seven eighths of that MiB.
-enum { STACK_BYTES = 320 * 1024 };
+// which a guest has 1 MiB and whose end is a trap. This much allows 1,100 plain calls. A recursive
+// getter, the costliest way to call that was measured, has then used five sixths of that MiB.
+enum { STACK_BYTES = 288 * 1024 };
 
 // Collecting cycles writes to every page of the heap, so it waits until a call has allocated this.
 enum { BYTES_BEFORE_COLLECTING = 4 * 1024 * 1024 };

@@ -3,6 +3,9 @@
 # Its arenas keep a page for each size of block. See heap.c.
 s/^#define JS_ARENA_LARGE_BLOCKS_ONLY 0$/#define JS_ARENA_LARGE_BLOCKS_ONLY 1/
 
+# WebAssembly has no computed goto, and a plain switch is quicker than the compiler's stand-in.
+s/^#define DIRECT_DISPATCH  1$/#define DIRECT_DISPATCH  0/
+
 # A recursive function such as JSON's parser keeps next to nothing on the stack that QuickJS measures,
 # and would run the host's stack out first, which traps. So each takes some as it checks.
 1i\
