@@ -107,7 +107,7 @@ fn one_file_builds_offline_with_no_toolchain(samples: &Samples) {
     std::fs::remove_dir_all(app.path("hooks")).unwrap();
     let server = app.serve();
     assert_eq!(stored(&server, "Kim@Example.com"), "kim@example.com");
-    assert_eq!(create(&server, "a@example.org").error(409)["message"], "that domain is taken");
+    assert_eq!(create(&server, "a@example.org").error(409)["message"], "Conflict: that domain is taken");
 }
 
 fn a_fault_is_named_by_the_authors_file_and_line(samples: &Samples) {
