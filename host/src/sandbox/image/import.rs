@@ -76,7 +76,19 @@ impl<'a> Survey<'a> {
         let [memory] = sections::items_of(&self.modules[index], SectionId::Memory)?[..] else {
             return None;
         };
-        Some((index as u32, RoundtripReencoder.memory_type(memory).ok()?))
+        let memory = RoundtripReencoder.memory_type(memory).ok()?;
+        Some((index as u32, MemoryType { minimum: self.pages_expected()?, ..memory }))
+    }
+
+    /// The most that any module asks of a memory that it imports, as Python's libraries do.
+    fn pages_expected(&self) -> Option<u64> {
+        let mut pages = 0;
+        for module in &self.modules {
+            for memory in sections::imported_memories(module)? {
+                pages = pages.max(memory.initial);
+            }
+        }
+        Some(pages)
     }
 
     /// wasmtime cannot tell what a component needs once it imports a module.

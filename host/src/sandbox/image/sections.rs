@@ -1,7 +1,7 @@
 //! The outermost sections of a module or a component, which need not be decoded to be copied.
 
 use wasm_encoder::{RawSection, SectionId};
-use wasmparser::{BinaryReader, FromReader, SectionLimited};
+use wasmparser::{BinaryReader, FromReader, Imports, MemoryType, SectionLimited, TypeRef};
 
 /// The magic number, the version and the layer.
 const HEADER_BYTES: usize = 8;
@@ -31,4 +31,16 @@ pub fn items_of<'a, T: FromReader<'a>>(module: &[RawSection<'a>], id: SectionId)
 pub fn is_custom(section: &RawSection, name: &str) -> bool {
     let own_name = BinaryReader::new(section.data, 0).read_string().ok();
     section.id == u8::from(SectionId::Custom) && own_name == Some(name)
+}
+
+pub fn imported_memories(module: &[RawSection]) -> Option<Vec<MemoryType>> {
+    let groups: Vec<Imports> = items_of(module, SectionId::Import)?;
+    let mut memories = Vec::new();
+    for import in groups.into_iter().flatten() {
+        let (_, import) = import.ok()?;
+        if let TypeRef::Memory(memory) = import.ty {
+            memories.push(memory);
+        }
+    }
+    Some(memories)
 }

@@ -81,13 +81,8 @@ fn separate_module(bytes: &[u8]) -> Option<Separated> {
 /// The module's memory, if it has just one, which is its own.
 fn only_memory(module: &[RawSection]) -> Option<MemoryType> {
     let [memory] = sections::items_of(module, SectionId::Memory)?[..] else { return None };
-
-    let imports: Vec<wasmparser::Imports> = sections::items_of(module, SectionId::Import)?;
-    for import in imports.into_iter().flatten() {
-        let (_, import) = import.ok()?;
-        if matches!(import.ty, wasmparser::TypeRef::Memory(_)) {
-            return None;
-        }
+    if !sections::imported_memories(module)?.is_empty() {
+        return None;
     }
     RoundtripReencoder.memory_type(memory).ok()
 }

@@ -11,7 +11,7 @@ fn program(text: &str, pages: u32, extra: &str) -> Vec<u8> {
             (core module $first (func (export "one") (result i32) i32.const 1))
             (core module $main
                 (import "first" "one" (func $one (result i32)))
-                (memory {pages})
+                (memory (export "memory") {pages})
                 (data (i32.const 0) "{filler}")
                 (data $kept "p")
                 (data (i32.const 80000) "{text}")
@@ -53,6 +53,14 @@ fn programs_that_differ_in_their_data_have_one_code() {
 fn a_passive_segment_keeps_its_index() {
     let parts = separate(&program("a", 2, "")).unwrap();
     assert_eq!(byte_at(&parts.code, &parts.image, 90_000), b'p');
+}
+
+#[test]
+fn a_library_may_import_the_memory_at_a_size() {
+    let library = r#"(core module $library (import "main" "memory" (memory 2)))
+                     (core instance (instantiate $library (with "main" (instance $b))))"#;
+    let parts = separate(&program("a", 3, library)).unwrap();
+    assert_eq!(byte_at(&parts.code, &parts.image, 80_000), b'a');
 }
 
 #[test]
