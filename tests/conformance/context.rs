@@ -58,7 +58,8 @@ pub fn values_pass_through_exactly(language: &str) {
 }
 
 pub fn a_body_of_one_mebibyte_fits_the_default_limits(language: &str) {
-    let server = notes(language).serve();
+    // The limits of size. How long it takes depends on what else the machine is doing.
+    let server = notes(language).settings("timeout_ms: 20000").serve();
     let title = "aé".repeat(((1 << 20) - 20) / 3);
     // The clock is read between, since WASI's adapter lives in the memory that the body has just filled.
     let steps = json!([

@@ -50,12 +50,12 @@ const TYPESCRIPT: Samples = Samples {
 
 const PYTHON: Samples = Samples {
     extension: "py",
-    tidy: r#"from tenter_sdk import ConflictError, hook
+    tidy: r#"from tenter_sdk import Conflict, hook
 
 @hook
 def before(ctx):
     if ctx.input["email"].endswith("@example.org"):
-        raise ConflictError("that domain is taken")
+        raise Conflict("that domain is taken")
     ctx.input["email"] = ctx.input["email"].lower()
 "#,
     importing: "from tenter_sdk import hook\nfrom words import word\n@hook\ndef before(ctx): ctx.input['email'] = word",
@@ -107,7 +107,10 @@ fn one_file_builds_offline_with_no_toolchain(samples: &Samples) {
     std::fs::remove_dir_all(app.path("hooks")).unwrap();
     let server = app.serve();
     assert_eq!(stored(&server, "Kim@Example.com"), "kim@example.com");
-    assert_eq!(create(&server, "a@example.org").error(409)["message"], "Conflict: that domain is taken");
+    assert_eq!(
+        create(&server, "a@example.org").error(409)["message"],
+        "Conflict: that domain is taken"
+    );
 }
 
 fn a_fault_is_named_by_the_authors_file_and_line(samples: &Samples) {
