@@ -216,3 +216,16 @@ fn memory_and_descriptors_level_off_over_100_000_calls_and_200_reloads() {
     println!("kB and descriptors after 50 reloads: {early:?}; after 200: {late:?}");
     assert!(late.0 < early.0 + (16 << 10) && late.1 <= early.1 + 8, "{early:?} grew to {late:?}");
 }
+
+#[test]
+#[ignore = "tests/run adds this: it needs the released guests built"]
+fn once_a_released_sdks_module_is_compiled_its_other_programs_are_not() {
+    for language in ["typescript", "python"] {
+        let server = crate::conformance::notes(language).serve();
+        let other = guest(&format!("released-{language}"));
+        assert!(server.reload(|app| app.write("guest.wasm", other)));
+
+        server.post("/v1/notes", json!({"title": "t"})).data(201);
+        assert!(!server.log().contains("compiling"), "{language}");
+    }
+}

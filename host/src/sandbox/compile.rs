@@ -26,8 +26,8 @@ pub fn whole(engine: &Engine, name: &str, bytes: &[u8]) -> Result<Vec<u8>, LoadE
 pub fn without_image(engine: &Engine, name: &str, code: &[u8]) -> Option<Vec<u8>> {
     let component = match Form::of(code).ok()? {
         Form::Plugin => return None,
-        Form::Component => image::import_memory(code)?,
-        Form::Core => image::import_memory(&componentize(code).ok()?)?,
+        Form::Component => image::import_image(code)?,
+        Form::Core => image::import_image(&componentize(code).ok()?)?,
     };
     announced(name, &component, |bytes| engine.precompile_component(bytes)).ok()
 }

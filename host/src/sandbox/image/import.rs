@@ -1,4 +1,4 @@
-//! Rewrites a component so that the core module whose data was taken imports its memory.
+//! Rewrites a component so that its core modules import what was taken from them.
 //!
 //! The image is imported and instantiated before all else, so it is core type 0, core module 0 and
 //! core instance 0, and every other index of those kinds grows by one.
@@ -8,21 +8,22 @@ use wasm_encoder::reencode::{
 };
 use wasm_encoder::{
     Component, ComponentImportSection, ComponentSectionId, ComponentTypeRef, CoreTypeSection,
-    ImportSection, InstanceSection, MemoryType, Module, ModuleArg, ModuleType, RawSection,
-    SectionId,
+    EntityType, ImportSection, InstanceSection, MemoryType, Module, ModuleArg, ModuleType,
+    RawSection, SectionId,
 };
 use wasmparser::{ComponentAlias, ComponentOuterAliasKind, Instance, Parser, Payload};
 
-use super::{IMPORT, MARK, MEMORY, sections};
+use super::{GLOBAL, GLOBALS_MARK, IMPORT, MEMORY, MEMORY_MARK, global_name, sections};
 use crate::sandbox::engine::{MEMORIES_PER_SLOT, TABLES_PER_SLOT};
 
 /// `code` is from [`super::separate`], as a component. An instance of the result fits one slot.
-pub fn import_memory(code: &[u8]) -> Option<Vec<u8>> {
-    let survey = Survey::of(code)?;
-    let (marked, memory) = survey.marked_module()?;
+pub fn import_image(code: &[u8]) -> Option<Vec<u8>> {
+    let importers = Survey::of(code)?.importers()?;
 
     let mut image_type = ModuleType::new();
-    image_type.export(MEMORY, memory.into());
+    for (name, entity) in importers.iter().flat_map(|importer| &importer.imports) {
+        image_type.export(name, *entity);
+    }
     let mut types = CoreTypeSection::new();
     types.ty().module(&image_type);
 
@@ -31,9 +32,46 @@ pub fn import_memory(code: &[u8]) -> Option<Vec<u8>> {
     component.section(ComponentImportSection::new().import(IMPORT, ComponentTypeRef::Module(0)));
     component.section(InstanceSection::new().instantiate::<_, &str>(0, []));
 
-    let mut rewriter = Rewriter { marked, memory, modules_seen: 0, depth: 0 };
+    let mut rewriter = Rewriter { importers, modules_seen: 0, depth: 0 };
     rewriter.parse_component(&mut component, Parser::new(0), code).ok()?;
     Some(component.finish())
+}
+
+/// A core module that imports all that one of its sections defined. As these come after its other imports,
+/// each keeps its index.
+struct Importer {
+    module: u32,
+    section: SectionId,
+    imports: Vec<(String, EntityType)>,
+}
+
+impl Importer {
+    fn rewrite(&self, module: &[u8]) -> Option<Module> {
+        let sections = sections::read(module)?;
+        let mut imports = ImportSection::new();
+        for group in sections::items_of(&sections, SectionId::Import)? {
+            RoundtripReencoder.parse_imports(&mut imports, group).ok()?;
+        }
+        for (name, entity) in &self.imports {
+            imports.import(IMPORT, name, *entity);
+        }
+
+        // Only types come before imports.
+        let leading = [SectionId::Custom, SectionId::Type].map(u8::from);
+        let replaced = [SectionId::Import, self.section].map(u8::from);
+        let place = sections.iter().position(|section| !leading.contains(&section.id))?;
+
+        let mut rewritten = Module::new();
+        for (index, section) in sections.iter().enumerate() {
+            if index == place {
+                rewritten.section(&imports);
+            }
+            if !replaced.contains(&section.id) {
+                rewritten.section(section);
+            }
+        }
+        Some(rewritten)
+    }
 }
 
 /// The core modules of a component that has no others than those it defines at its top level.
@@ -61,23 +99,45 @@ impl<'a> Survey<'a> {
         (count_modules(code)? == survey.modules.len()).then_some(survey)
     }
 
-    /// Its index and its memory. It must have just one instance, since two would share the image.
-    fn marked_module(&self) -> Option<(u32, MemoryType)> {
-        let is_marked = |module: &Vec<RawSection>| {
-            module.iter().any(|section| sections::is_custom(section, MARK))
-        };
-        let index = self.modules.iter().position(is_marked)?;
-        let is_only_one = self.modules.iter().rposition(is_marked) == Some(index);
-        let instances = self.instantiated.iter().filter(|module| **module as usize == index);
-        if !is_only_one || instances.count() != 1 || !self.fits_one_slot()? {
-            return None;
+    fn importers(&self) -> Option<Vec<Importer>> {
+        let [with_memory] = self.marked(MEMORY_MARK)[..] else { return None };
+        let mut importers = vec![self.memory_importer(with_memory)?];
+        match self.marked(GLOBALS_MARK)[..] {
+            [] => {}
+            [with_globals] => importers.push(self.globals_importer(with_globals)?),
+            _ => return None,
         }
 
-        let [memory] = sections::items_of(&self.modules[index], SectionId::Memory)?[..] else {
-            return None;
+        // Two instances of a module would share what each should have of its own.
+        let has_one_instance = |importer: &Importer| {
+            self.instantiated.iter().filter(|module| **module == importer.module).count() == 1
         };
+        (importers.iter().all(has_one_instance) && self.fits_one_slot()?).then_some(importers)
+    }
+
+    fn marked(&self, mark: &str) -> Vec<usize> {
+        let is_marked = |index: &usize| {
+            self.modules[*index].iter().any(|section| sections::is_custom(section, mark))
+        };
+        (0..self.modules.len()).filter(is_marked).collect()
+    }
+
+    fn memory_importer(&self, module: usize) -> Option<Importer> {
+        let section = SectionId::Memory;
+        let [memory] = sections::items_of(&self.modules[module], section)?[..] else { return None };
         let memory = RoundtripReencoder.memory_type(memory).ok()?;
-        Some((index as u32, MemoryType { minimum: self.pages_expected()?, ..memory }))
+        let memory = MemoryType { minimum: self.pages_expected()?, ..memory };
+
+        let imports = vec![(MEMORY.into(), memory.into())];
+        Some(Importer { module: module as u32, section, imports })
+    }
+
+    fn globals_importer(&self, module: usize) -> Option<Importer> {
+        let section = SectionId::Global;
+        let globals: Vec<wasmparser::Global> = sections::items_of(&self.modules[module], section)?;
+
+        let imports = (0..globals.len()).map(|index| (global_name(index), GLOBAL.into())).collect();
+        Some(Importer { module: module as u32, section, imports })
     }
 
     /// The most that any module asks of a memory that it imports, as Python's libraries do.
@@ -139,8 +199,7 @@ fn count_modules(code: &[u8]) -> Option<usize> {
 }
 
 struct Rewriter {
-    marked: u32,
-    memory: MemoryType,
+    importers: Vec<Importer>,
     modules_seen: u32,
     /// How far inside nested components and types it is. Those have indexes of their own.
     depth: u32,
@@ -154,29 +213,8 @@ impl Rewriter {
         index.saturating_add((self.depth == levels_out).into())
     }
 
-    fn with_imported_memory(&self, module: &[u8]) -> Option<Module> {
-        let sections = sections::read(module)?;
-        let mut imports = ImportSection::new();
-        for group in sections::items_of(&sections, SectionId::Import)? {
-            RoundtripReencoder.parse_imports(&mut imports, group).ok()?;
-        }
-        imports.import(IMPORT, MEMORY, self.memory);
-
-        // Only types come before imports.
-        let leading = [SectionId::Custom, SectionId::Type].map(u8::from);
-        let replaced = [SectionId::Import, SectionId::Memory].map(u8::from);
-        let place = sections.iter().position(|section| !leading.contains(&section.id))?;
-
-        let mut rewritten = Module::new();
-        for (index, section) in sections.iter().enumerate() {
-            if index == place {
-                rewritten.section(&imports);
-            }
-            if !replaced.contains(&section.id) {
-                rewritten.section(section);
-            }
-        }
-        Some(rewritten)
+    fn importer(&self, module: u32) -> Option<&Importer> {
+        self.importers.iter().find(|importer| importer.module == module)
     }
 }
 
@@ -216,8 +254,8 @@ impl ReencodeComponent for Rewriter {
         module: &[u8],
     ) -> Result<(), Error<Malformed>> {
         let id = ComponentSectionId::CoreModule.into();
-        if self.modules_seen == self.marked {
-            let rewritten = self.with_imported_memory(module).ok_or(Error::UserError(Malformed))?;
+        if let Some(importer) = self.importer(self.modules_seen) {
+            let rewritten = importer.rewrite(module).ok_or(Error::UserError(Malformed))?;
             component.section(&RawSection { id, data: rewritten.as_slice() });
         } else {
             component.section(&RawSection { id, data: module });
@@ -232,7 +270,9 @@ impl ReencodeComponent for Rewriter {
         instance: Instance<'_>,
     ) -> Result<(), Error<Malformed>> {
         match instance {
-            Instance::Instantiate { module_index, args } if module_index == self.marked => {
+            Instance::Instantiate { module_index, args }
+                if self.importer(module_index).is_some() =>
+            {
                 let mut arguments = vec![(IMPORT, ModuleArg::Instance(0))];
                 for argument in args {
                     let instance = self.instance_index(argument.index);

@@ -3,7 +3,7 @@
 //! An interpreter's module has the same code for every program, and only its memory differs. So an
 //! edit compiles nothing but a module that has a memory and no functions.
 //!
-//! [`separate`] runs at every load, and is quick. [`import_memory`] runs before a compilation, and makes
+//! [`separate`] runs at every load, and is quick. [`import_image`] runs before a compilation, and makes
 //! the code take its memory from the image, which the linker supplies as [`IMPORT`]. Whatever does not
 //! have the usual form gives `None`, and is compiled whole.
 
@@ -13,15 +13,24 @@ mod separate;
 #[cfg(test)]
 mod tests;
 
-pub use import::import_memory;
+use wasm_encoder::{GlobalType, ValType};
+
+pub use import::import_image;
 pub use separate::{Separated, separate};
 
 /// The name under which the code imports the image.
 pub const IMPORT: &str = "tenter-memory-image";
 /// What the image exports.
 const MEMORY: &str = "memory";
-/// A custom section in the core module whose memory was taken.
-const MARK: &str = "tenter:imports-memory";
+/// Custom sections, in the core module whose memory was taken, and in one whose globals were.
+const MEMORY_MARK: &str = "tenter:imports-memory";
+const GLOBALS_MARK: &str = "tenter:imports-globals";
+/// The type of each global in an image.
+const GLOBAL: GlobalType = GlobalType { val_type: ValType::I32, mutable: true, shared: false };
+
+fn global_name(index: usize) -> String {
+    format!("global{index}")
+}
 
 /// Hashes all that decides what code becomes, for the cache's key.
 pub fn hash_recipe(hasher: &mut impl std::hash::Hasher) {

@@ -3,14 +3,17 @@
 use wasm_encoder::reencode::{Reencode, RoundtripReencoder};
 use wasm_encoder::{
     Component, ComponentSectionId, ConstExpr, CustomSection, DataCountSection, DataSection, Encode,
-    ExportKind, ExportSection, MemorySection, MemoryType, Module, RawSection, SectionId,
+    ExportKind, ExportSection, GlobalSection, MemorySection, MemoryType, Module, RawSection,
+    SectionId,
 };
 use wasmparser::{Data, DataKind, Operator, Parser};
 
-use super::{MARK, MEMORY, sections};
+use super::{GLOBAL, GLOBALS_MARK, MEMORY, MEMORY_MARK, global_name, sections};
 
 /// A module with less data than this is no interpreter, so its code changes with each edit anyway.
 const MIN_DATA_BYTES: usize = 64 << 10;
+/// Code is slower to reach a global that it imports, so only a small module gives up its own.
+const MAX_ADAPTER_BYTES: usize = 64 << 10;
 /// How a data segment starts that has a memory's index and an offset.
 const ACTIVE_SEGMENT: u8 = 2;
 
@@ -21,45 +24,55 @@ pub struct Separated {
     pub image: Vec<u8>,
 }
 
-pub fn separate(bytes: &[u8]) -> Option<Separated> {
-    if Parser::is_component(bytes) {
-        separate_component(bytes)
-    } else if Parser::is_core_wasm(bytes) {
-        separate_module(bytes)
-    } else {
-        None
-    }
+/// What the modules have given up.
+struct Image {
+    memory: MemoryType,
+    data: DataSection,
+    globals: Vec<i32>,
 }
 
-/// Takes the image of the first core module that has one.
-fn separate_component(bytes: &[u8]) -> Option<Separated> {
+pub fn separate(bytes: &[u8]) -> Option<Separated> {
+    let (code, image) =
+        if Parser::is_component(bytes) { take_from_component(bytes)? } else { take_memory(bytes)? };
+    Some(Separated { code, image: image.encode() })
+}
+
+/// Takes the memory of the first core module that has an image, and the globals of WASI's adapter.
+fn take_from_component(bytes: &[u8]) -> Option<(Vec<u8>, Image)> {
     let mut code = Component::new();
     let mut image = None;
+    let mut globals = None;
     for section in sections::read(bytes)? {
-        let is_module = section.id == u8::from(ComponentSectionId::CoreModule);
+        let id = section.id;
+        let is_module = id == u8::from(ComponentSectionId::CoreModule);
         if is_module
             && image.is_none()
-            && let Some(module) = separate_module(section.data)
+            && let Some((module, taken)) = take_memory(section.data)
         {
-            code.section(&RawSection { id: section.id, data: &module.code });
-            image = Some(module.image);
+            code.section(&RawSection { id, data: &module });
+            image = Some(taken);
+        } else if is_module
+            && globals.is_none()
+            && let Some((module, taken)) = take_globals(section.data)
+        {
+            code.section(&RawSection { id, data: &module });
+            globals = Some(taken);
         } else {
             code.section(&section);
         }
     }
-    Some(Separated { image: image?, code: code.finish() })
+    Some((code.finish(), Image { globals: globals.unwrap_or_default(), ..image? }))
 }
 
-fn separate_module(bytes: &[u8]) -> Option<Separated> {
+fn take_memory(bytes: &[u8]) -> Option<(Vec<u8>, Image)> {
     let module = sections::read(bytes).filter(|_| Parser::is_core_wasm(bytes))?;
     let memory = only_memory(&module)?;
-
     let segments: Vec<Data> = sections::items_of(&module, SectionId::Data)?;
-    let image = write_image(memory, &segments)?;
-    if image.len() < MIN_DATA_BYTES {
+    if segments.iter().map(|segment| segment.data.len()).sum::<usize>() < MIN_DATA_BYTES {
         return None;
     }
 
+    let image = Image { memory, data: active_segments(&segments)?, globals: Vec::new() };
     let passive = passive_segments(&segments);
     let mut code = Module::new();
     for section in &module {
@@ -73,9 +86,60 @@ fn separate_module(bytes: &[u8]) -> Option<Separated> {
             code.section(section);
         }
     }
-    code.section(&CustomSection { name: MARK.into(), data: Default::default() });
+    code.section(&CustomSection { name: MEMORY_MARK.into(), data: Default::default() });
 
-    Some(Separated { code: code.finish(), image })
+    Some((code.finish(), image))
+}
+
+/// In a snapshot, the adapter's globals point into the heap, at other places for each program.
+fn take_globals(bytes: &[u8]) -> Option<(Vec<u8>, Vec<i32>)> {
+    let module = sections::read(bytes).filter(|_| bytes.len() <= MAX_ADAPTER_BYTES)?;
+    let value_of = |global: &wasmparser::Global| {
+        let is_usual = RoundtripReencoder.global_type(global.ty).ok()? == GLOBAL;
+        constant(&global.init_expr).filter(|_| is_usual)
+    };
+    let globals = sections::items_of(&module, SectionId::Global)?;
+    let values: Vec<i32> = globals.iter().map(value_of).collect::<Option<_>>()?;
+    if values.iter().all(|value| *value == 0) || sections::imported_memories(&module)?.is_empty() {
+        return None;
+    }
+
+    let mut code = Module::new();
+    for section in &module {
+        if section.id == u8::from(SectionId::Global) {
+            code.section(&global_section(&vec![0; values.len()]));
+        } else {
+            code.section(section);
+        }
+    }
+    code.section(&CustomSection { name: GLOBALS_MARK.into(), data: Default::default() });
+
+    Some((code.finish(), values))
+}
+
+fn global_section(values: &[i32]) -> GlobalSection {
+    let mut section = GlobalSection::new();
+    for value in values {
+        section.global(GLOBAL, &ConstExpr::i32_const(*value));
+    }
+    section
+}
+
+impl Image {
+    fn encode(&self) -> Vec<u8> {
+        let mut exports = ExportSection::new();
+        exports.export(MEMORY, ExportKind::Memory, 0);
+        for index in 0..self.globals.len() {
+            exports.export(&global_name(index), ExportKind::Global, index as u32);
+        }
+
+        let mut image = Module::new();
+        image.section(MemorySection::new().memory(self.memory));
+        image.section(&global_section(&self.globals));
+        image.section(&exports);
+        image.section(&self.data);
+        image.finish()
+    }
 }
 
 /// The module's memory, if it has just one, which is its own.
@@ -87,7 +151,7 @@ fn only_memory(module: &[RawSection]) -> Option<MemoryType> {
     RoundtripReencoder.memory_type(memory).ok()
 }
 
-fn write_image(memory: MemoryType, segments: &[Data]) -> Option<Vec<u8>> {
+fn active_segments(segments: &[Data]) -> Option<DataSection> {
     let mut data = DataSection::new();
     for segment in segments {
         if let DataKind::Active { memory_index, offset_expr } = &segment.kind {
@@ -99,17 +163,12 @@ fn write_image(memory: MemoryType, segments: &[Data]) -> Option<Vec<u8>> {
             data.raw(&encoded);
         }
     }
-
-    let mut image = Module::new();
-    image.section(MemorySection::new().memory(memory));
-    image.section(ExportSection::new().export(MEMORY, ExportKind::Memory, 0));
-    image.section(&data);
-    Some(image.finish())
+    Some(data)
 }
 
-/// An offset that depends on a global is known only to the module that has the global.
-fn constant(offset: &wasmparser::ConstExpr) -> Option<i32> {
-    let mut operators = offset.get_operators_reader();
+/// A value that depends on a global is known only to the module that has the global.
+fn constant(expression: &wasmparser::ConstExpr) -> Option<i32> {
+    let mut operators = expression.get_operators_reader();
     match (operators.read().ok()?, operators.read().ok()?) {
         (Operator::I32Const { value }, Operator::End) => Some(value),
         _ => None,

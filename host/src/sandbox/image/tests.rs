@@ -28,7 +28,7 @@ fn program(text: &str, pages: u32, extra: &str) -> Vec<u8> {
 
 fn byte_at(code: &[u8], image: &[u8], address: u32) -> u8 {
     let engine = Engine::default();
-    let component = Component::from_binary(&engine, &import_memory(code).unwrap()).unwrap();
+    let component = Component::from_binary(&engine, &import_image(code).unwrap()).unwrap();
     let mut linker = Linker::new(&engine);
     linker.root().module(IMPORT, &Module::from_binary(&engine, image).unwrap()).unwrap();
 
@@ -64,12 +64,32 @@ fn a_library_may_import_the_memory_at_a_size() {
 }
 
 #[test]
+fn an_adapters_globals_go_with_the_image() {
+    let with_global = |value: u8| {
+        let adapter = format!(
+            r#"(core module $adapter
+                (import "main" "memory" (memory 0))
+                (global $state (mut i32) (i32.const {value}))
+                (func $start (i32.store8 (i32.const 85000) (global.get $state)))
+                (start $start))
+            (core instance (instantiate $adapter (with "main" (instance $b))))"#
+        );
+        separate(&program("a", 2, &adapter)).unwrap()
+    };
+    let old = with_global(7);
+    let new = with_global(200);
+
+    assert!(old.code == new.code);
+    assert_eq!(byte_at(&old.code, &new.image, 85_000), 200);
+}
+
+#[test]
 fn two_instances_of_a_module_never_share_an_image() {
     let again = r#"(core instance (instantiate $main (with "first" (instance $a))))"#;
     let passed_on = r#"(export "main" (core module $main))"#;
     for extra in [again, passed_on] {
         let parts = separate(&program("a", 2, extra)).unwrap();
-        assert!(import_memory(&parts.code).is_none(), "{extra}");
+        assert!(import_image(&parts.code).is_none(), "{extra}");
     }
 }
 
@@ -77,7 +97,7 @@ fn two_instances_of_a_module_never_share_an_image() {
 fn a_component_that_needs_several_slots_stays_whole() {
     let memories = "(core module $m (memory 1) (memory 1)) (core instance (instantiate $m))";
     let parts = separate(&program("a", 2, memories)).unwrap();
-    assert!(import_memory(&parts.code).is_none());
+    assert!(import_image(&parts.code).is_none());
 }
 
 #[test]
