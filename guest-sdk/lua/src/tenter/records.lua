@@ -1,0 +1,97 @@
+-- The app's data, inside the request's transaction.
+
+local check = require "tenter.check"
+local json = require "tenter.json"
+
+--- One value, or the values of a composite key in the schema's order.
+---@alias tenter.Key string|integer|any[]
+
+---@class tenter.Query
+---@field filter? table<string, any> Such as `{ status = "open", total = { gte = 5 } }`.
+---@field sort? string[] Field names, each with `-` in front for descending order.
+---@field limit? integer
+---@field offset? integer
+
+--- The rows of one resource. Each row that it gives is a copy: `update` stores a change.
+---@class tenter.Records
+---@field private host tenter.Host
+---@field private resource string
+local Records = {}
+Records.__index = Records
+
+local QUERY_KEYS = { filter = true, sort = true, limit = true, offset = true }
+
+local function key_text(key)
+  if type(key) == "string" then
+    return key
+  elseif math.type(key) == "integer" or json.is_array(key) then
+    return json.encode(key)
+  end
+  error(("an id is a string, an integer or a list, not %s"):format(key), 3)
+end
+
+local function query_text(query)
+  if query == nil then
+    return "{}"
+  end
+  check.type(query, "table", "query")
+  check.keys(query, QUERY_KEYS, "a query")
+
+  -- An empty table would be written as an object.
+  local sort = query.sort
+  if type(sort) == "table" and next(sort) == nil then
+    sort = nil
+  end
+  return json.encode { filter = query.filter, sort = sort, limit = query.limit, offset = query.offset }
+end
+
+---@param host tenter.Host
+---@param resource string
+---@return tenter.Records
+function Records.new(host, resource)
+  return setmetatable({ host = host, resource = resource }, Records)
+end
+
+--- Raises `not_found` if there is no such row.
+---@param id tenter.Key
+---@return table<string, any>
+function Records:get(id)
+  return json.decode(self.host("records.get", self.resource, key_text(id)))
+end
+
+--- At most 1,000 rows.
+---@param query? tenter.Query
+---@return table<string, any>[]
+function Records:find(query)
+  return json.decode(self.host("records.find", self.resource, query_text(query)))
+end
+
+---@param query? tenter.Query
+---@return integer
+function Records:count(query)
+  return json.decode(self.host("records.count", self.resource, query_text(query)))
+end
+
+--- Gives the row as it was stored.
+---@param row table<string, any>
+---@return table<string, any>
+function Records:create(row)
+  check.type(row, "table", "row")
+  return json.decode(self.host("records.create", self.resource, json.encode(row)))
+end
+
+--- Gives the row as it was stored.
+---@param id tenter.Key
+---@param change table<string, any>
+---@return table<string, any>
+function Records:update(id, change)
+  check.type(change, "table", "change")
+  return json.decode(self.host("records.update", self.resource, key_text(id), json.encode(change)))
+end
+
+---@param id tenter.Key
+function Records:delete(id)
+  self.host("records.delete", self.resource, key_text(id))
+end
+
+return Records
