@@ -35,16 +35,16 @@ end
 
 local hooks, names = program.load()
 
-local function explain(raised)
-  return errors.find(raised) or report.describe(raised)
-end
-
 --- Gives the hook's error as the bridge has it, or nil. For a crash, it raises what to log.
 ---@param name string
 ---@return string[]?
 local function run(name)
   if not hooks[name] then
     return wire.from_error(errors.internal("no hook is named " .. name))
+  end
+
+  local function explain(raised)
+    return errors.find(raised) or report.describe(raised, hooks[name])
   end
 
   local succeeded, failure = xpcall(context.run, explain, hooks[name], context.new(host))

@@ -54,6 +54,11 @@ local function locate(name)
     end
     missing[#missing + 1] = path
   end
+
+  -- Making one of them is a reason to build again.
+  for _, path in ipairs(missing) do
+    files.list(path)
+  end
   return nil, missing
 end
 
@@ -61,11 +66,6 @@ local function search_files(name)
   local path, missing = locate(name)
   if path then
     return modules.compile(path), path
-  end
-
-  -- Making one of them is a reason to build again.
-  for _, candidate in ipairs(missing) do
-    files.list(candidate)
   end
   return "no file '" .. table.concat(missing, "'\n\tno file '") .. "'"
 end
@@ -97,13 +97,27 @@ function modules.install(source)
   package.searchers = { package.searchers[1], search_files }
 end
 
+-- A library may mention a module that is for another Lua, such as LuaJIT, and never require it here.
+local function compile_for_later(name)
+  local path = locate(name)
+  if not path then
+    return nil
+  elseif not path:find("lua_modules/", 1, true) then
+    return modules.compile(path)
+  end
+
+  local succeeded, result = pcall(modules.compile, path)
+  return succeeded and result or function()
+    error(tostring(result), 0)
+  end
+end
+
 --- Compiles the modules that only a function's body requires, and leaves them to be run then.
 function modules.compile_mentioned()
   -- Compiling one may lengthen the list.
   for _, name in ipairs(mentioned) do
     if package.loaded[name] == nil and not package.preload[name] then
-      local chunk = search_files(name)
-      package.preload[name] = type(chunk) == "function" and chunk or nil
+      package.preload[name] = compile_for_later(name)
     end
   end
 end

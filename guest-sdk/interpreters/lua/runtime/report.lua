@@ -34,7 +34,7 @@ end
 local function app_frames()
   local frames = {}
   for level = 1, MOST_LEVELS do
-    local frame = debug.getinfo(level, "Sln")
+    local frame = debug.getinfo(level, "Sl")
     if not frame then
       return frames, false
     elseif frame.source:find("^@") and not frame.source:find("^@/sdk/") then
@@ -51,36 +51,47 @@ end
 local function title_of(frame)
   if frame.what == "main" then
     return "main chunk"
-  elseif frame.name then
-    return ("function '%s'"):format(frame.name)
   end
   return ("function <%s:%d>"):format(frame.short_src, frame.linedefined)
 end
 
+local function traceback(frames, is_cut_short)
+  local lines = { "stack traceback:" }
+  for _, frame in ipairs(frames) do
+    local line = ("\t%s in %s"):format(place_of(frame), title_of(frame))
+    if line ~= lines[#lines] then
+      lines[#lines + 1] = line
+    end
+  end
+
+  if is_cut_short then
+    lines[#lines + 1] = "\t..."
+  end
+  return table.concat(lines, "\n")
+end
+
 --- A message handler for `xpcall`.
 ---@param raised any
+---@param hook? function To blame, if none of the app's code is on the stack.
 ---@return string
-function report.describe(raised)
+function report.describe(raised, hook)
   if getmetatable(raised) == Verbatim then
     return raised.text
   end
 
   local message = to_text(raised):gsub("^/sdk/[^:]*:%d+: ", "")
   local frames, is_cut_short = app_frames()
-  if #frames == 0 then
+  if #frames == 0 and type(hook) == "function" then
+    frames[1] = debug.getinfo(hook, "S")
+    frames[1].currentline = frames[1].linedefined
+  elseif #frames == 0 then
     return message
-  elseif not message:find("^[^\n:]+%.lua:%d+:") then
-    message = place_of(frames[1]) .. " " .. message
   end
 
-  local lines = { message, "stack traceback:" }
-  for _, frame in ipairs(frames) do
-    lines[#lines + 1] = ("\t%s in %s"):format(place_of(frame), title_of(frame))
+  if not message:find("^[^\n:]+%.lua:%d+:") then
+    message = place_of(frames[1]) .. " " .. message
   end
-  if is_cut_short then
-    lines[#lines + 1] = "\t..."
-  end
-  return table.concat(lines, "\n")
+  return message .. "\n" .. traceback(frames, is_cut_short)
 end
 
 return report
