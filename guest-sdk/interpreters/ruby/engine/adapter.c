@@ -24,7 +24,7 @@ const outcome *ruby_send(value receiver, uint32_t method, value *arguments, size
 enum { RUBY_FALSE = 0 };
 
 // Ruby's stack grows down from here, towards the adapter's own stack and data.
-static char *const STACK_TOP = (char *)(16 << 20); // NOLINT(performance-no-int-to-ptr)
+static char *const STACK_TOP = (char *)0x1000000; // NOLINT(performance-no-int-to-ptr)
 // The linker's name for the end of the adapter's data.
 extern char __heap_base[]; // NOLINT(bugprone-reserved-identifier)
 
@@ -85,6 +85,7 @@ void adapter_load(void) {
     start_ruby();
 
     bridge_string code = give(BOOT);
+    // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the code is Ruby's now.
     const outcome *boot = ruby_eval(code.bytes, code.size);
     if (!succeeded(boot)) _Exit(1);
 

@@ -14,17 +14,17 @@ typedef struct {
     char *end;
 } buffer;
 
-// The heap's extension of one of Ruby's buffers. Ruby does not say when it has done with a buffer,
-// so the extension is kept for the next that has the same address.
+// The heap's extension of one of Ruby's buffers.
 typedef struct extension {
     struct extension *next;
     const buffer *owner;
-    char *bytes;
+    size_t size;
+    char bytes[];
 } extension;
 
 enum { UNWINDING = 1 };
 // Twice the host's stack, whose frames hold the same values.
-enum { SCRATCH_SIZE = 2 << 20 };
+enum { SCRATCH_SIZE = 2 * 1024 * 1024 };
 
 FROM_RUBY("asyncify_start_unwind") void asyncify_start_unwind(buffer *target);
 FROM_RUBY("asyncify_stop_unwind") void asyncify_stop_unwind(void);
@@ -35,25 +35,38 @@ static buffer scratch;
 static buffer *destination;
 static extension *extensions;
 
-static extension *extension_of(const buffer *owner) {
-    for (extension *known = extensions; known; known = known->next) {
-        if (known->owner == owner) return known;
+// Ruby does not say when it frees a buffer. But one that no longer points to its extension has been
+// written over, and one that overlaps the newest cannot still be in use.
+static bool is_abandoned(const extension *known, const buffer *newest) {
+    if (known->owner->end != known->bytes + known->size) return true;
+
+    uintptr_t old_start = (uintptr_t)known->owner;
+    uintptr_t new_start = (uintptr_t)newest;
+    uintptr_t distance = old_start > new_start ? old_start - new_start : new_start - old_start;
+    return distance < (uintptr_t)(newest->end - newest->top);
+}
+
+static void free_abandoned(const buffer *newest) {
+    extension **link = &extensions;
+    while (*link) {
+        extension *known = *link;
+        if (is_abandoned(known, newest)) {
+            *link = known->next;
+            free(known);
+        } else {
+            link = &known->next;
+        }
     }
-
-    extension *fresh = malloc(sizeof *fresh);
-    if (!fresh) abort();
-
-    *fresh = (extension){.next = extensions, .owner = owner};
-    extensions = fresh;
-    return fresh;
 }
 
 static void extend(buffer *small, size_t size) {
-    extension *large = extension_of(small);
-    free(large->bytes);
-    large->bytes = malloc(size);
-    if (!large->bytes) abort();
+    free_abandoned(small);
 
+    extension *large = malloc(sizeof *large + size);
+    if (!large) abort();
+
+    *large = (extension){.next = extensions, .owner = small, .size = size};
+    extensions = large;
     *small = (buffer){large->bytes, large->bytes + size};
 }
 

@@ -11,8 +11,7 @@ module Tenter
       # What core methods require when they are called, by the words that show that they may be.
       ON_DEMAND = {
         /\bunicode_normalize/ => "unicode_normalize/normalize",
-        /\bpp\b|\bpretty_inspect\b/ => "pp",
-        /\bSet\b|\bto_set\b/ => "set"
+        /\bpp\b|\bpretty_inspect\b/ => "pp"
       }.freeze
 
       DIGESTS = %w[digest/md5 digest/rmd160 digest/sha1 digest/sha2].freeze

@@ -1,6 +1,7 @@
 # frozen_string_literal: true
 
 require_relative "host"
+require_relative "randomness"
 
 module Tenter
   module Runtime
@@ -12,7 +13,7 @@ module Tenter
       class << self
         def perform
           2.times do
-            Random.srand
+            Randomness.reseed
             play(Context.new(self))
           end
         end

@@ -16,7 +16,7 @@ module Tenter
 
         def crash(exception)
           text = describe(exception).gsub(%r{(?<=^|\tfrom )/app/}, "")
-          exception.is_a?(LoadError) || exception.is_a?(Errno::EBADF) ? "#{text}\n#{NO_FILES}" : text
+          (exception in LoadError | Errno::EBADF | Errno::ENOENT) ? "#{text}\n#{NO_FILES}" : text
         end
 
         private

@@ -3,6 +3,7 @@
 require_relative "host"
 require_relative "inputs"
 require_relative "library"
+require_relative "randomness"
 require_relative "rehearsal"
 require_relative "report"
 require_relative "wire"
@@ -28,7 +29,7 @@ module Tenter
       end
 
       def run(index)
-        Random.srand
+        Randomness.reseed
         Tenter.run(@hooks[index], Context.new(Host))
         SUCCEEDED
       rescue Exception => e # rubocop:disable Lint/RescueException

@@ -14,7 +14,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { MEMORY_SIZE = 64 << 20, PATH_SIZE = 4096 };
+enum { MEMORY_SIZE = 64 * 1024 * 1024, PATH_SIZE = 4096 };
 enum { HEADER_SIZE = 8, DATA_SECTION = 11, PASSIVE_SEGMENT = 1 };
 
 // The last byte is never written, and so ends any name.
@@ -28,18 +28,18 @@ static _Noreturn void fail(const char *reason, const char *subject) {
 // LEB128. Addresses are signed, but none is negative.
 static uint32_t read_number(FILE *module) {
     uint32_t number = 0;
-    for (int shift = 0; shift < 32; shift += 7) {
+    for (unsigned shift = 0; shift < 32; shift += 7) {
         int byte = fgetc(module);
         if (byte == EOF) break;
 
-        number |= (uint32_t)(byte & 0x7f) << shift;
+        number |= ((uint32_t)byte & 0x7fU) << shift;
         if (byte < 0x80) return number;
     }
     fail("cannot read Ruby's module", "it is cut short");
 }
 
 static void skip(FILE *module, uint32_t size) {
-    if (fseek(module, size, SEEK_CUR) != 0) fail("cannot read Ruby's module", "it is no file");
+    if (fseek(module, (long)size, SEEK_CUR) != 0) fail("cannot read Ruby's module", "cannot seek");
 }
 
 static void load_segment(FILE *module) {
@@ -86,7 +86,7 @@ static const char *name_of(uint32_t entry) {
 
 static uint32_t node_of(uint32_t entry) { return field(field(entry, 0), 1); }
 
-static bool is_folder(uint32_t node) { return (field(node, 0) & 0xff) == 1; }
+static bool is_folder(uint32_t node) { return (field(node, 0) & 0xffU) == 1; }
 
 // The entry of that name in a folder, or 0.
 static uint32_t find_child(uint32_t folder, const char *name) {
