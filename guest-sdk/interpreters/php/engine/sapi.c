@@ -5,14 +5,14 @@
 #include <SAPI.h>
 #include <php_main.h>
 
-static const char SETTINGS[] = "date.timezone=UTC\n"
-                               "display_errors=0\n"
-                               "html_errors=0\n"
-                               "log_errors=0\n"
-                               "max_execution_time=0\n"
-                               "max_input_time=-1\n"
-                               "memory_limit=-1\n"
-                               "zend.exception_ignore_args=1\n";
+static char SETTINGS[] = "date.timezone=UTC\n"
+                         "display_errors=0\n"
+                         "html_errors=0\n"
+                         "log_errors=0\n"
+                         "max_execution_time=0\n"
+                         "max_input_time=-1\n"
+                         "memory_limit=-1\n"
+                         "zend.exception_ignore_args=1\n";
 
 ZEND_BEGIN_ARG_INFO_EX(call_arguments, 0, 0, 1)
 ZEND_ARG_INFO(0, operation)

@@ -45,6 +45,9 @@ patch_php() {
   # before the host's own stack ends.
   edit Zend/zend_generators.c '/^ZEND_API void zend_generator_resume/,/^}/s/^[{]/{ char padding[256]; __asm__ volatile("" : : "r"(padding) : "memory");/'
 
+  # A missing trait throws, as a missing parent does, so that the build can leave its class out.
+  edit Zend/zend_inheritance.c 's/(lc_name, ZEND_FETCH_CLASS_TRAIT)\)/\1 | ZEND_FETCH_CLASS_EXCEPTION)/'
+
   # A fiber needs a second stack.
   edit Zend/zend_fibers.c '/^static zend_fiber_stack \*zend_fiber_stack_allocate/,/^}/s/void \*pointer;/& zend_throw_error(NULL, "Fibers cannot run in a hook"); return NULL;/'
 }

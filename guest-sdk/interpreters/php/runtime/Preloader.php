@@ -5,7 +5,6 @@ declare(strict_types=1);
 namespace Tenter\Engine;
 
 use ParseError;
-use ReflectionException;
 use Throwable;
 
 /** Loads classes before the snapshot, since a hook has no files to load them from. */
@@ -14,16 +13,11 @@ final class Preloader
     /** @param iterable<string, string> $classes The file that each should be in. */
     public static function load(iterable $classes): void
     {
-        $refuse = self::refuseMissing(...);
-        spl_autoload_register($refuse);
-
         foreach ($classes as $class => $file) {
             if (!self::isLoaded($class) && self::declares($file, $class)) {
                 self::loadClass($class, $file);
             }
         }
-
-        spl_autoload_unregister($refuse);
     }
 
     /** A package may have classes for use with another, which is not installed. Those are left out. */
@@ -32,19 +26,9 @@ final class Preloader
         try {
             class_exists($class);
         } catch (Throwable $thrown) {
-            $isOptional = str_contains($file, '/vendor/') || $thrown instanceof ReflectionException;
-            if (!$isOptional || $thrown instanceof ParseError) {
+            if (!str_contains($file, '/vendor/') || $thrown instanceof ParseError) {
                 throw $thrown;
             }
-        }
-    }
-
-    /** The last autoloader. Without it, PHP makes some missing classes a fatal error. */
-    private static function refuseMissing(string $class): void
-    {
-        $caller = debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS, 2)[1]['function'] ?? '';
-        if (in_array($caller, ['include', 'include_once', 'require', 'require_once'], true)) {
-            throw new ReflectionException("Class \"$class\" not found");
         }
     }
 
