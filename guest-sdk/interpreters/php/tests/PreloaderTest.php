@@ -37,7 +37,7 @@ final class PreloaderTest extends TestCase
             require "$argv[1]/Preloader.php";
             require "vendor/autoload.php";
             Tenter\Engine\Preloader::load(Tenter\Engine\Composer::classes());
-            echo implode("\n", preg_grep("/^(App|Old|Slug|Tests|Tool)/", get_declared_classes()));',
+            echo implode("\n", preg_grep("/^(App|Old|Slug|Tests|Tool)\b/", get_declared_classes()));',
     ];
 
     private string $app;
