@@ -125,10 +125,86 @@ mod once {
         from_init_to_a_request("go", Some(["hooks/types.go", "hooks/user.go", text, check]));
     }
 
+    /// Debian has no checker of these languages' types, so `hooks` raises a generated error.
+    fn from_init_to_a_declared_error(language: &str, extension: &str, hooks: &str) -> App {
+        from_init_to_a_request(language, None);
+
+        let app = init(language);
+        add_awkward_resource(&app);
+        app.stdout(&["types", "--out", &format!("hooks/types.{extension}")]);
+        app.write(&format!("hooks/user.{extension}"), hooks);
+        app.write(
+            "tenter.yaml",
+            format!("modules: {{ m.wasm: {{ source: hooks/user.{extension} }} }}"),
+        );
+        let hooked = "list: { controller: { before: 'wasm:m.wasm' },";
+        app.write(
+            "resources/things.yaml",
+            app.read("resources/things.yaml").replace("list: {", hooked),
+        );
+        std::fs::remove_file(app.path("resources/notes.yaml")).unwrap();
+
+        app.stdout(&["build"]);
+        let error = app.serve().get("/v1/things").error(409);
+        assert_eq!(error["code"], "TAKEN");
+        assert_eq!(error["details"], json!({"by": "kim"}));
+        app
+    }
+
+    #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
+    fn ruby() {
+        let hooks = "require_relative 'types'\nTenter.hook(:before) { raise App::Taken.new({ 'by' => 'kim' }) }";
+        let app = from_init_to_a_declared_error("ruby", "rb", hooks);
+
+        app.stdout(&["types", "--out", "hooks/types.rbs"]);
+        assert_has(&app.read("hooks/types.rbs"), r#""from-é" => ::Integer?"#);
+        let rbs = r#"ruby -E utf-8 -e 'load Gem.bin_path("rbs", "rbs")' --"#;
+        output(shell(&app, &format!("{rbs} -I sdk/sig -I hooks/types.rbs validate --silent")));
+    }
+
+    #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
+    fn php() {
+        let hooks = "<?php require __DIR__ . '/types.php';\n\
+                     Tenter\\hook('before', function () { throw new App\\TakenError(['by' => 'kim']); });";
+        let app = from_init_to_a_declared_error("php", "php", hooks);
+        assert_has(&app.read("hooks/types.php"), r#""from-é"?: int|null,"#);
+    }
+
+    #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
+    fn lua() {
+        let hooks = "local types = require 'types'\nreturn { before = function() error(types.taken { by = 'kim' }) end }";
+        let app = from_init_to_a_declared_error("lua", "lua", hooks);
+        assert_has(&app.read("hooks/types.lua"), r#"---@field ["from-é"]? integer|tenter.Null"#);
+        output(shell(&app, "luacheck --std lua54 hooks/types.lua"));
+    }
+
     #[test]
     #[ignore = "tests/run adds this: it needs guest toolchains"]
     fn c() {
         from_init_to_a_request("c", None);
+    }
+
+    #[test]
+    #[ignore = "tests/run adds this: it needs guest toolchains"]
+    fn the_manuals_zig_and_cpp_hooks_build_with_the_c_sdk() {
+        let page = std::fs::read_to_string(checkout("docs/guests/other-languages.md")).unwrap();
+        for extension in ["zig", "cpp"] {
+            let (_, rest) = page.split_once(&format!("```{extension}\n")).unwrap();
+            let blocks: Vec<_> = rest.split("```").collect();
+            let commands = blocks[2].strip_prefix("sh\n").unwrap();
+
+            let app = init("c").file(&format!("hooks/hooks.{extension}"), blocks[0]);
+            output(shell(&app, &format!("cd hooks\n{commands}")));
+            let call = |email: &str| {
+                app.write("context.json", json!({"input": {"email": email}}).to_string());
+                app.run(&["call", "plugins/hooks.wasm#before", "--context", "context.json"]).stdout
+            };
+            assert_has(&call(" kim@example.com "), r#"-> "kim@example.com""#);
+            assert_has(&call("kim@example.org"), "that domain is taken");
+        }
     }
 
     #[test]
@@ -240,7 +316,7 @@ mod once {
         for (command, code, message) in [
             (&["replay"][..], 1, "there are no recordings"),
             (&["jobs:status"], 1, "`tenter migrate`"),
-            (&["types", "--lang", "c"], 2, "types are written for rust, typescript, python and go"),
+            (&["types", "--lang", "c"], 2, "types are written for rust, typescript, python, go"),
         ] {
             let output = app.run(command);
             assert_eq!(output.code, code, "{command:?}");

@@ -48,6 +48,7 @@ def pocketbase() -> Results:
 
 def run() -> None:
     hooks = {"rust": ("tenter", "fresh"), "reused": ("typescript", "reuse"), "fresh": ("typescript", "fresh")}
+    hooks |= {language: (language, "fresh") for language in ("ruby", "php", "lua")}
     contenders: dict[str, Callable[[], Results]] = {name: partial(ours, *hook) for name, hook in hooks.items()}
     runs = in_turn({**contenders, "demo": demo, "peer": pocketbase})
     for work, name, action, measure, unit in [
@@ -56,6 +57,9 @@ def run() -> None:
         ("Gets with a Rust hook", "rust", "get", "rate", "a second"),
         ("Creates with a JavaScript hook, reused", "reused", "create", "rate", "a second"),
         ("Creates with a JavaScript hook, fresh", "fresh", "create", "rate", "a second"),
+        ("Creates with a Ruby hook, fresh", "ruby", "create", "rate", "a second"),
+        ("Creates with a PHP hook, fresh", "php", "create", "rate", "a second"),
+        ("Creates with a Lua hook, fresh", "lua", "create", "rate", "a second"),
         ("Peak memory of the demo under creates", "demo", "create", "peak", "MB"),
     ]:
         mine, peers = ([each[action][measure] for each in runs[who]] for who in (name, "peer"))

@@ -48,6 +48,9 @@ SCRIPTS = [
     Script("TypeScript", "hooks.ts", hook("hooks/typescript/hooks.ts"), ".toLowerCase()", ' + "WORD"', 300),
     Script("TypeScript that imports zod", "hooks.ts", ZOD, ".toLowerCase()", ' + "WORD"', 1000),
     Script("Python", "hooks.py", hook("hooks/python/hooks.py"), ".lower()", ' + "WORD"', 3000),
+    Script("Ruby", "hooks.rb", hook("hooks/ruby/hooks.rb"), ".downcase", ' + "WORD"', 3000),
+    Script("PHP", "hooks.php", hook("hooks/php/hooks.php"), "['email'])", " . 'WORD'", 1000),
+    Script("Lua", "hooks.lua", hook("hooks/lua/hooks.lua"), ":lower()", ' .. "WORD"', 1000),
 ]
 PEER = Script("PocketBase", "pb_hooks/main.pb.js", hook("pocketbase/pb_hooks/main.pb.js"), ".toLowerCase()", ' + "WORD"', 0)
 

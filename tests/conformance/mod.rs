@@ -83,6 +83,9 @@ suite!(
     #[ignore = "tests/run adds this: it needs Python"] python
     #[ignore = "tests/run adds this: it downloads an interpreter"] javascript
     #[ignore = "tests/run adds this: it downloads an interpreter"] python_source
+    #[ignore = "tests/run adds this: it downloads an interpreter"] ruby
+    #[ignore = "tests/run adds this: it downloads an interpreter"] php
+    #[ignore = "tests/run adds this: it downloads an interpreter"] lua
     #[ignore = "tests/run adds this: it needs Go"] go
     #[ignore = "tests/run adds this: it needs Zig"] c
     #[ignore = "tests/run adds this: it needs Node.js"] assemblyscript; [

@@ -67,6 +67,61 @@ def before(ctx):
     endless: "import time\ntime.sleep(1000)",
 };
 
+const RUBY: Samples = Samples {
+    extension: "rb",
+    tidy: r#"Tenter.hook :before do |ctx|
+  raise Tenter::Conflict, "that domain is taken" if ctx.input["email"].end_with?("@example.org")
+  ctx.input["email"] = ctx.input["email"].downcase
+end
+"#,
+    importing: "require_relative 'words'\nTenter.hook(:before) { |ctx| ctx.input['email'] = Words::TEXT }",
+    library: "module Words\n  TEXT = 'WORD'\nend",
+    test_file: "main_test.rb",
+    malformed: ("a = 1\nb = = 2", "hooks/main.rb:2"),
+    failing_at_the_top: "\nraise 'boom'",
+    failing_in_a_hook: "puts 'loading'\n\nTenter.hook :before do |_ctx|\n  raise 'boom'\nend",
+    endless: "loop {}",
+};
+
+const PHP: Samples = Samples {
+    extension: "php",
+    tidy: r#"<?php
+Tenter\hook('before', function (Tenter\Context $ctx): void {
+    if (str_ends_with($ctx->input['email'], '@example.org')) {
+        throw new Tenter\Conflict('that domain is taken');
+    }
+    $ctx->input['email'] = strtolower($ctx->input['email']);
+});
+"#,
+    importing: "<?php require __DIR__ . '/words.php';\nTenter\\hook('before', function ($ctx) { $ctx->input['email'] = TEXT; });",
+    library: "<?php const TEXT = 'WORD';",
+    test_file: "MainTest.php",
+    malformed: ("<?php\n$b = = 2;", "hooks/main.php:2"),
+    failing_at_the_top: "<?php\nthrow new Exception('boom');",
+    failing_in_a_hook: "<?php\necho \"loading\\n\";\nTenter\\hook('before', function ($ctx) {\n    throw new Exception('boom');\n});",
+    endless: "<?php while (true);",
+};
+
+const LUA: Samples = Samples {
+    extension: "lua",
+    tidy: r#"local tenter = require "tenter"
+
+return {
+  before = function(ctx)
+    if ctx.input.email:find("@example%.org$") then error(tenter.conflict("that domain is taken")) end
+    ctx.input.email = ctx.input.email:lower()
+  end,
+}
+"#,
+    importing: "local word = require 'words'\nreturn { before = function(ctx) ctx.input.email = word end }",
+    library: "return 'WORD'",
+    test_file: "main_spec.lua",
+    malformed: ("local a\nlocal b = = 2", "hooks/main.lua:2"),
+    failing_at_the_top: "\nerror('boom')",
+    failing_in_a_hook: "print('loading')\nreturn {\n  before = function()\n    error('boom')\n  end,\n}",
+    endless: "while true do end",
+};
+
 impl Samples {
     fn source(&self) -> String {
         format!("hooks/main.{}", self.extension)
@@ -175,7 +230,10 @@ macro_rules! languages {
 languages!(
     javascript = JAVASCRIPT,
     typescript = TYPESCRIPT,
-    python = PYTHON,;
+    python = PYTHON,
+    ruby = RUBY,
+    php = PHP,
+    lua = LUA,;
     [
         one_file_builds_offline_with_no_toolchain,
         a_fault_is_named_by_the_authors_file_and_line,

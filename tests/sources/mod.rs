@@ -2,6 +2,7 @@
 
 mod declaring;
 mod every_language;
+mod interpreters;
 mod javascript;
 mod preparing;
 mod saving;

@@ -6,9 +6,14 @@ use std::sync::{LazyLock, Mutex};
 use super::{App, checkout};
 
 /// Each scripted guest's name, its folder under `tests/guests`, and its source there.
-const SCRIPTED: [(&str, &str, &str); 2] =
-    [("javascript", "typescript", "src/hooks.ts"), ("python_source", "python", "scripted.py")];
-const EXAMPLES: [&str; 3] = ["typescript", "javascript", "python"];
+const SCRIPTED: [(&str, &str, &str); 5] = [
+    ("javascript", "typescript", "src/hooks.ts"),
+    ("python_source", "python", "scripted.py"),
+    ("ruby", "ruby", "scripted.rb"),
+    ("php", "php", "scripted.php"),
+    ("lua", "lua", "scripted.lua"),
+];
+const EXAMPLES: [&str; 6] = ["typescript", "javascript", "python", "ruby", "php", "lua"];
 
 /// `None` if `name` is not a script. Each is built once, however many tests want it.
 pub fn built(name: &str) -> Option<Vec<u8>> {

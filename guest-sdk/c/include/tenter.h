@@ -20,6 +20,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define TENTER_CHECKED __attribute__((warn_unused_result))
 #define TENTER_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 
@@ -368,5 +372,9 @@ TENTER_CHECKED tenter_error *tenter_send(tenter_context *ctx, tenter_request req
 bool tenter_response_ok(const tenter_response *response);
 // The first header of this name, in any case, or NULL.
 const char *tenter_find_header(const tenter_http_header *headers, const char *name);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -20,6 +20,10 @@ pub enum Language {
     JavaScript,
     #[value(alias = "py")]
     Python,
+    #[value(alias = "rb")]
+    Ruby,
+    Php,
+    Lua,
     Go,
     C,
     #[value(alias = "as")]

@@ -1,7 +1,10 @@
 //! An app's records and declared errors as types of a guest's language.
 
 mod go;
+mod lua;
+mod php;
 mod python;
+mod ruby;
 mod rust;
 mod typescript;
 
@@ -139,7 +142,15 @@ pub fn generate(definition: &Definition, language: Language) -> Option<String> {
         Language::TypeScript | Language::JavaScript => typescript::write,
         Language::Python => python::write,
         Language::Go => go::write,
+        Language::Ruby => ruby::write,
+        Language::Php => php::write,
+        Language::Lua => lua::write,
         Language::C | Language::AssemblyScript => return None,
     };
     Some(write(&model(definition)))
+}
+
+/// The shapes that go with Ruby's classes, in RBS.
+pub fn ruby_signatures(definition: &Definition) -> String {
+    ruby::write_signatures(&model(definition))
 }
