@@ -36,9 +36,9 @@ const scenes = {
     await page.getByText('"already_used"').waitFor();
     await page.getByText("UPDATE products SET stock").first().waitFor();
     await photograph("inspector");
-    const markup = "<img src=x onerror=alert(1)>@Example.com".replaceAll(" ", "/");
-    await page.request.post(`${url}/v1/customers`, { data: { email: markup, name: "Kim" } });
-    await page.getByText(markup.toLowerCase()).last().waitFor();
+    const markup = "<img/src=x/onerror=alert(1)>";
+    await page.request.post(`${url}/v1/customers`, { data: { email: `"${markup}"@Example.com`, name: "Kim" } });
+    await page.getByText(`${markup}\\"@example.com`).last().waitFor();
     assert.equal(await page.locator("img").count(), 0);
     await page.getByRole("button", { name: "send_receipt" }).click();
     await page.getByText("Thank you for your order").first().waitFor();
