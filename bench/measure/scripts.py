@@ -52,7 +52,9 @@ SCRIPTS = [
     Script("PHP", "hooks.php", hook("hooks/php/hooks.php"), "['email'])", " . 'WORD'", 1000),
     Script("Lua", "hooks.lua", hook("hooks/lua/hooks.lua"), ":lower()", ' .. "WORD"', 1000),
 ]
-PEER = Script("PocketBase", "pb_hooks/main.pb.js", hook("pocketbase/pb_hooks/main.pb.js"), ".toLowerCase()", ' + "WORD"', 0)
+PEER = Script(
+    "PocketBase", "pb_hooks/main.pb.js", hook("pocketbase/pb_hooks/main.pb.js"), ".toLowerCase()", ' + "WORD"', 0
+)
 
 
 def email(server: Server, path: str) -> str:

@@ -90,6 +90,16 @@ mod once {
 
     #[test]
     #[ignore = "tests/run adds this: it downloads an interpreter"]
+    fn a_file_in_a_legacy_code_page_is_named() {
+        let app = people("main.js", "export * from './words.js'; // crème")
+            .file("words.js", b"\nexport function before() { return 'cr\xe8me'; }");
+        let said = app.run(&["build"]).stderr;
+        assert_has(&said, "words.js:2: warning: this is not UTF-8");
+        assert!(!said.contains("main.js"), "{said}");
+    }
+
+    #[test]
+    #[ignore = "tests/run adds this: it downloads an interpreter"]
     fn a_module_is_under_three_megabytes() {
         assert!(guest("example-typescript").len() < 3_000_000);
     }

@@ -9,8 +9,16 @@ use crate::schema::{BuildCommand, Script};
 const OUTPUTS: [&str; 5] = ["target", "node_modules", "dist", "__pycache__", "build-cache"];
 /// How the usual test runners know a test's file.
 const TEST_INFIXES: [&str; 2] = [".test.", ".spec."];
-const TEST_SUFFIXES: [&str; 7] =
-    ["_test.go", "_test.py", "_test.rb", "_spec.rb", "_test.lua", "_spec.lua", "Test.php"];
+const TEST_SUFFIXES: [&str; 8] = [
+    "_test.c",
+    "_test.go",
+    "_test.py",
+    "_test.rb",
+    "_spec.rb",
+    "_test.lua",
+    "_spec.lua",
+    "Test.php",
+];
 
 /// With no `watch`, all that is in the app's folder but its YAML, which a reload takes care of.
 pub fn of_command(root: &Path, build: &BuildCommand) -> Stamps {

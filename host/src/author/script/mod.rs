@@ -5,6 +5,7 @@
 //! interpreter once for each machine.
 
 mod adapter;
+mod encoding;
 mod engine;
 mod home;
 mod package;
@@ -25,13 +26,13 @@ use self::adapter::Adapter;
 use self::engine::Engine;
 use super::build::Outcome;
 use crate::sandbox::snapshot::{Mount, Snapshot};
-use crate::schema::{Build, Code, Config, Script};
+use crate::schema::{Build, Code, Config, Report, Script};
 
 /// Where an interpreter sees the app.
 const APP: &str = "/app";
 
 /// Reports each `source` that could not be built, with nothing downloaded.
-pub fn check(root: &Path, config: &Config, report: &crate::schema::Report) {
+pub fn check(root: &Path, config: &Config, report: &Report) {
     for (at, settings) in config.modules.values() {
         let Some(Build::Script(Script { source, .. })) = &settings.build else { continue };
         if let Err(error) = Adapter::for_source(source) {
@@ -72,6 +73,8 @@ impl ScriptBuilder {
         let built = built.await;
 
         outcome.inputs = read_inputs(work.path());
+        show(&encoding::warnings(root, source, &outcome.inputs), outcome);
+
         write_module(&root.join(module), &built?)
             .with_context(|| format!("cannot write {}", module.display()))
     }
