@@ -48,3 +48,12 @@ stage() {
   mkdir -p "$STAGE"
   rsync -aR --delete --exclude node_modules "$@" "$STAGE"
 }
+
+# Sets WASI_FLAGS to what clang-tidy needs to read C as Zig compiles it for WASI. `tests/languages/c` installs Zig.
+set_wasi_flags() {
+  local zig
+  zig=$("$TENTER_TEST_CACHE/venv/c/bin/python" -c 'import ziglang; print(ziglang.__path__[0])')/lib
+  # shellcheck disable=SC2034 # The caller reads it.
+  WASI_FLAGS=(--target=wasm32-wasip1 -nostdinc -isystem "$zig/include"
+    -isystem "$zig/libc/include/wasm-wasi-musl" -isystem "$zig/libc/include/generic-musl")
+}
