@@ -316,7 +316,11 @@ mod once {
         for (command, code, message) in [
             (&["replay"][..], 1, "there are no recordings"),
             (&["jobs:status"], 1, "`tenter migrate`"),
-            (&["types", "--lang", "c"], 2, "types are written for rust, typescript, python, go"),
+            (
+                &["types", "--lang", "c"],
+                2,
+                "types are written for rust, typescript, python, go, ruby, php and lua",
+            ),
         ] {
             let output = app.run(command);
             assert_eq!(output.code, code, "{command:?}");
