@@ -52,7 +52,7 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
     this.#document.member("data").setValue(value);
   }
 
-  /** On a route with `:id`, the row as it was before this request. */
+  /** On a route with `:id`, or in a job that subscribes to an update, the row before any change. */
   get existing(): Readonly<Row> | null {
     return this.#document.member("existing").value() as Readonly<Row> | null;
   }

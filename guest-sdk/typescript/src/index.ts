@@ -17,5 +17,5 @@ export * from "./errors.js";
 export type { HttpOptions, HttpResponse } from "./http.js";
 export { parseJson, stringifyJson } from "./json.js";
 export type { Level, Log } from "./log.js";
-export type { Comparison, Filter, Id, Key, Query, Records } from "./records.js";
+export type { Comparison, Condition, Filter, Id, Key, Query, Records } from "./records.js";
 export type { Fields, Integer, Job, Phase, Resources, User } from "./types.js";

@@ -9,25 +9,51 @@ export type Key = Id | readonly (Id | boolean)[];
 
 export type Comparison<T> = { [Op in "eq" | "ne" | "gt" | "gte" | "lt" | "lte"]?: T } & {
   in?: readonly T[];
+  not_in?: readonly T[];
+  null?: boolean;
+  /** In any letter case, as are `starts_with` and `ends_with`. `%` and `_` are plain characters. */
+  contains?: string;
+  starts_with?: string;
+  ends_with?: string;
 };
 
 /** Each field's value, or comparisons with it. All must hold. */
 export type Filter<Row> = { [Field in keyof Row]?: Row[Field] | Comparison<Row[Field]> };
 
+interface Reach<Row> {
+  /** One of these must hold, as well as the rest of the filter. */
+  or?: readonly Condition<Row>[];
+  /** A field through up to three relations, such as `author.name`. */
+  [path: `${string}.${string}`]: unknown;
+}
+
+// A union, since a value whose type is an interface does not fit an index signature.
+/** A `Filter` that may also have `or`, and paths through relations. */
+export type Condition<Row = Fields> = Filter<Row> | (Filter<Row> & Reach<Row>);
+
 export interface Query<Row = Fields> {
-  filter?: Filter<Row>;
+  filter?: Condition<Row>;
   /** Field names, each with `-` in front for descending order. */
   sort?: readonly `${"" | "-"}${keyof Row & string}`[];
   limit?: number;
   offset?: Integer;
+  /** Relation paths, such as `comments.author`, whose rows `find` adds to each row. */
+  include?: readonly string[];
+  /** Relation paths whose rows `find` counts: `comments` adds `comments_count`. */
+  count?: readonly string[];
 }
 
 /** JSON drops `undefined`, so `{ owner: ctx.user?.id }` would match the rows of every owner. */
-function stringifyQuery<Row>(query: Query<Row>): string {
-  for (const [field, test] of Object.entries<unknown>(query.filter ?? {})) {
+function refuseUndefined(filter: object): void {
+  for (const [field, test] of Object.entries(filter) as [string, unknown][]) {
     const operands: unknown[] = typeof test === "object" && test ? Object.values(test) : [test];
     if (operands.includes(undefined)) throw new TypeError(`the filter on ${field} is undefined`);
+    if (field === "or") for (const branch of operands) refuseUndefined(branch ?? {});
   }
+}
+
+function stringifyQuery<Row>(query: Query<Row>): string {
+  refuseUndefined(query.filter ?? {});
   return stringifyJson(query);
 }
 
@@ -50,13 +76,15 @@ export class Records<Row = Fields> {
     return parseJson(this.#host.get(this.#resource, stringifyKey(id)));
   }
 
-  /** At most 1,000 rows. */
-  find(query: Query<Row> = {}): Row[] {
+  /** At most 1,000 rows. `Added` is the type of the members that `include` and `count` add. */
+  find<Added = unknown>(query: Query<Row> = {}): (Row & NoInfer<Added>)[] {
     return parseJson(this.#host.find(this.#resource, stringifyQuery(query)));
   }
 
+  /** Ignores `include` and `count`, so one query serves here and in `find`. */
   count(query: Query<Row> = {}): number {
-    return Number(this.#host.count(this.#resource, stringifyQuery(query)));
+    const plain = { ...query, include: undefined, count: undefined };
+    return Number(this.#host.count(this.#resource, stringifyQuery<Row>(plain)));
   }
 
   /** Gives the row as it was stored. */

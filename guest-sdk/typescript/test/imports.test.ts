@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { ConflictError, type Integer } from "../src/index.js";
+import { ConflictError, type Integer, type Query } from "../src/index.js";
 import { FakeContext } from "../src/testing/index.js";
 
 interface Order {
@@ -36,6 +36,29 @@ test("each call on records sends its arguments and gives its answer", () => {
     ["update orders", "7", { total: 6 }],
     ["delete orders", "7"],
   ]);
+});
+
+test("a query has alternatives and reaches through relations", () => {
+  const ctx = new FakeContext().answering("find orders", [{ lines_count: 2 }]);
+  const orders = ctx.answering("count orders", 1).records("orders");
+  const query: Query<Order> = {
+    filter: {
+      id: { not_in: [1] },
+      or: [{ "user.name": "Kim" }, { or: [{ total: { null: true } }] }],
+    },
+    include: ["lines.product"],
+    count: ["lines"],
+  };
+
+  assert.equal(orders.find<{ lines_count: number }>(query)[0]?.lines_count, 2);
+  orders.count(query);
+  assert.deepEqual(ctx.calls, [
+    ["find orders", query],
+    ["count orders", { filter: query.filter }],
+  ]);
+
+  // @ts-expect-error -- an order has no such field
+  assert.throws(() => orders.find({ filter: { or: [{ totl: undefined }] } }), /totl is undefined/);
 });
 
 test("a composite key is sent as a JSON array, with its integers exact", () => {
