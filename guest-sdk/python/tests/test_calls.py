@@ -40,6 +40,14 @@ def test_each_call_is_recorded_with_its_arguments():
     ]
 
 
+def test_a_query_reaches_through_relations():
+    ctx = FakeContext().answering("find posts", [])
+    either = {"or": [{"author.name": "Kim"}, {"title": {"contains": "5%"}}]}
+    query = {"filter": either, "include": ["comments.author"], "count": ["comments"]}
+    ctx.records("posts").find(**query)
+    assert ctx.calls == [("find posts", query)]
+
+
 def test_json_is_sent_with_its_type_and_read_back():
     ctx = FakeContext().answering(f"send {URL}", Response(402, [("X-A", "b")], '["é"]'.encode()))
     response = ctx.send("POST", URL, headers={"a": "b"}, json=None)

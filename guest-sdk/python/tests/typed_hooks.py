@@ -31,6 +31,8 @@ def typed(ctx: Context[Note]) -> None:
     assert_type(ctx.records("notes", Note).find(limit=1), list[Note])
     ctx.data["title"] = 1  # type: ignore[typeddict-item]
     ctx.records("notes").find(limt=1)  # type: ignore[call-arg]
+    ctx.records("notes").find(filter={"or": [{"a.b": 1}]}, include=["a.c"], count=["a"])
+    ctx.records("notes").count(include=["a"])  # type: ignore[call-arg]
 
 
 @hook

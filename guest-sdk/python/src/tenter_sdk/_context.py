@@ -84,7 +84,7 @@ class Context(Generic[Row, Input]):
 
     @property
     def existing(self) -> Row | None:
-        """On a route with `:id`, the row before any change."""
+        """The row before any change, on a route with `:id` or in a subscriber to an update."""
         text = self._document.text
         # Most rows have an `id`, which shows that there is a row without fetching it.
         if text("/existing/id") is None and text("/existing") in (None, "null"):

@@ -23,14 +23,24 @@ def _key_text(key: Key) -> str:
 
 
 class Query(TypedDict, total=False):
-    """The keyword arguments of `find` and `count`."""
+    """The keyword arguments of `count`, which `find` takes too."""
 
     filter: Mapping[str, Any]
-    """Such as `{"status": "open", "total": {"gte": 5}}`."""
+    """Such as `{"status": "open", "total": {"gte": 5}}`. A key may be a path through relations,
+    such as `author.name`, or `or` with a list of filters of which one must hold."""
     sort: list[str]
     """Field names, each with `-` in front for descending order."""
     limit: int
     offset: int
+
+
+class FindQuery(Query, total=False):
+    """The keyword arguments of `find`."""
+
+    include: list[str]
+    """Relation paths, such as `comments.author`, whose rows are added to each row."""
+    count: list[str]
+    """Relation paths whose rows are counted: `comments` adds `comments_count`."""
 
 
 class Records(Generic[Row]):
@@ -44,7 +54,7 @@ class Records(Generic[Row]):
         """Raises `NotFound` if there is no such row."""
         return cast(Row, loads(self._host.get(self._resource, _key_text(id))))
 
-    def find(self, **query: Unpack[Query]) -> list[Row]:
+    def find(self, **query: Unpack[FindQuery]) -> list[Row]:
         """At most 1,000 rows."""
         return cast("list[Row]", loads(self._host.find(self._resource, dumps(query))))
 
