@@ -21,6 +21,7 @@ func (c *Context) SetData(key string, value any) error {
 }
 
 // Existing reads a field of the row as it was before this request, as [Context.Get] does.
+// In a job that subscribes to an update, that is the row before the update.
 func (c *Context) Existing[T any](key string) (value T, ok bool, err error) {
 	return c.Get[T](Pointer("existing", key))
 }

@@ -10,8 +10,9 @@ import (
 // Row is a row for which there is no struct. Its numbers are json.Number.
 type Row = map[string]any
 
-// Records is the rows of one resource, inside the request's transaction. Filter, Compare, Sort,
-// Limit, Offset and Matching each give a copy that narrows what Find and Count see.
+// Records is the rows of one resource, inside the request's transaction. Filter, Compare, AnyOf,
+// Sort, Limit, Offset and Matching each give a copy that narrows what Find and Count see. Include
+// and IncludeCount each give a copy whose Find adds to the rows.
 //
 // An id is a string, an integer, or a fmt.Stringer. For a composite key it is a slice or an array
 // of the key's values in the schema's order, each written as JSON: []any{7, "A-1"}.
@@ -43,6 +44,7 @@ func (r Records) Find[T any]() ([]T, error) {
 
 // Count gives the number of matching rows.
 func (r Records) Count() (uint64, error) {
+	r.criteria.Include, r.criteria.Count = nil, nil
 	query, err := encode(r.criteria)
 	if err != nil {
 		return 0, err

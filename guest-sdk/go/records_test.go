@@ -35,6 +35,34 @@ func TestCompareKeepsWhatMatchingGave(t *testing.T) {
 	equal(t, fake.Calls()[0].Body, `{"filter":{"a":{"eq":1,"ne":3},"b":{"gt":2,"lt":4}}}`)
 }
 
+func TestRelationsAreIncludedOnlyInFind(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("find orders", []order{}).Answer("count orders", 0)
+	orders := fake.Records("orders").Compare("user.name", tenter.StartsWith, "K").
+		Include("lines.product").Include("user").IncludeCount("lines")
+
+	_, err1 := orders.Find[order]()
+	_, err2 := orders.Count()
+	must(t, err1, err2)
+
+	const filter = `"filter":{"user.name":{"starts_with":"K"}}`
+	equal(t, fake.Calls()[0].Body, `{`+filter+`,"include":["lines.product","user"],"count":["lines"]}`)
+	equal(t, fake.Calls()[1].Body, `{`+filter+`}`)
+}
+
+func TestEachGroupOfAlternativesMustHold(t *testing.T) {
+	fake := tentertest.New(`{}`).Answer("count orders", 0).Answer("count orders", 0)
+	all := fake.Records("orders")
+	some := all.AnyOf(all.Filter("a", int64(9007199254740993)), all.Compare("b", tenter.IsNull, true))
+
+	_, err1 := some.AnyOf(all.Filter("c", 3)).Count()
+	_, err2 := some.Count()
+	must(t, err1, err2)
+
+	const a, b, c = `"a":{"eq":9007199254740993}`, `"b":{"null":true}`, `"or":[{"c":{"eq":3}}]`
+	equal(t, fake.Calls()[0].Body, `{"filter":{"or":[{`+a+`,`+c+`},{`+b+`,`+c+`}]}}`)
+	equal(t, fake.Calls()[1].Body, `{"filter":{"or":[{`+a+`},{`+b+`}]}}`)
+}
+
 func TestRowsAreReadAndWritten(t *testing.T) {
 	fake := tentertest.New(`{}`).Answer("get orders", order{1}).Answer("create orders", order{2}).
 		Answer("update orders", order{3}).Answer("delete orders", nil)
