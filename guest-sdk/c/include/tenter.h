@@ -218,7 +218,8 @@ TENTER_CHECKED tenter_error *tenter_remove(tenter_context *ctx, const char *poin
 // The pointer to `key` within `parent`, whatever characters the key has.
 const char *tenter_pointer(const char *parent, const char *key);
 
-// One member of /input, /data, /existing, /session, /response_extras or /config.
+// One member of /input, /data, /existing, /session, /response_extras or /config. In a job that
+// subscribes to an update, /existing is the row before the update.
 tenter_json *tenter_input(tenter_context *ctx, const char *key);
 tenter_json *tenter_data(tenter_context *ctx, const char *key);
 tenter_json *tenter_existing(tenter_context *ctx, const char *key);
@@ -296,11 +297,25 @@ typedef enum {
     TENTER_LT,
     TENTER_LTE,
     TENTER_IN,
+    TENTER_NOT_IN,
+    // Takes a boolean.
+    TENTER_IS_NULL,
+    // These match text in any letter case. `%` and `_` are plain characters.
+    TENTER_CONTAINS,
+    TENTER_STARTS_WITH,
+    TENTER_ENDS_WITH,
 } tenter_op;
 
 // Each adds to a query for tenter_records_find or tenter_records_count, and returns it. NULL starts
-// a new one. A `value` from a client cannot turn into an operator.
+// a new one. A `value` from a client cannot turn into an operator. `field` may be a path through
+// relations, such as "author.name".
 tenter_json *tenter_where(tenter_json *query, const char *field, tenter_op op, tenter_json *value);
+// `alternatives` is an array of queries. A row must pass the filter of at least one.
+tenter_json *tenter_any_of(tenter_json *query, const tenter_json *alternatives);
+// Adds related rows to each row found, by a path such as "comments.author". A count ignores it.
+tenter_json *tenter_include(tenter_json *query, const char *path);
+// Adds their number to each row found: "comments" adds `comments_count`. A count ignores it.
+tenter_json *tenter_include_count(tenter_json *query, const char *path);
 // `field` has a `-` in front for descending order.
 tenter_json *tenter_sort(tenter_json *query, const char *field);
 tenter_json *tenter_page(tenter_json *query, uint32_t limit, uint64_t offset);

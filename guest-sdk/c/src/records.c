@@ -9,17 +9,70 @@ static tenter_json *section(tenter_json *object, const char *key, tenter_json *e
 }
 
 tenter_json *tenter_where(tenter_json *query, const char *field, tenter_op op, tenter_json *value) {
-    static const char *const names[] = {"eq", "ne", "gt", "gte", "lt", "lte", "in"};
+    static const char *const names[] = {"eq",   "ne",       "gt",          "gte",
+                                        "lt",   "lte",      "in",          "not_in",
+                                        "null", "contains", "starts_with", "ends_with"};
     if (!query) query = tenter_object();
     tenter_json *filter = section(query, "filter", tenter_object());
     tenter_put(section(filter, field, tenter_object()), names[op], value);
     return query;
 }
 
-tenter_json *tenter_sort(tenter_json *query, const char *field) {
+// A new object with the same members.
+static tenter_json *copied(const tenter_json *object) {
+    tenter_json *copy = tenter_object();
+    for (size_t i = 0; i < tenter_length(object); i++) {
+        tenter_put(copy, tenter_key_at(object, i), tenter_at(object, i));
+    }
+    return copy;
+}
+
+// A filter has room for one `or`, so a second goes inside each branch of the first.
+static tenter_json *with_group(const tenter_json *filter, tenter_json *group) {
+    const tenter_json *earlier = tenter_member(filter, "or");
+    tenter_json *branches = earlier ? tenter_array() : group;
+    for (size_t i = 0; i < tenter_length(earlier); i++) {
+        tenter_push(branches, with_group(tenter_at(earlier, i), group));
+    }
+
+    tenter_json *narrowed = copied(filter);
+    tenter_put(narrowed, "or", branches);
+    return narrowed;
+}
+
+tenter_json *tenter_any_of(tenter_json *query, const tenter_json *alternatives) {
+    if (tenter_type_of(alternatives) != TENTER_TYPE_ARRAY) {
+        tenter_crash("tenter_any_of needs an array of queries");
+    }
+
+    tenter_json *group = tenter_array();
+    for (size_t i = 0; i < tenter_length(alternatives); i++) {
+        // A deep copy, since tenter_where changes a filter in place.
+        const tenter_json *filter = tenter_member(tenter_at(alternatives, i), "filter");
+        tenter_push(group, filter ? tenter_parse(tenter_print(filter)) : tenter_object());
+    }
+
     if (!query) query = tenter_object();
-    tenter_push(section(query, "sort", tenter_array()), tenter_string(field));
+    tenter_put(query, "filter", with_group(tenter_member(query, "filter"), group));
     return query;
+}
+
+static tenter_json *listing(tenter_json *query, const char *key, const char *item) {
+    if (!query) query = tenter_object();
+    tenter_push(section(query, key, tenter_array()), tenter_string(item));
+    return query;
+}
+
+tenter_json *tenter_include(tenter_json *query, const char *path) {
+    return listing(query, "include", path);
+}
+
+tenter_json *tenter_include_count(tenter_json *query, const char *path) {
+    return listing(query, "count", path);
+}
+
+tenter_json *tenter_sort(tenter_json *query, const char *field) {
+    return listing(query, "sort", field);
 }
 
 tenter_json *tenter_page(tenter_json *query, uint32_t limit, uint64_t offset) {
@@ -62,6 +115,13 @@ tenter_error *tenter_records_find(tenter_context *ctx, const char *resource,
 
 tenter_error *tenter_records_count(tenter_context *ctx, const char *resource,
                                    const tenter_json *query, uint64_t *count) {
+    if (tenter_type_of(query) == TENTER_TYPE_OBJECT) {
+        tenter_json *plain = copied(query);
+        tenter_drop(plain, "include");
+        tenter_drop(plain, "count");
+        query = plain;
+    }
+
     tenter_json *answer;
     tenter_call call = {TENTER_CALL_COUNT, resource, NULL, or_empty(query)};
     tenter_error *error = ask(ctx, call, &answer);

@@ -13,6 +13,31 @@ TEST(a_query_is_built_from_its_parts) {
     ASSERT_JSON(query, TENTER_JSON({"sort": ["-a", "b"], "limit": 10, "offset": 20}));
 }
 
+TEST(each_group_of_alternatives_must_hold) {
+    tenter_json *a = tenter_where(NULL, "a.b", TENTER_ENDS_WITH, tenter_string("x"));
+    tenter_json *c = tenter_where(NULL, "c", TENTER_IS_NULL, tenter_bool(true));
+    tenter_json *query = tenter_any_of(NULL, TENTER_ARRAY(a, c));
+    tenter_any_of(query, TENTER_ARRAY(c));
+    tenter_where(c, "c", TENTER_NE, tenter_int(1));
+
+    ASSERT_TEXT(tenter_print(query),
+                "{\"filter\":{\"or\":["
+                "{\"a.b\":{\"ends_with\":\"x\"},\"or\":[{\"c\":{\"null\":true}}]},"
+                "{\"c\":{\"null\":true},\"or\":[{\"c\":{\"null\":true}}]}]}}");
+}
+
+TEST(only_find_includes_relations) {
+    tenter_context *ctx = tenter_fake(NULL);
+    tenter_fake_answer(ctx, "count a", tenter_int(0));
+    tenter_fake_answer(ctx, "find a", tenter_array());
+    tenter_json *query = tenter_include_count(tenter_include(NULL, "b.c"), "b");
+
+    assert(!tenter_records_count(ctx, "a", query, NULL));
+    assert(!tenter_records_find(ctx, "a", query, NULL));
+    ASSERT_JSON(tenter_at(call_at(ctx, 0), 1), tenter_object());
+    ASSERT_JSON(tenter_at(call_at(ctx, 1), 1), TENTER_JSON({"include": ["b.c"], "count": ["b"]}));
+}
+
 TEST(a_clients_value_cannot_widen_a_filter) {
     tenter_json *query = tenter_where(NULL, "a", TENTER_EQ, TENTER_JSON({"ne": 0}));
     tenter_where(query, "b", TENTER_EQ, NULL);
