@@ -63,7 +63,7 @@ export class Context {
     return this.set(member("/data/", key), value);
   }
 
-  /** A field of the row as it was before this request. */
+  /** A field of the row as it was before this request, or before the update that a job subscribes to. */
   existing(key: string): Json {
     return this.get(member("/existing/", key));
   }

@@ -11,13 +11,36 @@ export enum Op {
   Lt,
   Lte,
   In,
+  NotIn,
+  /** Takes a boolean. */
+  IsNull,
+  /** In any letter case, as are `StartsWith` and `EndsWith`. `%` and `_` are plain characters. */
+  Contains,
+  StartsWith,
+  EndsWith,
 }
 
-const OP_NAMES: StaticArray<string> = ["eq", "ne", "gt", "gte", "lt", "lte", "in"];
+const OP_NAMES: StaticArray<string> = [
+  "eq",
+  "ne",
+  "gt",
+  "gte",
+  "lt",
+  "lte",
+  "in",
+  "not_in",
+  "null",
+  "contains",
+  "starts_with",
+  "ends_with",
+];
 
 /**
- * A resource's rows. `filter`, `compare`, `sort`, `limit` and `offset` each give a narrower view for
- * `find` and `count`, and leave this one as it is. An id is a string, an integer or a `Json` of either.
+ * A resource's rows. `filter`, `compare`, `anyOf`, `sort`, `limit` and `offset` each give a narrower view
+ * for `find` and `count`, and leave this one as it is. A filter's field may be a path through relations,
+ * such as `author.name`.
+ *
+ * An id is a string, an integer or a `Json` of either.
  * For a composite key it is an array, or a `Json` array, of the key's values in the schema's order.
  */
 export class Records {
@@ -43,6 +66,26 @@ export class Records {
     return this.narrowed("filter", changed(filter, field, changed(tests, OP_NAMES[op], operand)));
   }
 
+  /** Keeps the rows that pass the filter of at least one of these views. */
+  anyOf(alternatives: Records[]): Records {
+    const group = Json.array();
+    for (let i = 0; i < alternatives.length; i++) {
+      const filter = alternatives[i].query.get("filter");
+      group.push(filter.isAbsent ? Json.object() : filter);
+    }
+    return this.narrowed("filter", withGroup(this.query.get("filter"), group));
+  }
+
+  /** Relation paths, such as `comments.author`, whose rows `find` adds to each row. */
+  include(paths: string[]): Records {
+    return this.extended("include", paths);
+  }
+
+  /** Relation paths whose rows `find` counts: `comments` adds `comments_count`. */
+  includeCount(paths: string[]): Records {
+    return this.extended("count", paths);
+  }
+
   /** Field names, each with `-` in front for descending order. */
   sort(fields: string[]): Records {
     return this.narrowed("sort", Json.from(fields));
@@ -56,7 +99,7 @@ export class Records {
     return this.narrowed("offset", Json.from(offset));
   }
 
-  /** Takes the whole query as JSON: `{"filter": …, "sort": …, "limit": …, "offset": …}`. */
+  /** Takes the whole query as JSON, with any of `filter`, `sort`, `limit`, `offset`, `include` and `count`. */
   matching(query: Json): Records {
     return new Records(this.host, this.resource, query);
   }
@@ -67,7 +110,10 @@ export class Records {
   }
 
   count(): Result<i64> {
-    return this.host.count(this.resource, this.query);
+    const query = copied(this.query);
+    query.remove("include");
+    query.remove("count");
+    return this.host.count(this.resource, this.query.isObject ? query : this.query);
   }
 
   /** Fails with `NOT_FOUND` if there is no such row. */
@@ -88,6 +134,14 @@ export class Records {
     return this.host.delete(this.resource, idText(Json.from(id)));
   }
 
+  private extended(key: string, paths: string[]): Records {
+    const known = this.query.get(key);
+    const all = Json.array();
+    for (let i = 0; i < known.length; i++) all.push(known.at(i));
+    for (let i = 0; i < paths.length; i++) all.push(paths[i]);
+    return this.narrowed(key, all);
+  }
+
   private narrowed(key: string, value: Json): Records {
     return this.matching(changed(this.query, key, value));
   }
@@ -102,10 +156,25 @@ function idText(id: Json): string {
   return id.isNumber || id.isArray ? id.toString() : id.asString();
 }
 
+/** A filter has room for one `or`, so a second goes inside each branch of the first. */
+function withGroup(filter: Json, group: Json): Json {
+  const earlier = filter.get("or");
+  if (earlier.isAbsent) return changed(filter, "or", group);
+
+  const branches = earlier.asArray();
+  const narrowed = Json.array();
+  for (let i = 0; i < branches.length; i++) narrowed.push(withGroup(branches[i], group));
+  return changed(filter, "or", narrowed);
+}
+
 /** A copy of `object` with one member set. */
 function changed(object: Json, key: string, value: Json): Json {
+  return copied(object).set(key, value);
+}
+
+function copied(object: Json): Json {
   const copy = Json.object();
   const keys = object.keys();
   for (let i = 0; i < keys.length; i++) copy.set(keys[i], object.get(keys[i]));
-  return copy.set(key, value);
+  return copy;
 }

@@ -21,6 +21,23 @@ test("a query is built up, and leaves the view that it came from alone", () => {
   );
 });
 
+test("each group of alternatives must hold, and only find includes relations", () => {
+  const ctx = new FakeContext();
+  const all = ctx.records("orders");
+  const some = all.anyOf([all.filter("user.name", "Kim"), all.compare("b", Op.IsNull, true)]);
+  const related = some.include(["lines.product"]).include(["user"]).includeCount(["lines"]);
+  related.anyOf([all.compare("c", Op.EndsWith, "x")]).find();
+  related.count();
+
+  assertJson(
+    ctx.calls,
+    `[["find orders", {"filter": {"or": [{"user.name": {"eq": "Kim"}, "or": [{"c": {"ends_with": "x"}}]},
+                                         {"b": {"null": true}, "or": [{"c": {"ends_with": "x"}}]}]},
+                       "include": ["lines.product", "user"], "count": ["lines"]}],
+      ["count orders", {"filter": {"or": [{"user.name": {"eq": "Kim"}}, {"b": {"null": true}}]}}]]`,
+  );
+});
+
 test("a condition joins one in the short form", () => {
   const ctx = new FakeContext();
   ctx.records("orders").matching(Json.parse(`{"filter": {"n": 1}}`).value).compare("n", Op.In, [1, 2]).count();
