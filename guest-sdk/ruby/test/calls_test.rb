@@ -18,6 +18,14 @@ class CallsTest < Minitest::Test
     assert_equal [{ "filter" => { "paid_at" => nil }, "limit" => 1 }, {}], @ctx.calls.map(&:last)
   end
 
+  def test_a_query_reaches_through_relations
+    @ctx.answering("find posts", [])
+    @ctx.records(:posts).find(filter: { or: [{ "author.name": "Kim" }] }, include: ["tags.owner"], count: [:tags])
+
+    filter = { "or" => [{ "author.name" => "Kim" }] }
+    assert_equal [{ "filter" => filter, "include" => ["tags.owner"], "count" => ["tags"] }], @ctx.calls.map(&:last)
+  end
+
   def test_keys_are_sent_as_text
     @ctx.answering("get lines", {}).answering("update lines", {}).answering("delete lines")
     @ctx.records(:lines).get([7, "A-1"])

@@ -78,7 +78,7 @@ module Tenter
       nil
     end
 
-    # On a route with `:id`, the row before any change.
+    # On a route with `:id`, or in a job that subscribes to an update, the row before any change.
     def existing = fact("/existing")
 
     # By lower-case name, though `[]` takes any case. Credentials need a grant.

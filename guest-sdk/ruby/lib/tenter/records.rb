@@ -17,8 +17,12 @@ module Tenter
     # At most 1,000 rows.
     #
     #   find(filter: { status: "open", total: { gte: 5 } }, sort: ["-total"], limit: 10)
-    def find(filter: nil, sort: nil, limit: nil, offset: nil)
-      Codec.parse(call("records.find", query(filter:, sort:, limit:, offset:)))
+    #
+    # `include` and `count` are relation paths. These add `comments` and `comments_count` to each row:
+    #
+    #   find(filter: { or: [{ "author.name": "Kim" }, { pinned: true }] }, include: [:comments], count: [:comments])
+    def find(filter: nil, sort: nil, limit: nil, offset: nil, include: nil, count: nil)
+      Codec.parse(call("records.find", query(filter:, sort:, limit:, offset:, include:, count:)))
     end
 
     def count(filter: nil, sort: nil, limit: nil, offset: nil)
