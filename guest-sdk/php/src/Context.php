@@ -27,7 +27,8 @@ use TypeError;
  * @property View<array<string, string|list<string>>> $responseHeaders
  * @property View<array<string, mixed>> $responseExtras Added to the response's `data`, and never stored.
  * @property int|null $status A handler's 2xx status.
- * @property-read View<Row>|null $existing On a route with `:id`, the row before any change.
+ * @property-read View<Row>|null $existing The row before any change, on a route with `:id` or in a subscriber to
+ *     an update.
  * @property-read View<array<string, string>> $headers By a name in any case. Credentials need a grant.
  * @property-read View<array<string, string>> $pathParams
  * @property-read View<array<string, string>> $queryParams

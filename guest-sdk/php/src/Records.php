@@ -35,13 +35,23 @@ final class Records
     /**
      * At most 1,000 rows.
      *
-     * @param array<string, mixed> $filter Such as `['status' => 'open', 'total' => ['gte' => 5]]`.
+     * @param array<string, mixed> $filter Such as `['status' => 'open', 'total' => ['gte' => 5]]`. A key may be
+     *     a path through relations, such as `author.name`, or `or` with a list of filters of which one must hold.
      * @param list<string> $sort Field names, each with `-` in front for descending order.
+     * @param list<string> $include Relation paths, such as `comments.author`, whose rows are added to each row.
+     * @param list<string> $count Relation paths whose rows are counted: `comments` adds `comments_count`.
      * @return list<Row>
      */
-    public function find(array $filter = [], array $sort = [], ?int $limit = null, ?int $offset = null): array
-    {
-        return Json::decodeArray($this->call('records.find', self::queryText($filter, $sort, $limit, $offset)));
+    public function find(
+        array $filter = [],
+        array $sort = [],
+        ?int $limit = null,
+        ?int $offset = null,
+        array $include = [],
+        array $count = [],
+    ): array {
+        $query = self::queryText(compact('filter', 'sort', 'limit', 'offset', 'include', 'count'));
+        return Json::decodeArray($this->call('records.find', $query));
     }
 
     /**
@@ -50,7 +60,7 @@ final class Records
      */
     public function count(array $filter = [], array $sort = [], ?int $limit = null, ?int $offset = null): int
     {
-        return (int) $this->call('records.count', self::queryText($filter, $sort, $limit, $offset));
+        return (int) $this->call('records.count', self::queryText(compact('filter', 'sort', 'limit', 'offset')));
     }
 
     /**
@@ -89,13 +99,9 @@ final class Records
         return is_array($id) ? Json::encode($id) : (string) $id;
     }
 
-    /**
-     * @param array<string, mixed> $filter
-     * @param list<string> $sort
-     */
-    private static function queryText(array $filter, array $sort, ?int $limit, ?int $offset): string
+    /** @param array<string, mixed> $parts */
+    private static function queryText(array $parts): string
     {
-        $parts = ['filter' => $filter, 'sort' => $sort, 'limit' => $limit, 'offset' => $offset];
         $given = array_filter($parts, static fn (mixed $part): bool => $part !== null && $part !== []);
         return Json::encodeObject($given);
     }

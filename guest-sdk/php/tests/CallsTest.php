@@ -21,6 +21,16 @@ final class CallsTest extends TestCase
         $this->assertSame($expected, $ctx->calls());
     }
 
+    public function testAQueryReachesThroughRelations(): void
+    {
+        $filter = ['or' => [['author.name' => 'Kim'], ['id' => ['not_in' => []]]]];
+        $query = ['filter' => $filter, 'include' => ['comments.author'], 'count' => ['comments']];
+        $ctx = (new FakeContext())->answering('find posts', []);
+        $ctx->records('posts')->find(...$query);
+
+        $this->assertSame([['find posts', $query]], $ctx->calls());
+    }
+
     public function testAQueryAndAJobTakeTheirArguments(): void
     {
         $ctx = (new FakeContext())->answering('query total', [['sum' => 3]])->answering('enqueue mail', 'j1');
