@@ -26,6 +26,18 @@ describe("a call to the host", function()
     }, ctx.calls)
   end)
 
+  it("includes relations only in find, and only if there are any", function()
+    local ctx = testing.context():answering("find posts", {}):answering("count posts", 0):answering("find posts", {})
+    local filter = { ["or"] = { { ["author.name"] = "Kim" }, { title = { null = true } } } }
+    local query = { filter = filter, include = { "comments.author" }, count = { "comments" } }
+
+    ctx:records("posts"):find(query)
+    ctx:records("posts"):count(query)
+    ctx:records("posts"):find { include = {}, count = {} }
+
+    assert.same({ { "find posts", query }, { "count posts", { filter = filter } }, { "find posts", {} } }, ctx.calls)
+  end)
+
   it("refuses an id of nil, and a misspelt query", function()
     local lines = testing.context():records("lines")
 

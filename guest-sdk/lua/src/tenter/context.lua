@@ -23,7 +23,7 @@ local pointers = require "tenter.pointer"
 ---@field input table<string, any> The body's fields, or a job's payload. Writable in a before hook.
 ---@field data table<string, any> The row; empty until there is one. Writable after, and in a handler.
 ---@field rows table<string, any>[] The rows of a list. Writable after, and in a handler.
----@field existing? table<string, any> On a route with `:id`, the row before any change.
+---@field existing? table<string, any> The row before any change, on a route with `:id` or in an update's subscriber.
 ---@field session table<string, any> Passed from hook to hook within the request.
 ---@field response_headers table<string, string|string[]>
 ---@field response_extras table<string, any> Members added to the response's `data`, and never stored.

@@ -6,11 +6,15 @@ local json = require "tenter.json"
 --- One value, or the values of a composite key in the schema's order.
 ---@alias tenter.Key string|integer|any[]
 
+--- A filter's key may be a path through relations, such as `["author.name"]`, or `["or"]` with a list of
+--- filters of which one must hold.
 ---@class tenter.Query
 ---@field filter? table<string, any> Such as `{ status = "open", total = { gte = 5 } }`.
 ---@field sort? string[] Field names, each with `-` in front for descending order.
 ---@field limit? integer
 ---@field offset? integer
+---@field include? string[] Relation paths, such as `comments.author`, whose rows `find` adds to each row.
+---@field count? string[] Relation paths whose rows `find` counts: `comments` adds `comments_count`.
 
 --- The rows of one resource. Each row that it gives is a copy: `update` stores a change.
 ---@class tenter.Records
@@ -19,7 +23,7 @@ local json = require "tenter.json"
 local Records = {}
 Records.__index = Records
 
-local QUERY_KEYS = { filter = true, sort = true, limit = true, offset = true }
+local QUERY_KEYS = { filter = true, sort = true, limit = true, offset = true, include = true, count = true }
 
 local function key_text(key)
   if type(key) == "string" then
@@ -30,19 +34,26 @@ local function key_text(key)
   error(("an id is a string, an integer or a list, not %s"):format(key), 3)
 end
 
-local function query_text(query)
+-- An empty table would be written as an object.
+local function unless_empty(list)
+  if type(list) == "table" and next(list) == nil then
+    return nil
+  end
+  return list
+end
+
+local function query_text(query, with_relations)
   if query == nil then
     return "{}"
   end
   check.type(query, "table", "query")
   check.keys(query, QUERY_KEYS, "a query")
 
-  -- An empty table would be written as an object.
-  local sort = query.sort
-  if type(sort) == "table" and next(sort) == nil then
-    sort = nil
+  local parts = { filter = query.filter, sort = unless_empty(query.sort), limit = query.limit, offset = query.offset }
+  if with_relations then
+    parts.include, parts.count = unless_empty(query.include), unless_empty(query.count)
   end
-  return json.encode { filter = query.filter, sort = sort, limit = query.limit, offset = query.offset }
+  return json.encode(parts)
 end
 
 ---@param host tenter.Host
@@ -63,9 +74,10 @@ end
 ---@param query? tenter.Query
 ---@return table<string, any>[]
 function Records:find(query)
-  return json.decode(self.host("records.find", self.resource, query_text(query)))
+  return json.decode(self.host("records.find", self.resource, query_text(query, true)))
 end
 
+--- Ignores `include` and `count`, so one query serves here and in `find`.
 ---@param query? tenter.Query
 ---@return integer
 function Records:count(query)
