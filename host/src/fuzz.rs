@@ -58,13 +58,13 @@ const THINGS: &str = "resource: things
 version: 1
 schema:
   id: { type: integer, primary: true, generated: true }
-  s: { type: string, search: true, default: a, max: 9 }
+  s: { type: string, search: true, default: a, max: 9, ignore_case: true }
   t: { type: timestamp }
   f: { type: number }
   e: { type: enum, values: [a, b] }
   a: { type: array, items: { type: integer, min: 0 } }
 endpoints:
-  list: { auth: &a public, filters: [id, s, t, f, e, a], sort: [s, t, f] }
+  list: { auth: &a public, filters: [id, s, t, f, e, a, me.s, me.me.f], sort: [s, t, f] }
   create: { auth: *a }
 relations: { me: { resource: things, type: has_many, foreign_key: id } }
 indexes: [{ fields: [s], order: desc }]
@@ -141,7 +141,7 @@ async fn list_queries_and_cursors() {
         pipeline::run(
             &database,
             app.router.find(method, "/v1/things").unwrap().0,
-            Request { facts, body, file: Default::default() },
+            Request { facts, body, ..Request::default() },
         )
         .await
     };
@@ -149,7 +149,8 @@ async fn list_queries_and_cursors() {
         assert!(ask("POST", b"", Some(json!({"f": n, "t": "2030-01-01T00:00:00Z"}))).await.is_ok());
     }
     let reply = ask("GET", b"sort=-s,t,f&limit=1", None).await.unwrap();
-    let pipeline::Body::Json(page) = reply.body else { panic!("a list is JSON") };
+    let pipeline::Body::Bytes(page) = reply.body else { panic!("a list is JSON") };
+    let page: serde_json::Value = serde_json::from_slice(&page).unwrap();
     let cursor = String::from_utf8(
         BASE64_URL_SAFE_NO_PAD.decode(page["meta"]["cursor"].as_str().unwrap()).unwrap(),
     )
@@ -157,6 +158,8 @@ async fn list_queries_and_cursors() {
     let queries = [
         "filter[s][in]=a,b&filter[t][gte]=2030-01-01T00:00:00+01:00&sort=-f,s&limit=2",
         "search=a+b&fields=s,me&include=me&offset=1&limit=5",
+        "filter[or][0][s][contains]=[é*&filter[or][1][or][0][me.s][in][]=a,b&filter[or][2][f][null]=true",
+        "include=me.me&count=me,me.me&search=東京+ข้าว&filter[me.me.f][not_in]=1,2",
         "filter[a]=1&filter[e][ne]=a&filter[f][lt]=1.5&filter[id]=2",
     ];
     let cursors = [&*cursor];

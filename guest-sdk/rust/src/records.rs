@@ -43,13 +43,51 @@ impl<'a> Records<'a> {
     }
 
     pub fn compare(self, field: &str, op: Op, value: impl Serialize) -> Self {
-        self.with(
-            &["filter", field, ["eq", "ne", "gt", "gte", "lt", "lte", "in"][op as usize]],
-            value,
-        )
+        self.test(field, ["eq", "ne", "gt", "gte", "lt", "lte", "in"][op as usize], value)
     }
 
-    /// Field names, each with `-` in front for descending order.
+    /// One of a filter's operators by its name, with its value.
+    fn test(self, field: &str, operator: &str, value: impl Serialize) -> Self {
+        self.with(&["filter", field, operator], value)
+    }
+
+    pub fn not_in(self, field: &str, values: impl Serialize) -> Self {
+        self.test(field, "not_in", values)
+    }
+
+    pub fn is_null(self, field: &str, is_null: bool) -> Self {
+        self.test(field, "null", is_null)
+    }
+
+    /// In any letter case, as are `starts_with` and `ends_with`.
+    pub fn contains(self, field: &str, part: &str) -> Self {
+        self.test(field, "contains", part)
+    }
+
+    pub fn starts_with(self, field: &str, part: &str) -> Self {
+        self.test(field, "starts_with", part)
+    }
+
+    pub fn ends_with(self, field: &str, part: &str) -> Self {
+        self.test(field, "ends_with", part)
+    }
+
+    /// A list of filters, as JSON, of which one must hold. It replaces an earlier such list.
+    pub fn any_of(self, filters: impl Serialize) -> Self {
+        self.with(&["filter", "or"], filters)
+    }
+
+    /// Relations for `find` to add to each row, such as `comments.author`.
+    pub fn include(self, relations: &[&str]) -> Self {
+        self.with(&["include"], relations)
+    }
+
+    /// Relations whose rows `find` is to count, as `NAME_count`.
+    pub fn include_count(self, relations: &[&str]) -> Self {
+        self.with(&["count"], relations)
+    }
+
+/// Field names, each with `-` in front for descending order.
     pub fn sort(self, fields: &[&str]) -> Self {
         self.with(&["sort"], fields)
     }

@@ -30,3 +30,17 @@ fn a_decimal_keeps_its_digits() -> Result {
     assert_eq!(row, body);
     Ok(())
 }
+
+#[test]
+fn a_query_has_text_tests_alternatives_and_relations() -> Result {
+    let ctx = Context::fake(json!({})).answering("find posts", Ok(json!([])));
+
+    let posts = ctx.records("posts").contains("title", "50%").is_null("author.name", false);
+    let posts = posts.any_of(json!([{"n": 1}, {"n": 2}])).include(&["comments.author"]);
+    posts.include_count(&["tags"]).find::<Value>()?;
+
+    let filter = json!({"title": {"contains": "50%"}, "author.name": {"null": false}, "or": [{"n": 1}, {"n": 2}]});
+    let query = json!({"filter": filter, "include": ["comments.author"], "count": ["tags"]});
+    assert_eq!(ctx.calls()[0].1, query);
+    Ok(())
+}

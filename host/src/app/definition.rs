@@ -8,13 +8,13 @@ use super::Files;
 use crate::error::{Class, Kind};
 use crate::schema::{
     self, At, Config, DeclaredError, Dispatch, Endpoint, HookRef, JobRef, ModuleSettings, Report,
-    Resource,
+    Resource, Resources,
 };
 use crate::store::{Catalog, Dialect};
 
 pub struct Definition {
     pub config: Config,
-    pub resources: Vec<Arc<Resource>>,
+    pub resources: Resources,
     pub catalog: Arc<Catalog>,
     /// Every job that can be queued. One that is named in several places is here for each.
     pub jobs: Vec<JobRef>,
@@ -41,9 +41,8 @@ impl Definition {
             .filter(|field| field.sensitive || field.transient);
         config.secrets.fields = private.map(|field| field.name.clone()).collect();
         let jobs = link_jobs(&mut config, &resources);
+        let resources = Resources::link(resources);
         schema::check_together(&resources, &config, report);
-
-        let resources: Vec<_> = resources.into_iter().map(Arc::new).collect();
         Self {
             catalog: Arc::new(Catalog::new(&resources, &config, dialect, report)),
             config,
@@ -102,6 +101,13 @@ impl Definition {
             .all_subscribers(self.resources.iter().map(|resource| &**resource))
             .collect();
         self.config.dispatches(resource, endpoint, &subscribers)
+    }
+
+    /// The jobs that follow when a row of `resource` is `deleted` or `updated` along with another.
+    pub fn subscriptions(&self, resource: &Resource, verb: &str) -> Vec<Dispatch> {
+        let resources = self.resources.iter().map(|resource| &**resource);
+        let subscribers: Vec<_> = self.config.all_subscribers(resources).collect();
+        self.config.subscriptions(resource, [&format!("{}.{verb}", resource.name)], &subscribers)
     }
 }
 

@@ -1,13 +1,15 @@
 //! Makes a route of each endpoint.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::modules::Modules;
 use super::{Definition, Router};
-use crate::pipeline::{Include, Route};
-use crate::schema::{Relation, Report, Resource};
+use crate::pipeline::{Cascade, Route};
+use crate::schema::{Action, Field, Report, Resource};
 
 pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Router {
+    let cascades = cascades(definition);
     let plain = definition.endpoints().map(|(resource, endpoint)| Route {
         endpoint: endpoint.clone(),
         table: definition.catalog.tables[&resource.name].clone(),
@@ -19,53 +21,38 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
             .as_ref()
             .and_then(|hook| modules.resolve_one(hook, &endpoint.errors, report)),
         after: modules.resolve(&endpoint.after, &endpoint.errors, report),
-        includes: Vec::new(),
         dispatches: definition.dispatches(resource, endpoint),
+        cascades: if endpoint.action == Action::Delete { cascades.clone() } else { HashMap::new() },
+        readers: Arc::default(),
     });
-    // Includes do not nest, so they go through routes that have none, and there is no cycle.
-    let plain: Vec<_> = plain.map(Arc::new).collect();
+    let plain: Vec<_> = plain.collect();
+
+    // The readers have no readers of their own, so there is no cycle.
+    let reader = |resource: &Arc<Resource>| {
+        let name = &resource.reader()?.name;
+        let is_it =
+            |route: &&Route| route.resource().name == resource.name && route.endpoint.name == *name;
+        Some((resource.name.clone(), Arc::new(plain.iter().find(is_it)?.clone())))
+    };
+    let readers = Arc::new(definition.resources.iter().filter_map(reader).collect());
 
     let mut router = Router::default();
-    for route in &plain {
-        let includes = route
-            .resource()
-            .relations
-            .iter()
-            .filter_map(|relation| include(definition, &plain, route.resource(), relation))
-            .collect();
-        router.add(Route { includes, ..Route::clone(route) }, report);
+    for route in plain {
+        router.add(Route { readers: Arc::clone(&readers), ..route }, report);
     }
     router
 }
 
-/// How `include=` follows a relation: through the related resource's `get` or `list`, among `routes`.
-fn include(
-    definition: &Definition,
-    routes: &[Arc<Route>],
-    resource: &Resource,
-    relation: &Relation,
-) -> Option<Include> {
-    let target = definition.resources.iter().find(|other| other.name == relation.resource);
-    // A relation that leaves the app is known, and refused.
-    let any = resource.columns().next()?;
-    let (here, there) =
-        target.map_or(Some((any, any)), |target| relation.join(resource, target))?;
-
-    let route = |name| {
-        routes
-            .iter()
-            .find(|route| route.resource().name == relation.resource && route.endpoint.name == name)
+/// For each resource that a cascade can reach, the events that someone wants.
+fn cascades(definition: &Definition) -> HashMap<String, Cascade> {
+    let follows = |field: &Field| field.reference().is_some_and(|named| named.on_delete.is_some());
+    let cascade = |resource: &Arc<Resource>| {
+        let deleted = definition.subscriptions(resource, "deleted");
+        let updated = definition.subscriptions(resource, "updated");
+        let is_heard = !deleted.is_empty() || !updated.is_empty();
+        is_heard.then(|| (resource.name.clone(), Cascade { deleted, updated }))
     };
-    let through = route("get")
-        .or_else(|| route("list"))
-        .filter(|_| !here.sensitive && !there.sensitive)
-        .cloned();
 
-    Some(Include {
-        name: relation.name.clone(),
-        many: relation.many,
-        here: here.clone(),
-        there: there.clone(),
-        through,
-    })
+    let reachable = definition.resources.iter().filter(|resource| resource.columns().any(follows));
+    reachable.filter_map(cascade).collect()
 }

@@ -72,7 +72,14 @@ catalogue! {
         meaning: "The request is at odds with what is stored: a unique value is taken, or other records need this one.",
         remedy: "Read the current state, and change the request to suit it.",
     }
-    PayloadTooLarge {
+    PreconditionFailed {
+        code: "PRECONDITION_FAILED", status: 412, message: "The record has changed", tagged: false,
+        slug: "precondition_failed", title: "Precondition Failed", detail: "the record has changed",
+        flat: "precondition_failed",
+        meaning: "The record no longer has the ETag that the request gave in If-Match. Nothing was changed.",
+        remedy: "Get the record again, and send the change with its new ETag if that is still wanted.",
+    }
+PayloadTooLarge {
         code: "PAYLOAD_TOO_LARGE", status: 413, message: "Payload too large", tagged: false,
         slug: "payload_too_large", title: "Payload Too Large", detail: "request body too large", flat: "payload_too_large",
         meaning: "The body, the file, or the number of bulk items is over its limit.",

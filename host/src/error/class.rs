@@ -60,9 +60,7 @@ impl Class {
             Class::Known(Kind::Forbidden) => Error::new(Kind::Forbidden)
                 .with(Detail::Role { required: "admin".into(), current: "member".into() }),
             Class::Known(Kind::NotFound) => Error::no_row("notes", "7".into()),
-            Class::Known(Kind::Conflict) => {
-                Error::conflict("notes already has a record with this slug")
-            }
+            Class::Known(Kind::Conflict) => Error::duplicate("notes", &["slug".into()]),
             Class::Known(Kind::Validation) => {
                 Error::validation(vec![FieldError::required("title")])
             }

@@ -45,7 +45,7 @@ struct Parts {
 #[derive(Clone, Debug)]
 pub enum Detail {
     None,
-    /// `place` is `body` or `query`.
+    /// `place` is `body`, `query` or `header`.
     Fields {
         place: &'static str,
         errors: Vec<FieldError>,
@@ -81,6 +81,8 @@ pub enum Detail {
     StaleRead,
     /// Someone else held a lock for too long.
     Locked,
+    /// Another request is at work on the same `Idempotency-Key`.
+    KeyInUse,
 }
 
 impl Error {
@@ -139,6 +141,17 @@ impl Error {
         Self::new(Kind::Conflict).saying(message)
     }
 
+    /// The 409 for a row that has the same values in `fields` as another.
+    pub fn duplicate(resource: &str, fields: &[String]) -> Self {
+        let errors =
+            fields.iter().map(|name| FieldError::new(name, "duplicate", "is already taken"));
+        Self::conflict(format!(
+            "{resource} already has a record with this {}",
+            fields.join(" and ")
+        ))
+        .with(Detail::Fields { place: "body", errors: errors.collect() })
+    }
+
     pub fn validation(fields: Vec<FieldError>) -> Self {
         Self::new(Kind::Validation).with(Detail::Fields { place: "body", errors: fields })
     }
@@ -188,10 +201,10 @@ impl Error {
         self
     }
 
-    /// Says that the bad fields are parameters of the query.
-    pub fn in_query(mut self) -> Self {
+    /// Says that the bad fields are in the `query` or a `header`, and not in the body.
+    pub fn in_place(mut self, actual: &'static str) -> Self {
         if let Detail::Fields { place, .. } = &mut self.0.detail {
-            *place = "query";
+            *place = actual;
         }
         self
     }
@@ -280,8 +293,10 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let said = match self.fields() {
-            [] => self.message(),
-            fields => FieldError::summary(fields),
+            fields if self.is(Kind::Validation) && !fields.is_empty() => {
+                FieldError::summary(fields)
+            }
+            _ => self.message(),
         };
         match self.cause() {
             Some(cause) if self.is_failure() => f.write_str(cause),

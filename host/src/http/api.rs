@@ -6,17 +6,18 @@ use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::entry::Exchange;
 use super::upload::Form;
-use super::{body, render};
+use super::{body, render, retries};
 use crate::app::App;
 use crate::error::{Detail, Error, Result};
 use crate::pipeline::{self, Request, Route};
 use crate::sandbox::Facts;
-use crate::schema::{Action, Row, TokenRules, Upload};
+use crate::schema::{Action, Row, TokenRules, Upload, json};
+use crate::store::Access;
 
 /// A body that has been received, and not yet held against a route.
 enum Received {
     Bytes(Vec<u8>),
-    Form { fields: Row, file: Row },
+    Form { fields: Row, file: Row, digest: Option<blake3::Hash> },
 }
 
 pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<HttpResponse> {
@@ -53,7 +54,7 @@ async fn answer_upload(
                 exchange,
                 route.clone(),
                 facts,
-                Received::Form { fields: form.fields, file: form.file },
+                Received::Form { fields: form.fields, file: form.file, digest: form.digest },
             )
             .await
         }
@@ -101,17 +102,32 @@ async fn run(
 
 fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -> Result<Request> {
     let endpoint = &route.endpoint;
-    let mut request = Request { facts: Arc::new(facts), body: None, file: Row::new() };
+    let mut request = Request {
+        facts: Arc::new(facts),
+        preconditions: retries::preconditions(&exchange.request, endpoint),
+        ..Request::default()
+    };
+
+    let mut file_digest = None;
     match received {
-        Received::Form { fields, file } => {
+        Received::Form { fields, file, digest } => {
             request.body = Some(fields.into());
             request.file = file;
+            file_digest = digest;
         }
         Received::Bytes(bytes)
             if !endpoint.takes_body() || endpoint.action == Action::Custom && bytes.is_empty() => {}
         Received::Bytes(bytes) => {
             request.body = Some(body::json(&exchange.request, &bytes, route)?)
         }
+    }
+
+    if endpoint.writes() && exchange.host.deployment.database.access() == Access::ReadWrite {
+        request.key = retries::key(&exchange.request, request.facts.user.as_deref(), |hasher| {
+            let mut body = request.body.clone().unwrap_or_default();
+            json::canonicalise(&mut body);
+            hasher.update(format!("{body}{file_digest:?}").as_bytes());
+        })?;
     }
     Ok(request)
 }
@@ -134,7 +150,7 @@ async fn route_and_authenticate(exchange: &Exchange, app: &App) -> Result<(Arc<R
         path_params,
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
         // Only a hook reads them, its own or a relation's.
-        headers: if route.hooks().next().is_some() || !route.includes.is_empty() {
+        headers: if route.hooks().next().is_some() || !route.resource().relations.is_empty() {
             headers(request)
         } else {
             Vec::new()

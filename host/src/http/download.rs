@@ -1,22 +1,22 @@
 //! Sends a row's file. It is always an attachment, so that nothing a user uploaded runs as this site.
 
-use actix_web::HttpResponseBuilder;
+use actix_web::body::SizedStream;
 use actix_web::http::header::{
     CONTENT_DISPOSITION, CONTENT_TYPE, HeaderValue, X_CONTENT_TYPE_OPTIONS,
 };
-use futures_util::StreamExt;
+use actix_web::{HttpResponse, HttpResponseBuilder};
+use futures_util::TryStreamExt;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::error::Result;
-use crate::pipeline::{Body, StoredFile};
+use crate::pipeline::StoredFile;
 use crate::storage::Storages;
 
-/// Gives the file's content as a stream, and `response` the headers that describe it.
-pub async fn open(
+pub async fn send(
     file: &StoredFile,
     storages: &Storages,
-    response: &mut HttpResponseBuilder,
-) -> Result<Body> {
+    mut response: HttpResponseBuilder,
+) -> Result<HttpResponse> {
     let (size, chunks) = storages.read(file.storage, &file.key).await?;
 
     let media_type = file.media_type.as_ref().and_then(|text| HeaderValue::from_str(text).ok());
@@ -27,7 +27,7 @@ pub async fn open(
         ))
         .insert_header((CONTENT_DISPOSITION, disposition(&file.name)))
         .insert_header((X_CONTENT_TYPE_OPTIONS, "nosniff"));
-    Ok(Body::Stream { size, chunks: chunks.boxed() })
+    Ok(response.body(SizedStream::new(size, chunks.map_err(std::io::Error::other))))
 }
 
 /// The name in plain ASCII for old clients, and whole for the rest.

@@ -17,6 +17,7 @@ mod jwt;
 pub mod openapi;
 mod rate;
 mod render;
+mod retries;
 mod status;
 mod upload;
 

@@ -7,8 +7,7 @@ use actix_web::http::header::{
 };
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder};
 use bytes::Bytes;
-use futures_util::{StreamExt, TryStreamExt};
-use serde_json::Value;
+use futures_util::Stream;
 
 use super::download;
 use super::entry::Exchange;
@@ -23,71 +22,46 @@ fn with_status(status: u16) -> HttpResponseBuilder {
 }
 
 pub async fn reply(reply: Reply, app: &App) -> Result<HttpResponse> {
-    let Reply { status, mut body, headers, commit } = reply;
-    let mut response = with_status(status);
-    append_hook_headers(&mut response, &headers);
-
-    // Each kind of body is sent, or is turned into a plainer one.
-    loop {
-        body = match body {
-            Body::Empty => return Ok(response.finish()),
-            Body::Json(json) => {
-                if !has_header(&headers, "content-type") {
-                    response.insert_header((
-                        CONTENT_TYPE,
-                        HeaderValue::from_static("application/json"),
-                    ));
-                }
-                Body::Bytes(serde_json::to_vec(&json).map_err(Error::internal)?.into())
-            }
-            Body::Bytes(bytes) => {
-                // A request that has been stored must not be told that it failed, however full the buffers are.
-                let mut share = None;
-                match app.capacity.buffer(&mut share, bytes.len()) {
-                    Err(error) if !commit.has_written => return Err(error),
-                    _ if share.is_none() => return Ok(response.body(bytes)),
-                    _ => in_pieces(bytes, share),
-                }
-            }
-            Body::File(file) => {
-                Box::pin(download::open(&file, &app.storages, &mut response)).await?
-            }
-            Body::Stream { size, chunks } => {
-                return Ok(
-                    response.body(SizedStream::new(size, chunks.map_err(std::io::Error::other)))
-                );
-            }
-        };
-    }
-}
-
-fn append_hook_headers(response: &mut HttpResponseBuilder, headers: &Value) {
-    for (name, values) in headers.as_object().into_iter().flatten() {
-        for value in values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice) {
-            let value = HeaderValue::from_bytes(value.as_str().unwrap_or_default().as_bytes());
-            if let (Ok(name), Ok(value)) = (HeaderName::try_from(name), value) {
-                response.append_header((name, value));
-            }
+    let mut response = with_status(reply.status);
+    for (name, value) in &reply.headers {
+        let value = HeaderValue::from_bytes(value.as_bytes());
+        if let (Ok(name), Ok(value)) = (HeaderName::try_from(name), value) {
+            response.append_header((name, value));
         }
     }
-}
+    let has_media_type = reply.has_header("content-type");
 
-fn has_header(headers: &Value, wanted: &str) -> bool {
-    headers
-        .as_object()
-        .is_some_and(|headers| headers.keys().any(|name| name.eq_ignore_ascii_case(wanted)))
+    let bytes = match reply.body {
+        Body::Empty => return Ok(response.finish()),
+        Body::File(file) => return Box::pin(download::send(&file, &app.storages, response)).await,
+        Body::Bytes(bytes) => bytes,
+    };
+    if !has_media_type {
+        response.insert_header((CONTENT_TYPE, HeaderValue::from_static("application/json")));
+    }
+
+    // A request that has been stored must not be told that it failed, however full the buffers are.
+    let mut share = None;
+    match app.capacity.buffer(&mut share, bytes.len()) {
+        Err(error) if !reply.commit.has_written => Err(error),
+        _ if share.is_none() => Ok(response.body(bytes)),
+        _ => Ok(response.body(in_pieces(bytes, share))),
+    }
 }
 
 /// Given the whole, actix would copy it to a buffer of its own, which nothing counts. `share` is held
 /// until the last piece has gone.
-fn in_pieces(mut rest: Bytes, share: Share) -> Body {
+fn in_pieces(
+    mut rest: Bytes,
+    share: Share,
+) -> SizedStream<impl Stream<Item = std::io::Result<Bytes>>> {
     let size = rest.len() as u64;
     let pieces = std::iter::from_fn(move || {
         let _held = &share;
         let piece = rest.split_to(rest.len().min(PIECE_BYTES));
         (!piece.is_empty()).then_some(Ok(piece))
     });
-    Body::Stream { size, chunks: futures_util::stream::iter(pieces).boxed() }
+    SizedStream::new(size, futures_util::stream::iter(pieces))
 }
 
 pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {

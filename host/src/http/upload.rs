@@ -30,6 +30,8 @@ pub struct Form {
     pub fields: Row,
     /// The file's key and companions.
     pub file: Row,
+    /// Of the file's name and content, if the request has an `Idempotency-Key`.
+    pub digest: Option<blake3::Hash>,
     /// Set before anything is stored, so that the caller can clear up whatever happens.
     pub key: Option<String>,
     /// The memory that it holds: its text fields, and a few parts of its file. It grows as they arrive.
@@ -205,10 +207,16 @@ impl Form {
         let key = self.key.insert(new_key(&route.resource().name, &filename));
         exchange.host.deployment.database.expect_file(upload.storage, key).await?;
 
+        let is_keyed = exchange.request.headers().contains_key("idempotency-key");
+        let mut digest = is_keyed.then(|| Box::new(blake3::Hasher::new_derive_key(&filename)));
+
         let mut size = 0;
         let chunks = part.map_err(malformed).map(|chunk| {
             let chunk = chunk?;
             held.fetch_sub(chunk.len(), Ordering::Relaxed);
+            if let Some(digest) = &mut digest {
+                digest.update(&chunk);
+            }
             size += chunk.len() as u64;
             if size > upload.max_bytes {
                 return Err(Error::too_large("file", upload.max_bytes));
@@ -220,6 +228,7 @@ impl Form {
             Ok(chunk)
         });
         let size = exchange.app.storages.write(upload.storage, key, chunks).await?;
+        self.digest = digest.map(|digest| digest.finalize());
 
         let described = Upload::companions(&upload.field).into_iter().zip([
             filename.into(),

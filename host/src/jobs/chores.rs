@@ -53,6 +53,10 @@ async fn tidy_queue(deployment: Arc<Deployment>) {
             tracing::debug!("cannot tidy the job queue: {error}");
         }
 
+        if let Err(error) = database.forget_old_requests().await {
+            tracing::debug!("cannot remove old idempotency keys: {error}");
+        }
+
         for (state, depth) in
             database.queue_depths(&["queued", "running", "dead"]).await.unwrap_or_default()
         {

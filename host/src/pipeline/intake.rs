@@ -5,16 +5,19 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::query::{self, Query};
-use super::{Request, Route};
+use super::{Preconditions, Request, Route};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::Facts;
-use crate::schema::{self, Action, Filter, Op, Row, RowAccess, Tenancy};
+use crate::schema::{self, Action, Row, RowAccess, Tenancy};
+use crate::store::RequestKey;
 
 pub struct Intake<'a> {
     pub route: &'a Route,
     pub facts: Arc<Facts>,
     pub row_access: RowAccess,
-    pub query: Query<'a>,
+    pub query: Query,
+    pub preconditions: Preconditions,
+    pub key: Option<RequestKey>,
     file: Row,
     /// One, unless the request is a bulk one.
     pub items: Vec<Item>,
@@ -26,24 +29,15 @@ pub struct Item {
     pub input: Value,
 }
 
-impl RowAccess {
-    /// The filter that narrows a list to this reach.
-    pub(super) fn filter(&self) -> Option<Filter> {
-        let RowAccess::Own(id) = self else { return None };
-        let field = "created_by".into();
-        Some(match id {
-            Some(id) => Filter { field, op: Op::Eq, value: id.clone() },
-            None => Filter { field, op: Op::In, value: Value::Array(Vec::new()) },
-        })
-    }
-}
-
 impl<'a> Intake<'a> {
-    pub fn check(route: &'a Route, Request { facts, body, file }: Request) -> Result<Self> {
+    pub fn check(route: &'a Route, request: Request) -> Result<Self> {
+        let Request { facts, body, file, preconditions, key } = request;
         let row_access = route.authorize(facts.user.as_deref())?;
         let mut query = query::parse(route, &facts.query)?;
-        query.selection.filters.extend(row_access.filter());
-        let mut intake = Self { route, facts, row_access, query, file, items: Vec::new() };
+        query.selection.conditions.extend(row_access.condition());
+
+        let mut intake =
+            Self { route, facts, row_access, query, preconditions, key, file, items: Vec::new() };
         intake.items =
             if route.endpoint.bulk { intake.bulk(body)? } else { vec![intake.single(body)?] };
         Ok(intake)

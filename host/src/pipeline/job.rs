@@ -22,7 +22,9 @@ pub async fn work(
     job: &Job,
     claimed: &Claimed,
 ) -> Result<()> {
-    let facts = Arc::new(facts_of(claimed)?);
+    let mut origin = claimed.origin()?;
+    let existing = origin.existing.take();
+    let facts = Arc::new(facts_of(claimed, origin));
     let may_call_out = !job.hook.module.settings.http.is_empty();
     let workload = Workload { intent: Intent::MayWrite, may_call_out, ..Workload::default() };
     let mut session = Session::new(database, facts.user.clone(), workload);
@@ -30,6 +32,7 @@ pub async fn work(
     loop {
         let mut context = Context::new(facts.clone());
         context.input = claimed.payload()?;
+        context.existing = existing.clone();
         context.phase = Phase::Job;
 
         let mut scope = Scope { context, session, catalog: Some(catalog.clone()) };
@@ -48,13 +51,13 @@ async fn run_and_complete(job: &Job, claimed: &Claimed, scope: &mut Scope) -> Re
     scope.session.complete(claimed).await
 }
 
-fn facts_of(claimed: &Claimed) -> Result<Facts> {
-    let Origin { request_id, user, resource, action, event } = claimed.origin()?;
+fn facts_of(claimed: &Claimed, origin: Origin) -> Facts {
+    let Origin { request_id, user, resource, action, event, .. } = origin;
     let mut job = json!({"id": claimed.id, "name": claimed.name, "attempt": claimed.attempts});
     if let Some(event) = event {
         job["event"] = event.into();
     }
-    Ok(Facts {
+    Facts {
         user: user.map(Arc::new),
         request_id,
         now: chrono::Utc::now(),
@@ -62,5 +65,5 @@ fn facts_of(claimed: &Claimed) -> Result<Facts> {
         action,
         job,
         ..Facts::default()
-    })
+    }
 }

@@ -2,27 +2,52 @@
 //! last of them is reached. `steps.rs` has what each step does.
 
 use std::sync::Arc;
+use std::time::Duration;
 
+use super::idempotency::{self, Claim};
 use super::intake::{Intake, Item};
 use super::reply::{Outcome, Reply};
 use super::steps::Attempt;
 use super::{Request, Route};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Module, Phase};
-use crate::schema::json;
+use crate::schema::{Action, json};
 use crate::store::{Database, Intent, Session, Workload};
+
+/// How long a request may take beyond its hooks' own limits, before a copy of it may start.
+const CLAIM_MARGIN: Duration = Duration::from_secs(30);
 
 pub async fn run(database: &Database, route: &Route, request: Request) -> Result<Reply> {
     // 1. Validate what the client sent.
     let intake = Intake::check(route, request)?;
 
-    let modules = route.modules(&intake.query.includes);
-    let mut session = Session::new(database, intake.facts.user.clone(), workload(route, &modules));
+    let modules = route.modules(&intake.query.joins());
+    let workload = workload(route, &modules);
 
-    // A request that loses a race with another is rolled back, and starts again from step 2.
+    let claim = if workload.may_call_out || route.endpoint.action == Action::Custom {
+        Claim::Apart(workload.hook_time + CLAIM_MARGIN)
+    } else {
+        Claim::InTransaction
+    };
+    let work = async || try_until_settled(database, &intake, &modules, workload, claim).await;
+    match &intake.key {
+        None => work().await,
+        Some(key) => Box::pin(idempotency::once(database, key, claim, work)).await,
+    }
+}
+
+/// A request that loses a race with another is rolled back, and starts again from step 2.
+async fn try_until_settled(
+    database: &Database,
+    intake: &Intake<'_>,
+    modules: &[Arc<Module>],
+    workload: Workload,
+    claim: Claim,
+) -> Result<Reply> {
+    let mut session = Session::new(database, intake.facts.user.clone(), workload);
     loop {
-        let mut attempt = Attempt::start(&intake, &modules, session).await?;
-        match handle_items(&mut attempt, &intake).await {
+        let mut attempt = Attempt::start(intake, modules, session).await?;
+        match handle_items(&mut attempt, intake, claim).await {
             Ok(reply) => return Ok(reply),
             Err(error) => session = attempt.into_session().retry(&error).ok_or(error)?,
         }
@@ -35,7 +60,7 @@ async fn handle_item(attempt: &mut Attempt<'_>, item: &Item) -> Result<Outcome> 
     let existing = attempt.fetch_target(item).await?;
 
     // 3. Run the before hooks.
-    attempt.run_hooks(Phase::Before).await?;
+    attempt.run_before_hooks(&existing).await?;
 
     // 4. Validate the row as it would be stored.
     let operation = attempt.validate(item, existing)?;
@@ -52,28 +77,43 @@ async fn handle_item(attempt: &mut Attempt<'_>, item: &Item) -> Result<Outcome> 
 }
 
 /// Handles every item in one transaction, and commits it.
-async fn handle_items(attempt: &mut Attempt<'_>, intake: &Intake<'_>) -> Result<Reply> {
+async fn handle_items(
+    attempt: &mut Attempt<'_>,
+    intake: &Intake<'_>,
+    claim: Claim,
+) -> Result<Reply> {
+    if let Some(key) = intake.key.as_ref().filter(|_| claim == Claim::InTransaction) {
+        Box::pin(idempotency::hold(attempt.session(), key, None)).await?;
+    }
+
     let outcome = match &intake.items[..] {
         [item] if !intake.route.endpoint.bulk => handle_item(attempt, item).await?,
         items => Box::pin(handle_bulk(attempt, items)).await?,
     };
 
-    let commit = attempt.commit().await?;
-    Ok(Reply::new(intake, outcome, attempt.context(), commit))
+    let mut reply = Reply::new(intake, outcome, attempt.context())?;
+    if let Some(key) = &intake.key {
+        Box::pin(idempotency::hold(attempt.session(), key, Some(&reply))).await?;
+    }
+
+    // This returns once all that was written is on disk. Only then is there a response.
+    reply.commit = attempt.session().commit().await?;
+    Ok(reply)
 }
 
 async fn handle_bulk(attempt: &mut Attempt<'_>, items: &[Item]) -> Result<Outcome> {
-    let mut rows = Vec::with_capacity(items.len());
+    let mut rows = vec![serde_json::Value::Null; items.len()];
     let mut bytes = 0;
-    for (index, item) in items.iter().enumerate() {
-        let outcome = handle_item(attempt, item).await.map_err(|error| error.in_item(index))?;
+    for index in attempt.order_of(items).await? {
+        let handling = handle_item(attempt, &items[index]);
+        let outcome = handling.await.map_err(|error| error.in_item(index))?;
 
         bytes += json::footprint(&outcome.data);
         if bytes > json::MAX_FOOTPRINT {
             return Err(Error::new(Kind::PayloadTooLarge)
                 .saying("The records are too large to return together; send fewer"));
         }
-        rows.push(outcome.data);
+        rows[index] = outcome.data;
     }
     Ok(Outcome::of_bulk(rows))
 }
@@ -93,6 +133,6 @@ fn workload(route: &Route, modules: &[Arc<Module>]) -> Workload {
         hook_time: route.hooks().map(|hook| hook.module.settings.timeout).sum(),
         is_bulk: route.endpoint.bulk,
         may_call_out: modules.iter().any(|module| !module.settings.http.is_empty()),
-        has_listeners: !route.dispatches.is_empty(),
+        has_listeners: !route.dispatches.is_empty() || !route.cascades.is_empty(),
     }
 }

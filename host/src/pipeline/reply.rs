@@ -1,10 +1,12 @@
 //! What a request that succeeded sends back.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
-use futures_util::stream::BoxStream;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Route;
+use super::etag::Tag;
 use super::intake::Intake;
 use super::query::Query;
 use crate::error::{Error, Result};
@@ -15,18 +17,24 @@ use crate::store::Commit;
 pub struct Reply {
     pub status: u16,
     pub body: Body,
-    /// From hooks, and already checked: names to a text or a list of texts.
-    pub headers: Value,
+    /// Those from hooks have been checked.
+    pub headers: Vec<(String, String)>,
     pub commit: Commit,
 }
 
-/// `http::render` turns JSON into bytes, and a file or many bytes into a stream.
 pub enum Body {
     Empty,
-    Json(Value),
     Bytes(Bytes),
     File(StoredFile),
-    Stream { size: u64, chunks: BoxStream<'static, Result<Bytes>> },
+}
+
+/// A reply as it is kept for an `Idempotency-Key`. This is part of the stored format.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    status: u16,
+    headers: Vec<(String, String)>,
+    /// In Base64.
+    body: Option<String>,
 }
 
 /// An upload, as its row describes it.
@@ -40,6 +48,8 @@ pub struct StoredFile {
 /// What came of the request, or of one item of a bulk one.
 pub struct Outcome {
     pub data: Value,
+    /// Of the stored row.
+    pub tag: Option<Tag>,
     meta: Option<Value>,
     /// The members of `data` that hooks added, which `fields=` leaves alone.
     extras: Vec<String>,
@@ -71,26 +81,43 @@ impl Outcome {
         }
 
         route.resource().remove_hidden_fields(&mut data);
-        Ok(Self { data, meta, extras: extras.into_iter().map(|(name, _)| name).collect() })
+        Ok(Self {
+            data,
+            tag: None,
+            meta,
+            extras: extras.into_iter().map(|(name, _)| name).collect(),
+        })
     }
 
     pub fn of_bulk(rows: Vec<Value>) -> Self {
-        Self { meta: Some(json!({"total": rows.len()})), data: rows.into(), extras: Vec::new() }
+        Self {
+            meta: Some(json!({"total": rows.len()})),
+            data: rows.into(),
+            tag: None,
+            extras: Vec::new(),
+        }
     }
 
-    /// `{data, meta}`, with only the fields that the query asks for.
-    fn into_json(self, query: &Query) -> Value {
-        let Self { mut data, meta, extras } = self;
-        if let Some(fields) = &query.fields {
-            let is_included =
-                |name: &String| query.includes.iter().any(|include| include.name == *name);
-            for row in rows(&mut data) {
-                row.retain(|name, _| {
-                    fields.contains(name) || extras.contains(name) || is_included(name)
-                });
-            }
+    /// Drops the fields that the query does not ask for.
+    fn narrow(&mut self, query: &Query) {
+        let Some(fields) = &query.fields else { return };
+        for row in rows(&mut self.data) {
+            row.retain(|name, _| {
+                fields.contains(name) || self.extras.contains(name) || query.expansion.adds(name)
+            });
         }
-        [("data", data)].into_iter().chain(meta.map(|meta| ("meta", meta))).collect()
+    }
+
+    /// The tag of the response, which has more to it if the body may be other than the stored row.
+    fn whole_tag(&mut self, intake: &Intake) -> Option<Tag> {
+        let is_plain = intake.route.hooks().next().is_none()
+            && intake.query.fields.is_none()
+            && intake.query.expansion.steps.is_empty();
+        self.tag.take().map(|tag| if is_plain { tag } else { tag.shown_as(&self.data) })
+    }
+
+    fn into_json(self) -> Value {
+        [("data", self.data)].into_iter().chain(self.meta.map(|meta| ("meta", meta))).collect()
     }
 }
 
@@ -108,24 +135,69 @@ impl StoredFile {
 }
 
 impl Reply {
-    pub(super) fn new(
-        intake: &Intake,
-        outcome: Outcome,
-        context: &mut Context,
-        commit: Commit,
-    ) -> Self {
+    pub(super) fn new(intake: &Intake, mut outcome: Outcome, context: &Context) -> Result<Self> {
         let endpoint = &intake.route.endpoint;
         let status = match endpoint.action {
             Action::Create if !endpoint.bulk => 201,
             Action::Delete if !endpoint.bulk => 204,
             _ => context.status.unwrap_or(200),
         };
+        let headers = header_lines(&context.response_headers);
+        let mut reply = Self { status, body: Body::Empty, headers, commit: Commit::default() };
 
-        let body = match &endpoint.download {
-            Some(upload) => Body::File(StoredFile::of(&outcome.data, upload)),
-            None if matches!(status, 204 | 205) => Body::Empty,
-            None => Body::Json(outcome.into_json(&intake.query)),
-        };
-        Self { status, body, headers: context.response_headers.take(), commit }
+        outcome.narrow(&intake.query);
+        if let Some(tag) = outcome.whole_tag(intake).filter(|_| !reply.has_header("etag")) {
+            reply.headers.push(("etag".into(), tag.header()));
+            if intake.preconditions.has(&tag) {
+                return Ok(Self { status: 304, ..reply });
+            }
+        }
+
+        match &endpoint.download {
+            Some(upload) => reply.body = Body::File(StoredFile::of(&outcome.data, upload)),
+            None if matches!(status, 204 | 205) => {}
+            None => {
+                let json = serde_json::to_vec(&outcome.into_json()).map_err(Error::internal)?;
+                reply.body = Body::Bytes(json.into());
+            }
+        }
+        Ok(reply)
     }
+
+    pub fn has_header(&self, wanted: &str) -> bool {
+        self.headers.iter().any(|(name, _)| name.eq_ignore_ascii_case(wanted))
+    }
+
+    pub(super) fn stored(&self) -> String {
+        let body = match &self.body {
+            Body::Bytes(bytes) => Some(BASE64_STANDARD.encode(bytes)),
+            Body::Empty | Body::File(_) => None,
+        };
+        json!(Stored { status: self.status, headers: self.headers.clone(), body }).to_string()
+    }
+
+    pub(super) fn replay(stored: &str) -> Result<Self> {
+        let Stored { status, mut headers, body } =
+            serde_json::from_str(stored).map_err(Error::internal)?;
+        let body = match body {
+            Some(text) => {
+                Body::Bytes(BASE64_STANDARD.decode(text).map_err(Error::internal)?.into())
+            }
+            None => Body::Empty,
+        };
+
+        headers.push(("idempotent-replayed".into(), "true".into()));
+        Ok(Self { status, body, headers, commit: Commit::default() })
+    }
+}
+
+/// `/response_headers` has a text, or a list of them, for each name.
+fn header_lines(headers: &Value) -> Vec<(String, String)> {
+    let mut lines = Vec::new();
+    for (name, values) in headers.as_object().into_iter().flatten() {
+        let values = values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice);
+        lines
+            .extend(values.iter().filter_map(|value| Some((name.clone(), value.as_str()?.into()))));
+    }
+    lines
 }

@@ -1,10 +1,11 @@
 //! An endpoint with everything that it names resolved.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Hook, Module};
-use crate::schema::{Action, Dispatch, Endpoint, Field, Limits, Resource, RowAccess, User};
+use crate::schema::{Action, Dispatch, Endpoint, Join, Limits, Resource, RowAccess, User};
 use crate::store::{Catalog, Table};
 
 #[derive(Clone)]
@@ -16,19 +17,17 @@ pub struct Route {
     pub before: Vec<Hook>,
     pub handler: Option<Hook>,
     pub after: Vec<Hook>,
-    pub includes: Vec<Include>,
     pub dispatches: Vec<Dispatch>,
+    /// What a delete queues for the other rows that it changes, by their resources.
+    pub cascades: HashMap<String, Cascade>,
+    /// Each resource's `get`, or else its `list`, whose rules apply when a relation leads to it.
+    pub readers: Arc<HashMap<String, Arc<Route>>>,
 }
 
-/// A relation, for `include=`.
 #[derive(Clone)]
-pub struct Include {
-    pub name: String,
-    pub many: bool,
-    pub here: Field,
-    pub there: Field,
-    /// The related resource's `get`, or else its `list`, whose rules apply. Without one, it is refused.
-    pub through: Option<Arc<Route>>,
+pub struct Cascade {
+    pub deleted: Vec<Dispatch>,
+    pub updated: Vec<Dispatch>,
 }
 
 impl Route {
@@ -52,9 +51,9 @@ impl Route {
     }
 
     /// The distinct modules that a request may call, in the order of their names.
-    pub(super) fn modules(&self, includes: &[&Include]) -> Vec<Arc<Module>> {
-        let related =
-            includes.iter().filter_map(|include| include.through.as_deref()).flat_map(Route::hooks);
+    pub(super) fn modules(&self, joins: &[&Join]) -> Vec<Arc<Module>> {
+        let readers = joins.iter().filter_map(|join| self.readers.get(&join.resource));
+        let related = readers.flat_map(|reader| reader.hooks());
         let mut modules: Vec<_> =
             self.hooks().chain(related).map(|hook| hook.module.clone()).collect();
         modules.sort_by(|a, b| a.name.cmp(&b.name));

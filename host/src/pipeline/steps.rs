@@ -1,16 +1,19 @@
 //! What each step of `life.rs` does.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::etag::{Tag, Verdict};
 use super::intake::{Intake, Item};
-use super::reply::{Outcome, rows};
-use super::{Route, include, validate};
+use super::related::Client;
+use super::reply::Outcome;
+use super::{Route, events, validate};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Context, Guests, Module, Phase, Scope};
-use crate::schema::{Action, Dispatch, Row, User};
-use crate::store::{Commit, Deletion, Lock, NewJob, Session};
+use crate::schema::{Action, Condition, Row, User};
+use crate::store::{Deletion, Lock, Session};
 
 /// One try at a request: its instances, and the context and session that it lends them.
 pub struct Attempt<'a> {
@@ -34,6 +37,11 @@ pub enum Operation {
 pub struct Executed {
     /// The row as it is stored, if a job, an event or a download needs it.
     stored: Value,
+    /// The row before an update, if a job or an event needs it.
+    existing: Value,
+    /// Where the rows that a delete took with it are, among the session's changes.
+    cascaded: std::ops::Range<usize>,
+    tag: Option<Tag>,
     /// Where a list's page stands among the others.
     meta: Option<Value>,
 }
@@ -64,6 +72,24 @@ impl<'a> Attempt<'a> {
         &mut self.scope.context
     }
 
+    pub fn session(&mut self) -> &mut Session {
+        &mut self.scope.session
+    }
+
+    fn client(&mut self) -> Client<'_> {
+        let Self { route, intake, guests, scope } = self;
+        Client { route, facts: &intake.facts, guests, scope }
+    }
+
+    /// The positions of a bulk request's items, in the order in which to handle them.
+    pub async fn order_of(&mut self, items: &[Item]) -> Result<Vec<usize>> {
+        let ids: Vec<_> = items.iter().filter_map(|item| item.id.as_ref()).collect();
+        match self.route.endpoint.action {
+            Action::Delete => self.route.table.children_first(&mut self.scope.session, &ids).await,
+            _ => Ok((0..items.len()).collect()),
+        }
+    }
+
     /// Starts on an item. The row is empty if the item names none, and is locked if this is a write.
     pub async fn fetch_target(&mut self, item: &Item) -> Result<Row> {
         let Route { endpoint, table, .. } = self.route;
@@ -83,6 +109,21 @@ impl<'a> Attempt<'a> {
             self.scope.context.existing = existing.clone().into();
         }
         Ok(existing)
+    }
+
+    /// Also holds the request to its `If-Match`. A tag that is not the host's is left to a hook that reads it.
+    pub async fn run_before_hooks(&mut self, existing: &Row) -> Result<()> {
+        let verdict = self.intake.preconditions.judge(self.route.resource(), existing);
+        if verdict == Verdict::Fails {
+            return Err(Error::new(Kind::PreconditionFailed));
+        }
+
+        self.run_hooks(Phase::Before).await?;
+
+        if verdict == Verdict::Foreign && !self.scope.context.has_shown_if_match {
+            return Err(Error::new(Kind::PreconditionFailed));
+        }
+        Ok(())
     }
 
     pub async fn run_hooks(&mut self, phase: Phase) -> Result<()> {
@@ -113,6 +154,7 @@ impl<'a> Attempt<'a> {
     pub async fn execute(&mut self, operation: Operation) -> Result<Executed> {
         let table = &self.route.table;
         let session = &mut self.scope.session;
+        let changes_before = session.changes().len();
         let mut meta = None;
         self.scope.context.data = match operation {
             Operation::Get(row) => row.into(),
@@ -137,17 +179,41 @@ impl<'a> Attempt<'a> {
                 self.scope.context.data.take()
             }
         };
-        Ok(Executed { stored: self.stored_row(), meta })
+        Ok(self.executed(changes_before, meta))
+    }
+
+    fn executed(&self, changes_before: usize, meta: Option<Value>) -> Executed {
+        let Route { endpoint, dispatches, .. } = self.route;
+        let changes = self.scope.session.changes();
+
+        let update =
+            changes.last().filter(|_| endpoint.action == Action::Update && !dispatches.is_empty());
+        let cascaded = match endpoint.action {
+            Action::Delete => changes_before..changes.len().saturating_sub(1),
+            _ => 0..0,
+        };
+        let row = self.scope.context.data.as_object().filter(|_| endpoint.sends_etag());
+
+        Executed {
+            stored: self.stored_row(),
+            existing: update.and_then(|change| change.before.clone()).into(),
+            cascaded,
+            tag: row.map(|row| Tag::of_row(self.route.resource(), row)),
+            meta,
+        }
     }
 
     /// The rows of a page, and its `meta`.
     async fn list(&mut self) -> Result<(Vec<Row>, Value)> {
         let table = &self.route.table;
-        let selection = &self.intake.query.selection;
-        let page = table.select(&mut self.scope.session, selection).await?;
+        let mut selection = Cow::Borrowed(&self.intake.query.selection);
+        if !selection.conditions.iter().all(|condition| matches!(condition, Condition::Field(_))) {
+            Box::pin(self.client().restrict(&mut selection.to_mut().conditions)).await?;
+        }
+        let page = table.select(&mut self.scope.session, &selection).await?;
 
         let meta = if self.intake.query.by_offset {
-            let total = table.count(&mut self.scope.session, selection).await?;
+            let total = table.count(&mut self.scope.session, &selection).await?;
             json!({"offset": selection.offset, "limit": selection.limit, "total": total})
         } else {
             json!({"cursor": page.next, "has_more": page.next.is_some()})
@@ -171,14 +237,14 @@ impl<'a> Attempt<'a> {
     }
 
     pub async fn queue_jobs(&mut self, executed: &Executed) -> Result<()> {
-        for Dispatch { job, event, withheld } in &self.route.dispatches {
-            let mut payload = executed.stored.clone();
-            for row in rows(&mut payload) {
-                row.retain(|name, _| !withheld.contains(name));
-            }
+        let Executed { stored, existing, cascaded, .. } = executed;
+        let facts = &self.intake.facts;
+        let cascaded = self.scope.session.changes().get(cascaded.clone()).unwrap_or_default();
 
-            let origin = self.intake.facts.origin(event.clone());
-            self.scope.session.enqueue(NewJob { job, payload: &payload, origin }).await?;
+        let mut jobs = events::of_cascade(self.route, cascaded, facts);
+        jobs.extend(events::about(&self.route.dispatches, stored, existing, facts));
+        if !jobs.is_empty() {
+            Box::pin(self.scope.session.enqueue(&jobs)).await?;
         }
         Ok(())
     }
@@ -195,21 +261,16 @@ impl<'a> Attempt<'a> {
             }
         }
 
-        for relation in &self.intake.query.includes {
-            let attaching = include::attach(
-                relation,
-                &mut outcome.data,
-                self.intake,
-                &mut self.guests,
-                &mut self.scope,
-            );
-            Box::pin(attaching).await?;
+        let expansion = &self.intake.query.expansion;
+        if !expansion.steps.is_empty() {
+            let rows = match &mut outcome.data {
+                Value::Array(rows) => &mut rows[..],
+                row => std::slice::from_mut(row),
+            };
+            Box::pin(self.route.catalog.expand(&mut self.client(), rows, expansion)).await?;
         }
-        Ok(outcome)
-    }
 
-    /// Returns once all that was written is on disk. Only then is there a response.
-    pub async fn commit(&mut self) -> Result<Commit> {
-        self.scope.session.commit().await
+        outcome.tag = executed.tag;
+        Ok(outcome)
     }
 }

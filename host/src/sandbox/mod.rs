@@ -13,6 +13,7 @@ mod compile;
 mod componentize;
 mod context;
 mod engine;
+mod grants;
 mod guests;
 mod image;
 mod imports;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Field, Resource, Row};
+use super::{Condition, Field, Op, Resource, Row};
 use crate::error::{self, Detail, Error, Result};
 
 /// A job keeps its caller in this form, so it is part of the stored format. One from format 1, or from a
@@ -82,6 +82,14 @@ pub enum RowAccess {
 }
 
 impl RowAccess {
+    /// What narrows a list to these rows.
+    pub fn condition(&self) -> Option<Condition> {
+        let RowAccess::Own(id) = self else { return None };
+        Some(match id {
+            Some(id) => Condition::exact("created_by", Op::Eq, id.clone()),
+            None => Condition::Any(Vec::new()),
+        })
+    }
     pub fn check(&self, row: &Row) -> Result<()> {
         match self {
             RowAccess::Own(id) if id.is_none() || row.get("created_by") != id.as_ref() => {

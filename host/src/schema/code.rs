@@ -70,6 +70,10 @@ const RELATIONS: &str = notes!(
     "  author: { resource: users, type: belongs_to, key: author_id }",
     "  replies: { resource: replies, type: has_many, foreign_key: note_id }"
 );
+const MANY_TO_MANY: &str = notes!(
+    "relations:",
+    "  tags: { resource: tags, type: many_to_many, through: note_tags, key: note_id, foreign_key: tag_id }"
+);
 const INDEX: &str =
     notes!("  title: { type: string }", "indexes:", "  - { fields: [title], order: desc }");
 const HANDLER: &str = notes!(
@@ -142,6 +146,7 @@ codes! {
     InvalidEnvLine = "TN014" "write each line of `.env` as NAME=value, with quotes round a value that has ` #` in it"
         "JWT_SECRET='a long and random secret, #1 of 2'\n";
     InvalidLink = "TN015" "point at the other resource's whole key, or a `unique` field of it, that has the same type" RELATIONS;
+    IncompleteManyToMany = "TN016" "name the linking resource with `through`, its field that points here with `key`, and the other with `foreign_key`" MANY_TO_MANY;
     UnreadableModule = "TN020" "build the module, as `tenter build` does, or correct its path, which starts at the app's root" HOOKS;
     InvalidModule = "TN021" "build the module for the `controller` world, and copy the whole file" HOOKS;
     UnknownHook = "TN022" "register the hook in the module, or name one that it lists" HOOKS;

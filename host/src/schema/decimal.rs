@@ -95,7 +95,7 @@ impl Resource {
         self.fields.get(name).is_some_and(|field| field.item_rules().kind == Kind::Decimal)
     }
 
-    /// Gives back their digits to the decimals in `rows`, which is one row, a list of rows, or a filter.
+    /// Gives back their digits to the decimals in `rows`, which is one row or a list of them.
     /// `json` is the text that it was parsed from.
     pub fn restore_decimals(&self, rows: &mut Value, json: &str) {
         if !self.has_decimals {

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{At, Auth, Errors};
+use super::relation::Located;
+use super::{At, Auth, Errors, Resource, Resources};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -91,9 +92,38 @@ pub struct Endpoint {
 #[derive(Clone, Debug, Default)]
 pub struct Listing {
     pub filters: Vec<String>,
+    /// Paths such as `author.name`, each with the place that declares it.
+    pub related_filters: Vec<(String, At)>,
     pub search: Vec<String>,
     pub sort: Vec<String>,
     pub by_offset: bool,
+}
+
+impl Listing {
+    pub fn filter_paths(&self) -> impl Iterator<Item = &str> {
+        let related = self.related_filters.iter().map(|(path, _)| path);
+        self.filters.iter().chain(related).map(String::as_str)
+    }
+
+    /// The field at `path`, if a client may filter by it.
+    pub fn filter<'a>(
+        &self,
+        path: &str,
+        resource: &'a Resource,
+        all: &'a Resources,
+    ) -> Option<Located<'a>> {
+        self.filter_paths().find(|declared| *declared == path)?;
+        all.locate(resource, path).ok().filter(|found| found.why_no_filter().is_none())
+    }
+}
+
+impl Located<'_> {
+    pub(super) fn why_no_filter(&self) -> Option<&'static str> {
+        if self.field.sensitive || self.joins.iter().any(|join| join.is_secret) {
+            return Some("it is sensitive, and that would reveal it");
+        }
+        self.field.compared().is_none().then_some("JSON cannot be compared")
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -195,6 +225,14 @@ impl Endpoint {
             Action::Custom => self.method != Method::Get,
             _ => true,
         }
+    }
+
+    pub fn sends_etag(&self) -> bool {
+        !self.bulk && matches!(self.action, Action::Get | Action::Create | Action::Update)
+    }
+
+    pub fn takes_if_match(&self) -> bool {
+        !self.bulk && matches!(self.action, Action::Update | Action::Delete)
     }
 
     pub fn takes_body(&self) -> bool {

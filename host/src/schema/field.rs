@@ -82,6 +82,24 @@ pub struct Reference {
     pub resource: String,
     pub field: String,
     pub at: At,
+    /// `None` if it is not written out. That restricts a real delete, and lets a soft one go ahead.
+    pub on_delete: Option<OnDelete>,
+}
+
+/// What becomes of a row when the one that it refers to is deleted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OnDelete {
+    Restrict,
+    Cascade,
+    SetNull,
+}
+
+impl OnDelete {
+    pub const NAMES: [(&str, OnDelete); 3] = [
+        ("restrict", OnDelete::Restrict),
+        ("cascade", OnDelete::Cascade),
+        ("set_null", OnDelete::SetNull),
+    ];
 }
 
 #[derive(Clone, Debug)]
@@ -95,6 +113,10 @@ pub struct Field {
     pub generated: bool,
     pub required: bool,
     pub unique: bool,
+    pub ignore_case: bool,
+    pub ignore_deleted: bool,
+    /// Whether filters ignore its letter case, because it or a unique index says `ignore_case`.
+    pub folds: bool,
     pub nullable: bool,
     pub default: Option<Value>,
     pub search: bool,
@@ -117,6 +139,9 @@ impl Field {
             generated: false,
             required: false,
             unique: false,
+            ignore_case: false,
+            ignore_deleted: false,
+            folds: false,
             nullable: true,
             default: None,
             search: false,

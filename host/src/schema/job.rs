@@ -91,11 +91,11 @@ impl Config {
         endpoint: &Endpoint,
         subscribers: &[&Subscriber],
     ) -> Vec<Dispatch> {
-        let mut dispatches: Vec<_> = endpoint
-            .jobs
-            .iter()
-            .map(|named| Dispatch { job: self.job(named), event: None, withheld: Vec::new() })
-            .collect();
+        let jobs = endpoint.jobs.iter().map(|named| Dispatch {
+            job: self.job(named),
+            event: None,
+            withheld: Vec::new(),
+        });
 
         let verb = match endpoint.action {
             Action::Create => Some("created"),
@@ -106,7 +106,20 @@ impl Config {
 
         let own_event = verb.map(|verb| format!("{}.{verb}", resource.name));
 
-        for event in own_event.iter().chain(&endpoint.events) {
+        let events = own_event.iter().chain(&endpoint.events);
+
+        jobs.chain(self.subscriptions(resource, events, subscribers)).collect()
+    }
+
+    /// The jobs that these events about a row of `resource` cause.
+    pub fn subscriptions<'a>(
+        &self,
+        resource: &Resource,
+        events: impl IntoIterator<Item = &'a String>,
+        subscribers: &[&Subscriber],
+    ) -> Vec<Dispatch> {
+        let mut dispatches: Vec<Dispatch> = Vec::new();
+        for event in events {
             for subscriber in subscribers.iter().filter(|subscriber| subscriber.wants(event)) {
                 let job = self.job(&subscriber.handler);
                 let is_same = |known: &Dispatch| {

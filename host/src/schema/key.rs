@@ -4,7 +4,7 @@
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 
-use super::{Endpoint, Field, Kind, Resource, Row, as_text, decimal, json};
+use super::{Endpoint, Field, Index, Kind, Resource, Row, as_text, decimal, json};
 use crate::error::{Error, FieldError, Result};
 
 /// A request's target may have 65,534 bytes, and the rest of the path needs some.
@@ -21,12 +21,21 @@ impl Resource {
         self.key().next().filter(|_| self.key.len() == 1)
     }
 
-    /// Whether no two rows have the same value in `field`.
+    /// Whether no two rows have the same value in `field`, even if one of them was deleted softly.
     pub fn is_unique(&self, field: &Field) -> bool {
-        let is_indexed = || {
-            self.indexes.iter().any(|index| index.unique && index.fields == [field.name.as_str()])
+        let covers = |index: &Index| {
+            index.unique && !index.ignore_deleted && index.fields == [field.name.as_str()]
         };
-        field.unique || field.primary && self.key.len() == 1 || is_indexed()
+        field.primary && self.key.len() == 1 || self.indexes.iter().any(covers)
+    }
+
+    /// Whether the database or the host keeps a row while `field` refers to its `key`.
+    pub fn is_held_by(&self, field: &Field, key: &Field) -> bool {
+        // A `ref` may point at any uuid, and one that only an index makes unique holds nothing
+        // unless it says `on_delete`.
+        let is_declared = key.unique && !key.ignore_deleted || key.primary && self.key.len() == 1;
+        let says_so = field.reference().is_some_and(|reference| reference.on_delete.is_some());
+        field.kind().is_scalar() && (is_declared || says_so || key.kind() != Kind::Uuid)
     }
 
     /// The parameters of a path that name a row.

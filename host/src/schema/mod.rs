@@ -5,6 +5,7 @@
 //! `input.rs` checks a body, with `value.rs` for each value, and `caller.rs` decides who may see what.
 
 mod caller;
+pub mod casing;
 mod code;
 mod config;
 pub mod decimal;
@@ -14,13 +15,16 @@ mod diagnostic;
 mod endpoint;
 mod env;
 mod field;
+mod guest_query;
 mod input;
 mod job;
 pub mod json;
 mod key;
 mod node;
 mod parse;
+mod relation;
 mod resource;
+pub mod search;
 mod selection;
 mod spelling;
 mod string_format;
@@ -39,12 +43,17 @@ pub use declared::{DeclaredError, Errors};
 pub use diagnostic::{At, Report};
 pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload};
 pub use env::Env;
-pub use field::{Field, Kind, Rules};
+pub use field::{Field, Kind, OnDelete, Rules};
+pub use guest_query::{QueryReader, Sight};
 pub use input::MAX_ERRORS;
 pub use job::{Dispatch, JobRef};
 pub use parse::{check_together, is_valid_name, module_path, parse_config, parse_resource};
-pub use resource::{Relation, Resource};
-pub use selection::{Filter, Op, Order, Search, Selection};
+pub use relation::{Addition, Expansion, Join, Link, Relation, Resources, Step};
+pub use resource::{Index, Resource};
+pub use search::Search;
+pub use selection::{
+    Condition, Filter, MAX_COMPARISONS, MAX_GROUP_DEPTH, Op, Order, Related, Selection,
+};
 pub use spelling::{as_text, format_timestamp, parse_timestamp};
 pub use tokens::TokenRules;
 

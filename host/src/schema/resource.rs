@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{At, Endpoint, Errors, Field, Upload};
+use super::{At, Endpoint, Errors, Field, Relation, Upload};
 
 #[derive(Debug)]
 pub struct Resource {
@@ -24,40 +24,16 @@ pub struct Resource {
     pub indexes: Vec<Index>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Relation {
-    pub name: String,
-    pub at: At,
-    pub resource: String,
-    pub many: bool,
-    /// Whether `key` is a field of this resource, as in `belongs_to`, or of the other.
-    pub key_is_here: bool,
-    pub key: String,
-}
-
-impl Relation {
-    /// The field here and the field there that hold the same value.
-    pub fn join<'a>(
-        &self,
-        here: &'a Resource,
-        there: &'a Resource,
-    ) -> Option<(&'a Field, &'a Field)> {
-        let child = if self.key_is_here { here } else { there };
-        let parent = if self.key_is_here { there } else { here };
-        let key = child.column(&self.key)?;
-        let named =
-            key.rules.reference.as_ref().filter(|reference| reference.resource == parent.name);
-        let target =
-            named.map_or(parent.single_key(), |reference| parent.column(&reference.field))?;
-        Some(if self.key_is_here { (key, target) } else { (target, key) })
-    }
-}
-
-#[derive(Debug)]
+/// An index that the resource declares, under `indexes` or by a field's `unique`.
+#[derive(Debug, Default)]
 pub struct Index {
     pub fields: Vec<String>,
     pub unique: bool,
     pub descending: bool,
+    /// Those of its fields in which letter case does not count.
+    pub folded: Vec<String>,
+    /// Whether it leaves out the rows that were deleted softly.
+    pub ignore_deleted: bool,
 }
 
 impl Resource {
@@ -72,6 +48,15 @@ impl Resource {
 
     pub fn endpoint(&self, name: &str) -> Option<&Endpoint> {
         self.endpoints.iter().find(|endpoint| endpoint.name == name)
+    }
+
+    pub fn relation(&self, name: &str) -> Option<&Relation> {
+        self.relations.iter().find(|relation| relation.name == name)
+    }
+
+    /// The endpoint whose rules apply when its rows are reached through a relation.
+    pub fn reader(&self) -> Option<&Endpoint> {
+        self.endpoint("get").or(self.endpoint("list"))
     }
 
     pub fn uploads(&self) -> impl Iterator<Item = &Upload> {

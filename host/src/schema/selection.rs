@@ -1,10 +1,16 @@
 //! Which rows a list, or a guest's `find`, asks for. Every name in one is a field of its resource,
 //! and every value fits its field.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
-use super::{Field, Kind, Resource, Rules};
-use crate::error::{Error, FieldError, Result};
+use super::{Field, Join, Kind, Rules, Search};
+
+/// The most comparisons in one filter. Each is a term of a statement, and SQLite takes 1,000.
+pub const MAX_COMPARISONS: usize = 200;
+/// How deep `or` groups may stand in one another.
+pub const MAX_GROUP_DEPTH: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Op {
@@ -15,10 +21,16 @@ pub enum Op {
     Lt,
     Lte,
     In,
+    NotIn,
+    /// Its value is a boolean.
+    Null,
+    Contains,
+    StartsWith,
+    EndsWith,
 }
 
 impl Op {
-    pub const NAMES: [(&str, Op); 7] = [
+    pub const NAMES: [(&str, Op); 12] = [
         ("eq", Op::Eq),
         ("ne", Op::Ne),
         ("gt", Op::Gt),
@@ -26,21 +38,126 @@ impl Op {
         ("lt", Op::Lt),
         ("lte", Op::Lte),
         ("in", Op::In),
+        ("not_in", Op::NotIn),
+        ("null", Op::Null),
+        ("contains", Op::Contains),
+        ("starts_with", Op::StartsWith),
+        ("ends_with", Op::EndsWith),
     ];
 
-    /// An array has no order, so it takes only `eq` (has the item), `ne` and `in` (has any of them).
+    /// The operator of this name, if the field takes it. An array has no order, and only text has parts.
     pub fn parse(name: &str, field: &Field) -> Option<Self> {
         let (_, op) = Self::NAMES.into_iter().find(|(known, _)| *known == name)?;
-        (field.kind().is_scalar() || matches!(op, Op::Eq | Op::Ne | Op::In)).then_some(op)
+        let applies = match op {
+            Op::Eq | Op::Ne | Op::In | Op::NotIn | Op::Null => true,
+            Op::Gt | Op::Gte | Op::Lt | Op::Lte => field.kind().is_scalar(),
+            Op::Contains | Op::StartsWith | Op::EndsWith => {
+                matches!(field.kind(), Kind::String | Kind::Enum)
+            }
+        };
+        applies.then_some(op)
+    }
+
+    pub fn takes_list(self) -> bool {
+        matches!(self, Op::In | Op::NotIn)
+    }
+
+    pub fn takes_part(self) -> bool {
+        matches!(self, Op::Contains | Op::StartsWith | Op::EndsWith)
     }
 }
 
+/// One comparison of a field.
 #[derive(Clone, Debug)]
 pub struct Filter {
     pub field: String,
     pub op: Op,
-    /// An array for `in`. Null, with `eq` or `ne`, asks whether the field is null.
+    /// An array for `in` and `not_in`. Null, with `eq` or `ne`, asks whether the field is null.
     pub value: Value,
+    pub ignores_case: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Condition {
+    Field(Filter),
+    /// All the conditions of some one branch hold.
+    Any(Vec<Vec<Condition>>),
+    /// There is such a related row.
+    Related(Related),
+}
+
+/// Some of the rows that a relation leads to.
+#[derive(Clone, Debug)]
+pub struct Related {
+    pub join: Arc<Join>,
+    pub conditions: Vec<Condition>,
+    /// On the rows that a `many_to_many` goes through.
+    pub link_conditions: Vec<Condition>,
+}
+
+impl Related {
+    pub fn all(join: &Arc<Join>) -> Self {
+        Self { join: join.clone(), conditions: Vec::new(), link_conditions: Vec::new() }
+    }
+}
+
+impl Condition {
+    /// A comparison of the host's own, in which letter case counts.
+    pub fn exact(field: &str, op: Op, value: Value) -> Self {
+        Self::Field(Filter { field: field.into(), op, value, ignores_case: false })
+    }
+
+    /// A comparison that someone asked for, on a field at the end of `joins`.
+    pub fn asked(joins: &[Arc<Join>], field: &Field, op: Op, value: Value) -> Self {
+        let filter = Filter { field: field.name.clone(), op, value, ignores_case: field.folds };
+        joins.iter().rfold(Self::Field(filter), |condition, join| {
+            Self::Related(Related { conditions: vec![condition], ..Related::all(join) })
+        })
+    }
+
+    /// Adds this to conditions that must all hold. Those that go through one relation are then about
+    /// the same related row, unless they repeat a comparison, as in "has this tag and that one".
+    pub fn add_to(self, conditions: &mut Vec<Condition>) {
+        let is_repeated = conditions.iter().any(|known| known.compares_as(&self));
+        let Self::Related(new) = self else { return conditions.push(self) };
+        let known = conditions.iter_mut().find_map(|known| match known {
+            Self::Related(known) if Arc::ptr_eq(&known.join, &new.join) && !is_repeated => {
+                Some(known)
+            }
+            _ => None,
+        });
+
+        match known {
+            Some(known) => {
+                for condition in new.conditions {
+                    condition.add_to(&mut known.conditions);
+                }
+            }
+            None => conditions.push(Self::Related(new)),
+        }
+    }
+
+    fn compares_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Field(a), Self::Field(b)) => a.field == b.field && a.op == b.op,
+            (Self::Related(a), Self::Related(b)) if Arc::ptr_eq(&a.join, &b.join) => {
+                a.conditions.iter().any(|a| b.conditions.iter().any(|b| a.compares_as(b)))
+            }
+            _ => false,
+        }
+    }
+
+    /// Adds to `joins` each relation that this goes through.
+    pub fn find_joins<'a>(&'a self, joins: &mut Vec<&'a Join>) {
+        match self {
+            Self::Field(_) => {}
+            Self::Any(branches) => branches.iter().flatten().for_each(|one| one.find_joins(joins)),
+            Self::Related(related) => {
+                joins.push(&related.join);
+                related.conditions.iter().for_each(|one| one.find_joins(joins));
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,16 +175,9 @@ impl Order {
     }
 }
 
-#[derive(Clone, Debug)]
-pub struct Search {
-    pub fields: Vec<String>,
-    /// Letters and digits only.
-    pub words: Vec<String>,
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
-    pub filters: Vec<Filter>,
+    pub conditions: Vec<Condition>,
     pub search: Option<Search>,
     pub order: Vec<Order>,
     pub after: Option<String>,
@@ -77,123 +187,31 @@ pub struct Selection {
     pub may_truncate: bool,
 }
 
+impl Selection {
+    pub fn first(limit: usize, conditions: Vec<Condition>) -> Self {
+        Self { conditions, limit, ..Self::default() }
+    }
+}
+
 impl Field {
     /// The rules of what a filter compares: the field, or an item of it. JSON cannot be compared.
     pub fn compared(&self) -> Option<&Rules> {
         Some(self.item_rules()).filter(|rules| rules.kind.is_scalar())
     }
-}
 
-impl Selection {
-    /// The most rows that `find` gives.
-    const MAX_ROWS: u64 = 1000;
+    /// The rules of a filter's value, or of each in its list. Only the type counts: a bound that is out
+    /// of range is a fair question.
+    pub fn operand_rules(&self, op: Op) -> Option<Rules> {
+        let own = self.compared()?;
+        let is_folded = op.takes_part() || self.folds && own.kind == Kind::String;
 
-    /// A guest's query. A wrong name or shape is the guest's fault; a wrong value may be its client's.
-    pub fn from_json(
-        query: Value,
-        resource: &Resource,
-        may_see: impl Fn(&Field) -> Result<()>,
-    ) -> Result<Self> {
-        let reader = QueryReader { resource, may_see };
-        let Value::Object(query) = query else { return Err(reader.misuse("it must be an object")) };
-
-        let mut selection = Self { limit: Self::MAX_ROWS as usize, ..Self::default() };
-        let mut errors = Vec::new();
-        for (key, value) in query {
-            match (key.as_str(), value) {
-                ("filter" | "sort" | "limit" | "offset", Value::Null) => {}
-                ("limit", value) if let Some(limit) = value.as_u64() => {
-                    selection.limit = limit.min(Self::MAX_ROWS) as usize
-                }
-                ("offset", value) if let Some(offset) = value.as_u64() => selection.offset = offset,
-                ("sort", Value::Array(names)) => selection.order = reader.order(&names)?,
-                ("filter", Value::Object(filters)) => {
-                    selection.filters = reader.filters(filters, &mut errors)?
-                }
-                (key, _) => {
-                    return Err(
-                        reader.misuse(&format!("`{key}` is unknown, or has the wrong type"))
-                    );
-                }
+        Some(match own.kind {
+            _ if op == Op::Null => Rules { kind: Kind::Boolean, ..Rules::default() },
+            _ if is_folded => {
+                Rules { max: Some(super::casing::MAX_CHARS.into()), ..Rules::default() }
             }
-        }
-
-        Error::unless_empty(errors)?;
-        Ok(selection)
+            Kind::File => Rules::default(),
+            kind => Rules { kind, values: own.values.clone(), ..Rules::default() },
+        })
     }
-}
-
-/// Reads the parts of a guest's query that name fields.
-struct QueryReader<'a, F> {
-    resource: &'a Resource,
-    may_see: F,
-}
-
-impl<F: Fn(&Field) -> Result<()>> QueryReader<'_, F> {
-    fn misuse(&self, what: &str) -> Error {
-        Error::internal(format!("in the query on {}: {what}", self.resource.name))
-    }
-
-    fn field(&self, name: &str) -> Result<&Field> {
-        let Some(field) = self.resource.column(name) else {
-            return Err(self.misuse(&format!("there is no field `{name}`")));
-        };
-        (self.may_see)(field)?;
-        Ok(field)
-    }
-
-    fn order(&self, names: &[Value]) -> Result<Vec<Order>> {
-        let mut orders = Vec::new();
-        for name in names {
-            let order = Order::parse(name.as_str().unwrap_or_default());
-            if !self.field(&order.field)?.kind().is_scalar() {
-                return Err(self.misuse(&format!("`{}` has no order", order.field)));
-            }
-            orders.push(order);
-        }
-        Ok(orders)
-    }
-
-    fn filters(&self, by_field: super::Row, errors: &mut Vec<FieldError>) -> Result<Vec<Filter>> {
-        let mut filters = Vec::new();
-        for (name, test) in by_field {
-            let tests = match test {
-                Value::Object(tests) => tests,
-                value => [("eq".into(), value)].into_iter().collect(),
-            };
-            for (op, value) in tests {
-                let Some(filter) = json_filter(self.field(&name)?, &op, value, errors) else {
-                    return Err(self.misuse(&format!("`{op}` cannot be used so on `{name}`")));
-                };
-                filters.push(filter);
-            }
-        }
-        Ok(filters)
-    }
-}
-
-fn json_filter(
-    field: &Field,
-    op: &str,
-    mut value: Value,
-    errors: &mut Vec<FieldError>,
-) -> Option<Filter> {
-    let op = Op::parse(op, field)?;
-    let rules = field.compared()?;
-
-    // Only the type counts: a bound that is out of range is a fair question.
-    let kind = if rules.kind == Kind::File { Kind::String } else { rules.kind };
-    let rules = Rules { kind, values: rules.values.clone(), ..Rules::default() };
-
-    match (op, &mut value) {
-        (Op::Eq | Op::Ne, Value::Null) => {}
-        (Op::In, Value::Array(items)) => {
-            for item in items {
-                rules.check(&field.name, item, errors);
-            }
-        }
-        (Op::In, _) => return None,
-        (_, value) => rules.check(&field.name, value, errors),
-    }
-    Some(Filter { field: field.name.clone(), op, value })
 }

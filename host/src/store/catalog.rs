@@ -4,18 +4,19 @@ use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
+use super::conditions::Layouts;
 use super::layout::Layout;
 use super::migrate::{Inspection, Shape};
 use super::query::Query;
 use super::{Dialect, Table};
-use crate::error::Result;
-use crate::schema::{Action, Code, Config, Report, Resource};
+use crate::error::{Error, Result};
+use crate::schema::{Action, Code, Config, Report, Resource, Resources};
 
 pub struct Catalog {
     pub tables: IndexMap<String, Arc<Table>>,
     pub queries: IndexMap<String, Query>,
     pub has_decimals: bool,
-    pub(super) resources: Vec<Arc<Resource>>,
+    pub resources: Resources,
     /// Something in the app that writes, in words, if anything does.
     pub(super) writer: Option<String>,
     pub(super) dialect: Dialect,
@@ -26,7 +27,7 @@ pub struct Catalog {
 impl Catalog {
     /// With no `dialect`, there is no database yet, and the queries for both are checked.
     pub fn new(
-        resources: &[Arc<Resource>],
+        resources: &Resources,
         config: &Config,
         dialect: Option<Dialect>,
         report: &Report,
@@ -39,19 +40,22 @@ impl Catalog {
             writer: find_writer(resources, config, &queries),
             queries,
             has_decimals: resources.iter().any(|resource| resource.has_decimals),
-            resources: resources.into(),
+            resources: resources.clone(),
             dialect: dialect.unwrap_or(Dialect::Sqlite),
             inspection: OnceLock::new(),
         }
     }
 
+    pub fn table(&self, resource: &str) -> Result<&Arc<Table>> {
+        let missing = || Error::internal(format!("there is no resource {resource}"));
+        self.tables.get(resource).ok_or_else(missing)
+    }
+
     /// Ties each resource to its table, as the database has it.
     pub(super) fn bind(&self, inspection: Arc<Inspection>) -> Result<()> {
-        let layout = |resource: &Arc<Resource>| {
-            Layout::new(resource, inspection.require(resource)?, self.dialect).map(Arc::new)
-        };
-        let layouts: Vec<_> = self.resources.iter().map(layout).collect::<Result<_>>()?;
-        for layout in &layouts {
+        let layout = |resource| Layout::new(resource, &inspection).map(Arc::new);
+        let layouts = Layouts(self.resources.iter().map(layout).collect::<Result<_>>()?);
+        for layout in layouts.0.iter() {
             self.tables[&layout.resource.name].bind(layout, &layouts);
         }
         self.inspection.get_or_init(|| inspection);

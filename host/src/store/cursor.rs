@@ -104,7 +104,7 @@ schema: { id: { type: integer, primary: true, required: true }, title: { type: s
         ];
         let info = TableInfo { columns, ..TableInfo::default() };
         let existing = Existing { info, record: Default::default() };
-        Layout::new(&Arc::new(resource), &existing, Dialect::Postgres).unwrap()
+        Layout::of_table(&Arc::new(resource), &existing, Dialect::Postgres).unwrap()
     }
 
     fn by_title(layout: &Layout) -> TotalOrder<'_> {

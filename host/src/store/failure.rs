@@ -68,9 +68,7 @@ impl Violation {
             (Rule::Unique, true) => {
                 Error::conflict(format!("{resource} already has such a record{in_brackets}"))
             }
-            (Rule::Unique, false) => {
-                Error::conflict(format!("{resource} already has a record with this {fields}"))
-            }
+            (Rule::Unique, false) => Error::duplicate(resource, &self.columns),
             (Rule::ForeignKey, _) => Error::conflict(format!(
                 "the change would break a reference to or from {resource}{in_brackets}"
             )),

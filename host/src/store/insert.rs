@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::mapping::{Maker, Mapping};
 use super::statement::{Binder, Statement, commas, quote};
 use super::table::Bound;
-use super::{Dialect, Session, Table};
+use super::{Dialect, Session, Table, unique};
 use crate::error::{Error, Result};
 use crate::schema::{Field, Row};
 
@@ -113,10 +113,11 @@ impl Table {
         }
         self.resource.check_tenant(&row, session.tenancy())?;
         references.check_new(session, &row).await?;
+        unique::check(layout, session, &row, None).await?;
 
         let created = self.insert(session, &row).await?;
         let created = self.as_triggers_left_it(session, created).await?;
-        self.record(session, None, Some(&created)).await?;
+        session.record(&self.resource, None, Some(&created)).await?;
         Ok(created)
     }
 

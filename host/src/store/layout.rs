@@ -10,7 +10,7 @@ use super::Dialect;
 use super::failure::{Failure, Rule, Violation};
 use super::inspect::TableInfo;
 use super::mapping::{Maker, Mapping};
-use super::migrate::Existing;
+use super::migrate::{Existing, Inspection};
 use super::sqlite::Definition;
 use super::statement::{Binder, Column, commas, quote};
 use crate::error::{Error, Result};
@@ -19,6 +19,8 @@ use crate::schema::{Field, Resource, Row, Tenancy, as_text};
 pub struct Layout {
     pub resource: Arc<Resource>,
     pub dialect: Dialect,
+    /// Whether PostgreSQL has ICU, which knows letters and their cases whatever the database's locale.
+    pub has_icu: bool,
     pub info: TableInfo,
     pub maker: Maker,
     /// By the field's name.
@@ -33,7 +35,16 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(resource: &Arc<Resource>, existing: &Existing, dialect: Dialect) -> Result<Self> {
+    pub fn new(resource: &Arc<Resource>, inspection: &Inspection) -> Result<Self> {
+        let layout = Self::of_table(resource, inspection.require(resource)?, inspection.dialect)?;
+        Ok(Self { has_icu: inspection.has_icu, ..layout })
+    }
+
+    pub fn of_table(
+        resource: &Arc<Resource>,
+        existing: &Existing,
+        dialect: Dialect,
+    ) -> Result<Self> {
         let mapping = |field: &Field| {
             let column = existing.column_of(field, dialect).ok_or_else(|| {
                 Error::internal(format!(
@@ -51,6 +62,7 @@ impl Layout {
         Ok(Self {
             resource: resource.clone(),
             dialect,
+            has_icu: false,
             info: existing.info.clone(),
             maker: existing.maker(),
             from: format!("{} AS t", quote(&resource.table)),
@@ -98,6 +110,38 @@ impl Layout {
         conditions.join(" AND ")
     }
 
+    /// The condition that a row is one of `rows`, which need have only their keys.
+    pub fn among<'a>(&self, rows: impl Iterator<Item = &'a Row>, binder: &mut Binder) -> String {
+        let ids: Vec<_> = rows.map(|row| self.resource.id_of(row)).collect();
+        if let Some(key) = self.resource.single_key().and_then(|key| self.mapping(&key.name)) {
+            return key.any_of(binder, &ids);
+        }
+
+        let mut terms = Vec::new();
+        for id in &ids {
+            let parts = self.key().zip(self.resource.id_parts(id));
+            let equal: Vec<_> = parts.map(|(field, value)| field.equals(binder, value)).collect();
+            terms.push(equal.join(" AND "));
+        }
+        format!("({})", terms.join(" OR "))
+    }
+
+    /// Names of fields, in the order of the schema. Any other name comes last.
+    pub fn in_order(&self, names: &[String]) -> Vec<String> {
+        let mut names = names.to_vec();
+        names.sort_by_key(|name| self.mappings.get_index_of(name).unwrap_or(usize::MAX));
+        names
+    }
+
+    /// What follows SET in an UPDATE that makes `change`.
+    pub fn assignments(&self, change: &Row, binder: &mut Binder) -> String {
+        let assign = |mapping: &Mapping| {
+            let position = mapping.bind_written(binder, change.get(&mapping.field.name)?);
+            Some(format!("{} = {}", quote(&mapping.column.name), mapping.placeholder(position)))
+        };
+        commas(self.mappings().filter(|mapping| !mapping.is_read_only()).filter_map(assign))
+    }
+
     /// Refuses the values that their columns cannot take.
     pub fn check(&self, row: &Row) -> Result<()> {
         let misfits = row.iter().filter_map(|(name, value)| self.mapping(name)?.check(value));
@@ -119,10 +163,24 @@ impl Layout {
             _ => columns.iter().map(|column| field_of(column).unwrap_or(column.clone())).collect(),
         };
 
+        if violation.rule == Rule::Unique {
+            // An index that leaves out deleted rows mentions the column that says which they are.
+            if self.resource.soft_delete && violation.columns.len() > 1 {
+                violation.columns.retain(|name| name != "deleted_at");
+            }
+            violation.columns = self.in_order(&violation.columns);
+        }
         if violation.rule == Rule::Trigger {
             violation.message = self.without_secrets(&violation.message, rows);
         }
         Failure::Violation(violation).on(&self.resource.name)
+    }
+
+    pub fn explain_delete(&self, failure: Failure, rows: &[&Row]) -> Error {
+        if failure.breaks(Rule::ForeignKey) {
+            return super::references::in_use(&self.resource);
+        }
+        self.explain(failure, rows)
     }
 
     fn violated_columns(&self, violation: &Violation) -> Vec<String> {

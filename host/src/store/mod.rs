@@ -3,7 +3,9 @@
 //! Read `session/mod.rs` first: it is how a request uses the database. `table.rs`, `insert.rs` and
 //! `select.rs` build the statements on a resource, from the `layout.rs` that `migrate/` finds.
 
+mod cascade;
 mod catalog;
+mod conditions;
 mod connection;
 mod cursor;
 mod dialect;
@@ -19,8 +21,9 @@ mod postgres;
 mod query;
 mod query_check;
 mod queue;
-
 mod references;
+mod related;
+mod requests;
 mod search;
 mod select;
 mod session;
@@ -29,7 +32,9 @@ mod statement;
 mod statistics;
 pub mod survey;
 mod table;
+mod text;
 mod tokens;
+mod unique;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -43,7 +48,9 @@ pub use dialect::Dialect;
 pub use migrate::{Consent, Plan};
 pub use query_check::UnknownColumn;
 pub use queue::{Claimed, NewJob, Origin, Retry};
-pub use session::{Commit, Intent, Session, Workload};
+pub use related::{Shown, Viewer};
+pub use requests::{Earlier, RequestKey};
+pub use session::{Commit, Intent, RowChange, Session, Workload};
 pub use table::{Deletion, Lock, Table};
 
 use self::connection::Dedicated;
@@ -148,10 +155,6 @@ impl Database {
             Backend::Sqlite(_) => Dialect::Sqlite,
             Backend::Postgres(_) => Dialect::Postgres,
         }
-    }
-
-    fn has_icu(&self) -> bool {
-        matches!(&self.backend, Backend::Postgres(postgres) if postgres.icu)
     }
 
     /// A connection of the caller's own, in a transaction that cannot write.

@@ -23,7 +23,7 @@ pub struct UnknownColumn {
 impl Catalog {
     pub fn unknown_columns(&self) -> Vec<UnknownColumn> {
         let Ok(model) = rusqlite::Connection::open_in_memory() else { return Vec::new() };
-        for resource in &self.resources {
+        for resource in self.resources.iter() {
             model.execute_batch(&empty_table(resource)).ok();
         }
 

@@ -18,6 +18,8 @@ const SILENCE_MS: u32 = 15_000;
 const KEPT_ERRORS: usize = 20;
 /// How many rows one chore changes at a time.
 const SWEPT_ROWS: u32 = 10_000;
+/// How many jobs one statement queues.
+const BATCH_JOBS: usize = 100;
 
 /// The request that queued a job. This is part of the stored format.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -27,11 +29,14 @@ pub struct Origin {
     pub resource: String,
     pub action: String,
     pub event: Option<String>,
+    /// The row before an update.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub existing: Value,
 }
 
 pub struct NewJob<'a> {
     pub job: &'a JobRef,
-    pub payload: &'a Value,
+    pub payload: Value,
     pub origin: Origin,
 }
 
@@ -81,31 +86,35 @@ impl Claimed {
 }
 
 impl Session {
-    /// Gives the job's id.
-    pub async fn enqueue(&mut self, new: NewJob<'_>) -> Result<String> {
-        let mut binder = Binder::new(self.database()?.dialect());
-        let id = uuid::Uuid::now_v7().to_string();
-        let values = commas(
-            [
-                &id,
-                &new.job.name,
-                &new.job.key,
-                &new.payload.to_string(),
-                &json!(new.origin).to_string(),
-            ]
-            .map(|text| binder.text(text)),
-        );
-        let sql = format!(
-            "INSERT INTO _tenter_jobs (id, name, handler, payload, origin, state, due) VALUES ({values}, 'queued', {})",
-            binder.dialect.now()
-        );
-        self.write(binder.finish(sql, &[]).by_key()).await?;
-        self.record_queued_job();
-        Ok(id)
+    /// Gives the id of each job.
+    pub async fn enqueue(&mut self, jobs: &[NewJob<'_>]) -> Result<Vec<String>> {
+        let ids: Vec<_> = jobs.iter().map(|_| uuid::Uuid::now_v7().to_string()).collect();
+
+        for (jobs, ids) in jobs.chunks(BATCH_JOBS).zip(ids.chunks(BATCH_JOBS)) {
+            let mut binder = Binder::new(self.database()?.dialect());
+            let now = binder.dialect.now();
+            let row = |(new, id): (&NewJob, &String)| {
+                let payload = new.payload.to_string();
+                let origin = json!(new.origin).to_string();
+                let texts = [id, &new.job.name, &new.job.key, &payload, &origin];
+                format!("({}, 'queued', {now})", commas(texts.map(|text| binder.text(text))))
+            };
+            let sql = format!(
+                "INSERT INTO _tenter_jobs (id, name, handler, payload, origin, state, due) VALUES {}",
+                commas(jobs.iter().zip(ids).map(row))
+            );
+
+            self.write(binder.finish(sql, &[]).by_key()).await?;
+            self.record_queued_job();
+        }
+        Ok(ids)
     }
 
     /// Commits the job's writes together with the fact that it is done.
     pub async fn complete(&mut self, job: &Claimed) -> Result<()> {
+        // A job that is done keeps no row.
+        let origin = json!(Origin { existing: Value::Null, ..job.origin()? }).to_string();
+
         // Found through an index, the row would make serializable jobs that end together abort each
         // other. So PostgreSQL first looks where the row was, which only a VACUUM FULL changes.
         for place in [Some(&job.place).filter(|place| !place.is_empty()), None] {
@@ -115,8 +124,9 @@ impl Session {
                 .unwrap_or_default();
             let now = binder.dialect.now();
             let fence = job.fence(&mut binder);
+            let origin = binder.text(&origin);
             let sql = format!(
-                "UPDATE _tenter_jobs SET state = 'done', due = {now}, payload = 'null' WHERE {place}{fence} RETURNING id"
+                "UPDATE _tenter_jobs SET state = 'done', due = {now}, payload = 'null', origin = {origin} WHERE {place}{fence} RETURNING id"
             );
             let statement = binder.finish(sql, &[]);
             let done = if self.is_open() {
@@ -247,7 +257,7 @@ impl Database {
     }
 
     /// Applies `action` to some of the rows that meet `condition`. It looks first, to write only if need be.
-    async fn sweep(&self, action: &str, table: &str, condition: &str) -> Result<()> {
+    pub(super) async fn sweep(&self, action: &str, table: &str, condition: &str) -> Result<()> {
         let matching = format!("SELECT id FROM {table} WHERE {condition}");
         if self.read(self.binder().finish(format!("{matching} LIMIT 1"), &[])).await?.is_empty() {
             return Ok(());

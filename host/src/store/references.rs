@@ -8,12 +8,13 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::Session;
+use super::conditions::Layouts;
+use super::inspect::ForeignKey;
 use super::layout::Layout;
-use super::mapping::Mapping;
 use super::statement::{Binder, Statement};
+use super::{Deletion, Session};
 use crate::error::{Error, FieldError, Result};
-use crate::schema::{Field, Kind, Resource, Row, Tenancy, as_text};
+use crate::schema::{Field, OnDelete, Resource, Row, Tenancy, as_text};
 
 /// The most items of one array that are each named in an error.
 const NAMED_ITEMS: usize = 100;
@@ -22,53 +23,65 @@ const NAMED_ITEMS: usize = 100;
 pub struct References {
     own: Arc<Layout>,
     outgoing: Vec<Link>,
-    /// Only those that the database does not enforce.
     incoming: Vec<Link>,
 }
 
 /// A `ref` within the app.
-struct Link {
-    source: Arc<Layout>,
-    field: String,
-    target: Arc<Layout>,
-    key: String,
+pub struct Link {
+    pub source: Arc<Layout>,
+    pub field: String,
+    pub target: Arc<Layout>,
+    pub key: String,
+    pub on_delete: Option<OnDelete>,
 }
 
-/// Whether a row of `target` may not be deleted while `field` refers to its `key`.
-pub fn restricts_delete(field: &Field, target: &Resource, key: &Field) -> bool {
-    // A `ref` may point at any uuid, and one that only an index makes unique has never restricted.
-    let is_declared = key.unique || key.primary && target.key().len() == 1;
-    field.kind().is_scalar() && (is_declared || key.kind() != Kind::Uuid)
+pub fn in_use(resource: &Resource) -> Error {
+    Error::conflict(format!("other records refer to this one of {}", resource.name))
 }
 
 impl Link {
-    fn all_from(source: &Arc<Layout>, all: &[Arc<Layout>]) -> Vec<Self> {
+    fn all_from(source: &Arc<Layout>, all: &Layouts) -> Vec<Self> {
         let link = |field: &Field| {
             let reference = field.reference()?;
-            let target = all.iter().find(|other| other.resource.name == reference.resource)?;
             Some(Self {
                 source: source.clone(),
                 field: field.name.clone(),
-                target: target.clone(),
+                target: all.named(&reference.resource)?.clone(),
                 key: reference.field.clone(),
+                on_delete: reference.on_delete,
             })
         };
         source.resource.columns().filter_map(link).collect()
     }
 
-    fn is_left_to_host(&self) -> Option<bool> {
-        let Self { source, target, .. } = self;
-        let column = &source.mapping(&self.field)?.column.name;
-        let has_foreign_key = source
-            .info
-            .foreign_keys
-            .iter()
-            .any(|key| key.columns.contains(column) && key.target == target.info.name);
+    /// Those that keep a row of `target` from going.
+    pub fn all_to(target: &Arc<Layout>, all: &Layouts) -> Vec<Self> {
+        let holds = |link: &Self| {
+            let fields =
+                link.source.resource.column(&link.field).zip(target.resource.column(&link.key));
+            Arc::ptr_eq(&link.target, target)
+                && !link.source.info.is_view
+                && fields.is_some_and(|(field, key)| target.resource.is_held_by(field, key))
+        };
+        all.0.iter().flat_map(|source| Self::all_from(source, all)).filter(holds).collect()
+    }
 
-        let field = source.resource.column(&self.field)?;
-        let restricts =
-            restricts_delete(field, &target.resource, target.resource.column(&self.key)?);
-        Some(restricts && !has_foreign_key && !source.info.is_view)
+    fn foreign_key(&self) -> Option<&ForeignKey> {
+        let column = &self.source.mapping(&self.field)?.column.name;
+        let keys = &self.source.info.foreign_keys;
+        keys.iter().find(|key| key.columns.contains(column) && key.target == self.target.info.name)
+    }
+
+    /// What the host does about the rows that refer to one that is deleted. Nothing if the delete is soft
+    /// and the field does not say, or if another's foreign key says what the database is to do.
+    pub fn action(&self, deletion: Deletion) -> Option<OnDelete> {
+        match (self.on_delete, deletion) {
+            (Some(OnDelete::Cascade), Deletion::Soft) if !self.source.resource.soft_delete => None,
+            (None, Deletion::Hard) if self.foreign_key().is_none_or(ForeignKey::restricts) => {
+                Some(OnDelete::Restrict)
+            }
+            (written, _) => written,
+        }
     }
 
     /// Which of `ids` name no row that `tenancy` sees, by their positions.
@@ -103,13 +116,26 @@ impl Link {
 }
 
 impl References {
-    pub(super) fn of(own: &Arc<Layout>, all: &[Arc<Layout>]) -> Self {
-        let links = all.iter().flat_map(|source| Link::all_from(source, std::slice::from_ref(own)));
+    pub(super) fn of(own: &Arc<Layout>, all: &Layouts) -> Self {
         Self {
             own: own.clone(),
             outgoing: Link::all_from(own, all),
-            incoming: links.filter(|link| link.is_left_to_host() == Some(true)).collect(),
+            incoming: Link::all_to(own, all),
         }
+    }
+
+    /// Whether a delete must look at the rows that refer to it. If not, the database's refusal says all.
+    pub(super) fn need_a_plan(&self, deletion: Deletion) -> bool {
+        self.incoming.iter().filter(|link| link.action(deletion).is_some()).any(|link| {
+            link.on_delete.is_some()
+                || link.foreign_key().is_none()
+                || link.source.resource.soft_delete
+        })
+    }
+
+    /// Those from the resource to itself.
+    pub(super) fn circular(&self) -> impl Iterator<Item = &Link> {
+        self.incoming.iter().filter(|link| Arc::ptr_eq(&link.source, &self.own))
     }
 
     pub(super) async fn check_new(&self, session: &mut Session, row: &Row) -> Result<()> {
@@ -125,7 +151,7 @@ impl References {
         let changed =
             |name: &str| change.get(name).filter(|&value| existing.get(name) != Some(value));
         self.check_targets(session, existing, changed).await?;
-        self.check_unused(session, existing, Some(change)).await
+        self.check_unused(session, existing, change).await
     }
 
     /// Checks the references that `given` has for `row`.
@@ -160,40 +186,23 @@ impl References {
         Error::unless_empty(errors)
     }
 
-    /// Refuses a `change` to what others refer to in `row` or, with no change, the deletion of the row.
-    pub(super) async fn check_unused(
-        &self,
-        session: &mut Session,
-        row: &Row,
-        change: Option<&Row>,
-    ) -> Result<()> {
+    /// Refuses a `change` to what others refer to in `row`, where no foreign key would.
+    async fn check_unused(&self, session: &mut Session, row: &Row, change: &Row) -> Result<()> {
         for link in &self.incoming {
             let value = &row[&link.key];
-            let is_kept =
-                change.is_some_and(|change| change.get(&link.key).is_none_or(|new| new == value));
-            let Some(field) =
-                link.source.mapping(&link.field).filter(|_| !is_kept && !value.is_null())
-            else {
+            let is_kept = change.get(&link.key).is_none_or(|new| new == value);
+            if is_kept || value.is_null() || link.foreign_key().is_some() {
                 continue;
-            };
+            }
+            let Some(field) = link.source.mapping(&link.field) else { continue };
 
             let mut binder = Binder::new(self.own.dialect);
-            let mut condition = Mapping::equals(field, &mut binder, value);
-            // A row may refer to itself.
-            if Arc::ptr_eq(&link.source, &self.own) && change.is_none() {
-                let itself =
-                    self.own.only(&self.own.resource.id_of(row), &Tenancy::All, &mut binder);
-                condition = format!("{condition} AND NOT ({itself})");
-            }
+            let condition = field.equals(&mut binder, value);
             let sql = format!("SELECT 1 FROM {} WHERE {condition} LIMIT 1", link.source.from);
             if !session.read(binder.finish(sql, &[])).await?.is_empty() {
-                return Err(self.in_use());
+                return Err(in_use(&self.own.resource));
             }
         }
         Ok(())
-    }
-
-    pub(super) fn in_use(&self) -> Error {
-        Error::conflict(format!("other records refer to this one of {}", self.own.resource.name))
     }
 }

@@ -4,14 +4,16 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
+use super::conditions::Conditions;
 use super::cursor::{self, Place, Position};
 use super::failure::{Failure, Rule};
-use super::layout::Layout;
+
 use super::order::TotalOrder;
 use super::statement::{Binder, Overflow, Statement, is_too_large};
-use super::{Database, Session, Table, search};
+use super::table::Bound;
+use super::{Session, Table, search};
 use crate::error::Result;
-use crate::schema::{Filter, Op, Row, Selection};
+use crate::schema::{Condition, Op, Row, Selection};
 
 /// More than any table has rows, and less than either database can count.
 const MAX_OFFSET: u64 = 1 << 62;
@@ -26,7 +28,7 @@ impl Table {
     pub async fn count(&self, session: &mut Session, selection: &Selection) -> Result<u64> {
         let layout = self.layout()?;
         let mut binder = Binder::new(layout.dialect);
-        let condition = matching(layout, selection, session, &mut binder);
+        let condition = matching(self.bound()?, selection, session, &mut binder);
         let sql = format!("SELECT count(*) AS n FROM {} WHERE {condition}", layout.from);
 
         let rows = session.read(binder.finish(sql, &[])).await?;
@@ -34,18 +36,19 @@ impl Table {
     }
 
     pub async fn select(&self, session: &mut Session, selection: &Selection) -> Result<Page> {
-        let layout = self.layout()?;
+        let bound = self.bound()?;
+        let layout = &bound.layout;
         let order = TotalOrder::new(layout, &selection.order);
         let after = match &selection.after {
             None => None,
             Some(_) if self.resource.key().len() == 0 => return Err(cursor::invalid()),
             Some(text) => Some(match cursor::decode(&order, text)? {
                 Place::Positions(positions) => positions,
-                Place::Row(id) => find_positions(session, selection, &order, &id).await?,
+                Place::Row(id) => find_positions(bound, session, selection, &order, &id).await?,
             }),
         };
 
-        let mut rows = fetch(session, selection, &order, after.as_deref()).await?;
+        let mut rows = fetch(bound, session, selection, &order, after.as_deref()).await?;
         let has_more =
             rows.len() > selection.limit || selection.may_truncate && is_too_large(&rows);
         rows.truncate(selection.limit);
@@ -61,6 +64,7 @@ impl Table {
 
 /// Looks within the selection, so that a forged cursor tells nothing of any other row.
 async fn find_positions(
+    bound: &Bound,
     session: &mut Session,
     selection: &Selection,
     order: &TotalOrder<'_>,
@@ -69,15 +73,16 @@ async fn find_positions(
     let resource = &order.layout.resource;
     let mut only = Selection { offset: 0, ..selection.clone() };
     for (field, value) in resource.key().zip(resource.id_parts(id)) {
-        only.filters.push(Filter { field: field.name.clone(), op: Op::Eq, value: value.clone() });
+        only.conditions.push(Condition::exact(&field.name, Op::Eq, value.clone()));
     }
 
-    let row = fetch(session, &only, order, None).await?.pop().ok_or_else(cursor::invalid)?;
+    let row = fetch(bound, session, &only, order, None).await?.pop().ok_or_else(cursor::invalid)?;
     Ok(order.positions(&row))
 }
 
 /// One row more than the limit, which tells whether there are more.
 async fn fetch(
+    bound: &Bound,
     session: &mut Session,
     selection: &Selection,
     order: &TotalOrder<'_>,
@@ -94,7 +99,7 @@ async fn fetch(
     }
 
     let mut binder = Binder::new(layout.dialect);
-    let mut condition = matching(layout, selection, session, &mut binder);
+    let mut condition = matching(bound, selection, session, &mut binder);
     if let Some(positions) = after {
         condition = format!("{condition} AND {}", order.beyond(positions, &mut binder));
     }
@@ -119,24 +124,16 @@ async fn fetch(
 }
 
 fn matching(
-    layout: &Layout,
+    Bound { layout, all, .. }: &Bound,
     selection: &Selection,
     session: &Session,
     binder: &mut Binder,
 ) -> String {
-    let mut conditions = layout.visible(session.tenancy(), binder);
-    for Filter { field, op, value } in &selection.filters {
-        conditions.push(
-            layout.mapping(field).map_or("1 = 0".into(), |field| field.compare(binder, *op, value)),
-        );
+    let mut writer = Conditions { layouts: all, tenancy: session.tenancy(), binder };
+    let filtered = writer.on(layout, &selection.conditions);
+
+    match &selection.search {
+        Some(wanted) => format!("{filtered} AND {}", search::condition(layout, wanted, binder)),
+        None => filtered,
     }
-    if let Some(wanted) = &selection.search {
-        conditions.push(search::condition(
-            layout,
-            wanted,
-            session.database().is_ok_and(Database::has_icu),
-            binder,
-        ));
-    }
-    if conditions.is_empty() { "1 = 1".into() } else { conditions.join(" AND ") }
 }

@@ -8,13 +8,14 @@ use std::sync::{Arc, OnceLock};
 use chrono::Utc;
 use serde_json::Value;
 
-use super::Session;
-use super::failure::{Failure, Rule};
+use super::conditions::Layouts;
+
 use super::insert::Insert;
 use super::layout::Layout;
 use super::mapping::Mapping;
 use super::references::References;
-use super::statement::{Binder, Statement, commas, quote};
+use super::statement::{Binder, Statement};
+use super::{Session, cascade, unique};
 use crate::error::{Error, Result};
 use crate::schema::{Resource, Row, as_text, format_timestamp};
 
@@ -26,6 +27,7 @@ pub struct Table {
 
 pub(super) struct Bound {
     pub layout: Arc<Layout>,
+    pub all: Layouts,
     pub references: References,
     pub insert: Insert,
 }
@@ -49,10 +51,10 @@ impl Table {
         Self { resource: resource.clone(), bound: OnceLock::new() }
     }
 
-    /// `all` has the layout of each of the app's resources.
-    pub(super) fn bind(&self, layout: &Arc<Layout>, all: &[Arc<Layout>]) {
+    pub(super) fn bind(&self, layout: &Arc<Layout>, all: &Layouts) {
         self.bound.get_or_init(|| Bound {
             layout: layout.clone(),
+            all: all.clone(),
             references: References::of(layout, all),
             insert: Insert::usual(layout),
         });
@@ -125,24 +127,11 @@ impl Table {
         self.check_written(&change)?;
         self.resource.clear_companions(&mut change);
         references.check_change(session, existing, &change).await?;
+        unique::check(layout, session, &change, Some(existing)).await?;
 
         let updated = self.set(session, existing, change).await?;
-        self.record(session, Some(existing), Some(&updated)).await?;
+        session.record(&self.resource, Some(existing), Some(&updated)).await?;
         Ok(updated)
-    }
-
-    /// Every write of a row ends here.
-    pub(super) async fn record(
-        &self,
-        session: &mut Session,
-        before: Option<&Row>,
-        after: Option<&Row>,
-    ) -> Result<()> {
-        session.record_change(&self.resource, before, after);
-        if self.resource.uploads().next().is_some() {
-            Box::pin(session.track_files()).await?;
-        }
-        Ok(())
     }
 
     /// What holds for the values of a create and of an update alike.
@@ -163,12 +152,7 @@ impl Table {
         self.resource.touch(&mut change, Utc::now());
 
         let mut binder = Binder::new(layout.dialect);
-        let assignments =
-            layout.mappings().filter(|mapping| !mapping.is_read_only()).filter_map(|mapping| {
-                let position = mapping.bind_written(&mut binder, change.get(&mapping.field.name)?);
-                Some(format!("{} = {}", quote(&mapping.column.name), mapping.placeholder(position)))
-            });
-        let assignments = commas(assignments);
+        let assignments = layout.assignments(&change, &mut binder);
         let id = self.resource.id_of(existing);
         if assignments.is_empty() {
             return self.get(session, &id, Lock::None).await;
@@ -208,8 +192,33 @@ impl Table {
         }
     }
 
-    /// Deletes `existing`, a row that this session has just read and locked.
+    /// Deletes `existing`, a row that this session has just read and locked, and does to the rows that
+    /// refer to it what their `on_delete` says. Its own change is recorded last.
     pub async fn delete(
+        &self,
+        session: &mut Session,
+        existing: &Row,
+        deletion: Deletion,
+    ) -> Result<Row> {
+        let bound = self.bound()?;
+        if !bound.references.need_a_plan(deletion) {
+            return self.delete_alone(session, existing, deletion).await;
+        }
+
+        let plan = Box::pin(cascade::Plan::make(bound, session, existing, deletion)).await?;
+        if plan.is_for_one_row() {
+            return self.delete_alone(session, existing, deletion).await;
+        }
+
+        let group = session.begin_group().await?;
+        let mut outcome = Box::pin(plan.carry_out(session)).await;
+        if let Ok(None) = outcome {
+            outcome = self.delete_alone(session, existing, deletion).await.map(Some);
+        }
+        session.end_group(group, outcome).await?.ok_or_else(|| self.unchanged(&Value::Null))
+    }
+
+    async fn delete_alone(
         &self,
         session: &mut Session,
         existing: &Row,
@@ -219,28 +228,21 @@ impl Table {
             let change =
                 Row::from_iter([("deleted_at".into(), format_timestamp(Utc::now()).into())]);
             let deleted = self.set(session, existing, change).await?;
-            self.record(session, Some(existing), Some(&deleted)).await?;
+            session.record(&self.resource, Some(existing), Some(&deleted)).await?;
             return Ok(deleted);
         }
-        let Bound { layout, references, .. } = self.bound()?;
-        references.check_unused(session, existing, None).await?;
 
+        let layout = self.layout()?;
         let id = self.resource.id_of(existing);
         let mut binder = Binder::new(layout.dialect);
         let condition = layout.only(&id, session.tenancy(), &mut binder);
         let sql =
             format!("DELETE FROM {} WHERE {condition} RETURNING {}", layout.from, layout.list);
-        let explain = |failure: Failure| {
-            if failure.breaks(Rule::ForeignKey) {
-                references.in_use()
-            } else {
-                layout.explain(failure, &[existing])
-            }
-        };
         let rows = session.write(binder.finish(sql, &layout.columns)).await;
-        let deleted = rows.map_err(explain)?.pop().ok_or_else(|| self.unchanged(&id))?;
+        let deleted = rows.map_err(|failure| layout.explain_delete(failure, &[existing]))?.pop();
+        let deleted = deleted.ok_or_else(|| self.unchanged(&id))?;
 
-        self.record(session, Some(&deleted), None).await?;
+        session.record(&self.resource, Some(&deleted), None).await?;
         Ok(deleted)
     }
 }

@@ -23,6 +23,7 @@ pub struct DraftField {
     pub is_sensitive: bool,
     /// As `resource.field`.
     pub reference: Option<String>,
+    pub on_delete: Option<&'static str>,
 }
 
 pub struct DraftRelation {
@@ -36,6 +37,11 @@ pub struct DraftRelation {
 pub enum Side {
     BelongsTo,
     HasMany,
+    /// The relation's key is the field of `through` that points here.
+    ManyToMany {
+        through: String,
+        foreign_key: String,
+    },
 }
 
 impl Draft {
@@ -57,6 +63,7 @@ impl Draft {
             is_primary: table.key.contains(&column.name),
             is_sensitive: is_secret(&column.name, column.rules.kind),
             reference: None,
+            on_delete: None,
             column,
         };
         let mut fields: Vec<_> = table.columns.into_iter().zip(field_names).map(field).collect();

@@ -1,7 +1,8 @@
-//! Turns each foreign key into a `ref`, a `belongs_to`, and a `has_many` for its reverse.
+//! Turns each foreign key into a `ref`, a `belongs_to`, and a `has_many` for its reverse. A table that
+//! only ties two others together also gives each a `many_to_many`.
 
 use super::Pulled;
-use super::draft::{Draft, DraftRelation, Side};
+use super::draft::{Draft, DraftField, DraftRelation, Side};
 use super::names::without_id;
 use crate::schema::{Kind, Resource};
 use crate::store::survey::ForeignKey;
@@ -51,6 +52,38 @@ pub fn add(drafts: &mut [Draft], served: &[Resource], pulled: &mut Pulled) {
             key: relation.key.clone(),
         });
     }
+
+    for (owner, mut relation) in drafts.iter().flat_map(many_to_many).collect::<Vec<_>>() {
+        let Some(draft) = drafts.iter_mut().find(|draft| draft.name == owner) else { continue };
+        let plain = draft.names.try_take(&relation.resource);
+        relation.name = plain.unwrap_or_else(|| draft.names.take(&relation.name));
+        draft.relations.push(relation);
+    }
+}
+
+/// The two relations through `draft`, each with the resource that has it, if `draft` has two references
+/// and besides those only a key and times.
+fn many_to_many(draft: &Draft) -> Vec<(String, DraftRelation)> {
+    let parents: Vec<_> = draft
+        .relations
+        .iter()
+        .filter(|relation| matches!(relation.side, Side::BelongsTo))
+        .collect();
+    let is_incidental = |field: &DraftField| {
+        field.reference.is_some() || field.is_primary || field.column.rules.kind == Kind::Timestamp
+    };
+    let [a, b] = parents[..] else { return Vec::new() };
+    if !draft.fields.iter().all(is_incidental) {
+        return Vec::new();
+    }
+
+    let relation = |near: &DraftRelation, far: &DraftRelation| DraftRelation {
+        name: format!("{}_by_{}", draft.name, far.name),
+        resource: far.resource.clone(),
+        side: Side::ManyToMany { through: draft.name.clone(), foreign_key: far.key.clone() },
+        key: near.key.clone(),
+    };
+    vec![(a.resource.clone(), relation(a, b)), (b.resource.clone(), relation(b, a))]
 }
 
 fn find_target(key: &ForeignKey, drafts: &[Draft], served: &[Resource]) -> Option<Target> {
@@ -89,6 +122,7 @@ fn link(
     };
     let target =
         target.ok_or_else(|| format!("what it points at in {} is not served", key.target))?;
+    let has_key = draft.key().count() > 0;
     let field =
         draft.fields.iter_mut().find(|field| field.column.name.eq_ignore_ascii_case(column));
     let field = field.ok_or("its column is not served")?;
@@ -107,6 +141,11 @@ fn link(
         return Err("its two columns are of different types".into());
     }
     field.reference = Some(format!("{}.{}", target.resource, target.field));
+    field.on_delete = match key.on_delete.as_str() {
+        "CASCADE" if has_key => Some("cascade"),
+        "SET NULL" if has_key && !field.column.not_null && !field.is_primary => Some("set_null"),
+        _ => None,
+    };
 
     let key = field.name.clone();
     let name = [without_id(&key), Some(&target.resource)]

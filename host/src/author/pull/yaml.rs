@@ -55,16 +55,17 @@ pub fn write(draft: &Draft) -> String {
     let fields =
         draft.fields.iter().map(|field| (scalar(&field.name), map(&field_entries(draft, field))));
     let relations = draft.relations.iter().map(|relation| {
-        let (kind, key) = match relation.side {
-            Side::BelongsTo => ("belongs_to", "key"),
-            Side::HasMany => ("has_many", "foreign_key"),
+        let key = scalar(&relation.key);
+        let keys = match &relation.side {
+            Side::BelongsTo => format!("type: belongs_to, key: {key}"),
+            Side::HasMany => format!("type: has_many, foreign_key: {key}"),
+            Side::ManyToMany { through, foreign_key } => format!(
+                "type: many_to_many, through: {}, key: {key}, foreign_key: {}",
+                scalar(through),
+                scalar(foreign_key)
+            ),
         };
-        let entries = [
-            format!("resource: {}", scalar(&relation.resource)),
-            format!("type: {kind}"),
-            format!("{key}: {}", scalar(&relation.key)),
-        ];
-        (scalar(&relation.name), map(&entries))
+        (scalar(&relation.name), map(&[format!("resource: {}", scalar(&relation.resource)), keys]))
     });
     text + &section("schema", fields.collect())
         + &section("endpoints", endpoints(draft))
@@ -103,12 +104,15 @@ fn field_entries(draft: &Draft, field: &DraftField) -> Vec<String> {
     let is_nullable =
         !column.not_null && !field.is_primary && (default.is_some() || is_generated(field));
 
+    let ignores_case = column.ignores_case && field.name != "created_by";
+
     let flags = [
         ("primary", field.is_primary),
         ("generated", is_generated(field)),
         ("required", is_required),
         ("nullable", is_nullable),
-        ("unique", column.is_unique && !is_whole_key),
+        ("unique", (column.is_unique || ignores_case) && !is_whole_key),
+        ("ignore_case", ignores_case),
         ("sensitive", field.is_sensitive),
     ];
     let mut entries = rule_entries(&column.rules);
@@ -117,6 +121,7 @@ fn field_entries(draft: &Draft, field: &DraftField) -> Vec<String> {
     );
     entries.extend(default.map(|default| format!("default: {default}")));
     entries.extend(field.reference.as_ref().map(|reference| format!("ref: {}", scalar(reference))));
+    entries.extend(field.on_delete.map(|action| format!("on_delete: {action}")));
     entries
         .extend((column.name != field.name).then(|| format!("column: {}", scalar(&column.name))));
     entries

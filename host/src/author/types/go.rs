@@ -3,8 +3,9 @@
 use super::{Member, Model, NOTICE, Names, items, pascal, quoted};
 use crate::schema::Kind;
 
-fn kind(&Member { field, optional }: &Member) -> String {
+fn kind(Member { field, optional, shape }: &Member) -> String {
     let one = match items(&field.rules).kind {
+        _ if let Some(shape) = shape => shape.as_str(),
         Kind::Integer => "int64",
         Kind::Number => "float64",
         Kind::Boolean => "bool",
@@ -13,8 +14,8 @@ fn kind(&Member { field, optional }: &Member) -> String {
     };
     match field.kind() {
         Kind::Array => format!("[]{one}"),
-        Kind::Json => one.into(),
-        _ => format!("{}{one}", if optional || field.nullable { "*" } else { "" }),
+        Kind::Json if shape.is_none() => one.into(),
+        _ => format!("{}{one}", if *optional || field.nullable { "*" } else { "" }),
     }
 }
 

@@ -6,9 +6,10 @@ use crate::schema::Kind;
 const KEYWORDS: &str = "and break do else elseif end false for function goto if in local nil not or \
                         repeat return then true until while";
 
-fn member(&Member { field, optional }: &Member) -> String {
+fn member(Member { field, optional, shape }: &Member) -> String {
     let rules = items(&field.rules);
     let mut kind: String = match rules.kind {
+        _ if let Some(shape) = shape => shape.clone(),
         Kind::Integer => "integer".into(),
         Kind::Number => "number".into(),
         Kind::Boolean => "boolean".into(),
@@ -26,7 +27,7 @@ fn member(&Member { field, optional }: &Member) -> String {
 
     let name = &field.name;
     let key = if snake(name) == *name { name.clone() } else { format!("[{}]", quoted(name)) };
-    format!("---@field {key}{} {kind}\n", if optional { "?" } else { "" })
+    format!("---@field {key}{} {kind}\n", if *optional { "?" } else { "" })
 }
 
 pub fn write(model: &Model) -> String {

@@ -8,9 +8,10 @@ fn literal(text: &str) -> String {
     quoted(text).replace("*/", "*\\x2f")
 }
 
-fn member(&Member { field, optional }: &Member) -> String {
+fn member(Member { field, optional, shape }: &Member) -> String {
     let rules = items(&field.rules);
     let mut kind: String = match rules.kind {
+        _ if let Some(shape) = shape => shape.clone(),
         Kind::Integer => "int".into(),
         Kind::Number => "int|float".into(),
         Kind::Boolean => "bool".into(),
@@ -28,7 +29,7 @@ fn member(&Member { field, optional }: &Member) -> String {
 
     let name = &field.name;
     let key = if snake(name) == *name { name.clone() } else { literal(name) };
-    format!(" *     {key}{}: {kind},\n", if optional { "?" } else { "" })
+    format!(" *     {key}{}: {kind},\n", if *optional { "?" } else { "" })
 }
 
 pub fn write(model: &Model) -> String {

@@ -3,9 +3,10 @@
 use super::{Member, Model, NOTICE, items, quoted};
 use crate::schema::Kind;
 
-fn member(&Member { field, optional }: &Member) -> String {
+fn member(Member { field, optional, shape }: &Member) -> String {
     let rules = items(&field.rules);
     let mut kind: String = match rules.kind {
+        _ if let Some(shape) = shape => shape.clone(),
         Kind::Integer => "int".into(),
         Kind::Number => "float".into(),
         Kind::Boolean => "bool".into(),
@@ -23,7 +24,7 @@ fn member(&Member { field, optional }: &Member) -> String {
     if field.nullable {
         kind += " | None";
     }
-    if optional {
+    if *optional {
         kind = format!("NotRequired[{kind}]");
     }
     format!("        {}: {kind},\n", quoted(&field.name))

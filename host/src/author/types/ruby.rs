@@ -3,9 +3,10 @@
 use super::{Member, Model, NOTICE, items, quoted};
 use crate::schema::Kind;
 
-fn member(&Member { field, optional }: &Member) -> String {
+fn member(Member { field, optional, shape }: &Member) -> String {
     let rules = items(&field.rules);
     let mut kind: String = match rules.kind {
+        _ if let Some(shape) = shape => alias(shape),
         Kind::Integer => "::Integer".into(),
         Kind::Number => "::Numeric".into(),
         Kind::Boolean => "bool".into(),
@@ -21,7 +22,7 @@ fn member(&Member { field, optional }: &Member) -> String {
         kind = format!("::Array[{kind}]");
     }
     // RBS before version 3.5 has no optional keys, and a key that is absent reads as nil.
-    if field.nullable || optional {
+    if field.nullable || *optional {
         kind += "?";
     }
     format!("    {} => {kind}", quoted(&field.name))

@@ -30,9 +30,10 @@ fn identifier(names: &mut Names, text: &str) -> String {
 fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut Names) -> String {
     let mut names = Names::without("crate self super");
     let mut body = String::new();
-    for &Member { field, optional } in &shape.members {
+    for Member { field, optional, shape: inner } in &shape.members {
         let rules = items(&field.rules);
         let mut kind = match rules.kind {
+            _ if let Some(inner) = inner => inner.clone(),
             Kind::Integer => "i64".into(),
             Kind::Number => "f64".into(),
             Kind::Boolean => "bool".into(),
@@ -53,7 +54,7 @@ fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut 
         if field.nullable {
             kind = format!("Option<{kind}>");
         }
-        if optional {
+        if *optional {
             kind = format!("Option<{kind}>");
         }
 
@@ -61,7 +62,7 @@ fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut 
         if name.trim_start_matches("r#") != field.name {
             body += &format!("    #[serde(rename = {:?})]\n", field.name);
         }
-        if optional {
+        if *optional {
             body += "    #[serde(default, deserialize_with = \"present\", skip_serializing_if = \"Option::is_none\")]\n";
         }
         body += &format!("    pub {name}: {kind},\n");

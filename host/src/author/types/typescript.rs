@@ -3,9 +3,10 @@
 use super::{Member, Model, NOTICE, items, quoted};
 use crate::schema::Kind;
 
-fn member(&Member { field, optional }: &Member) -> String {
+fn member(Member { field, optional, shape }: &Member) -> String {
     let rules = items(&field.rules);
     let one = match rules.kind {
+        _ if let Some(shape) = shape => shape.clone(),
         // An integer is a bigint only beyond 2^53, which a bounded one never is.
         Kind::Integer
             if [&rules.min, &rules.max].iter().all(|bound| {
@@ -27,7 +28,7 @@ fn member(&Member { field, optional }: &Member) -> String {
     format!(
         "  {}{}: {whole}{};\n",
         key(&field.name),
-        if optional { "?" } else { "" },
+        if *optional { "?" } else { "" },
         if field.nullable { " | null" } else { "" }
     )
 }

@@ -22,15 +22,20 @@ pub fn body(occurrence: &Occurrence) -> Value {
 }
 
 pub fn schema(class: &Class, style: &Style) -> Value {
-    let fields = class
-        .is(Kind::Validation)
-        .then(|| list(object(["field", "message", "code"].map(|name| (name, text())))));
+    let fields = list(object(["field", "message", "code"].map(|name| (name, text()))));
+    let details = match class {
+        Class::Known(Kind::Validation) => fields,
+        Class::Known(Kind::Conflict) => {
+            json!({"type": ["array", "null"], "items": fields["items"]})
+        }
+        _ => declared_details(class).unwrap_or(json!({"type": "null"})),
+    };
     let error = object([
         ("code", one_of("string", &[class.code()])),
         ("status", one_of("integer", &[style.status(class)])),
         ("message", text()),
         ("request_id", text()),
-        ("details", fields.or(declared_details(class)).unwrap_or(json!({"type": "null"}))),
+        ("details", details),
     ]);
     object([("error", error)])
 }

@@ -20,6 +20,7 @@ pub fn codes(class: &Class, style: &Style) -> Vec<String> {
 pub fn body(occurrence: &Occurrence) -> Value {
     let error = occurrence.error;
     if let Detail::Fields { place, errors } = error.detail()
+        && error.is(Kind::Validation)
         && !occurrence.style.validation_is_400
     {
         let items: Value = errors.iter().map(|error| fastapi_item(place, error)).collect();
@@ -127,7 +128,7 @@ pub fn schema(class: &Class, style: &Style) -> Value {
             ]);
             return object([("detail", list(item))]);
         }
-        Class::Known(Kind::Validation) => {
+        Class::Known(Kind::Validation | Kind::Conflict) => {
             object(field().chain([("others?", list(object(field())))]))
         }
         Class::Known(Kind::BadRequest) => object(texts("aspect? format?")),

@@ -37,14 +37,19 @@ pub fn body(occurrence: &Occurrence) -> Value {
 }
 
 pub fn schema(class: &Class, style: &Style) -> Value {
+    let by_field = json!({"type": "object", "additionalProperties": list(text())});
+    let errors = match class {
+        Class::Known(Kind::Validation) => Some(("errors", by_field)),
+        Class::Known(Kind::Conflict) => Some(("errors?", by_field)),
+        _ => None,
+    };
+
     let members = [
         Some(("type", one_of("string", &[style.problem_type(class)]))),
         Some(("title", text())),
         Some(("status", one_of("integer", &[style.status(class)]))),
         Some(("detail", text())),
-        class
-            .is(Kind::Validation)
-            .then(|| ("errors", json!({"type": "object", "additionalProperties": list(text())}))),
+        errors,
         declared_details(class).map(|details| ("details", details)),
         Some(("request_id", text())),
     ];

@@ -22,7 +22,12 @@ pub fn body(occurrence: &Occurrence) -> Value {
                 .iter()
                 .map(|error| json!({"field": error.field, "message": error.message}))
                 .collect();
-            json!({"message": kind.entry().detail, "errors": errors})
+            let message = if *kind == Kind::Validation {
+                kind.entry().detail.into()
+            } else {
+                error.message()
+            };
+            json!({"message": message, "errors": errors})
         }
         (Class::Known(kind), Detail::Unreadable { .. }) => json!({"message": kind.entry().detail}),
         (Class::Known(kind @ Kind::Internal), _) if occurrence.exposed.is_none() => {
@@ -33,11 +38,10 @@ pub fn body(occurrence: &Occurrence) -> Value {
 }
 
 pub fn schema(class: &Class) -> Value {
+    let errors = list(object([("field", text()), ("message", text())]));
     match class {
-        Class::Known(Kind::Validation) => object([
-            ("message", text()),
-            ("errors", list(object([("field", text()), ("message", text())]))),
-        ]),
+        Class::Known(Kind::Validation) => object([("message", text()), ("errors", errors)]),
+        Class::Known(Kind::Conflict) => object([("message", text()), ("errors?", errors)]),
         Class::Known(_) => object([("message", text())]),
         Class::Declared(declared) => {
             let mut schema =

@@ -15,25 +15,35 @@ fn row(resource: &Resource) -> Value {
     json!({"type": "object", "required": required, "properties": properties})
 }
 
-/// A row as a read gives it: `fields=` may leave any field out, and `include=` may add relations.
+/// A row as a read gives it: `fields=` may leave any field out, and `include=` and `count=` may add to it.
 fn view(definition: &Definition, resource: &Resource, schemas: &mut Schemas) -> Value {
-    let mut view = row(resource);
+    let mut view = with_relations(definition, resource, schemas);
     view["required"] = json!([]);
-
-    for relation in &resource.relations {
-        let Some(target) =
-            definition.resources.iter().find(|other| other.name == relation.resource)
-        else {
-            continue;
-        };
-        let related = schemas.add(&[&target.name], row(target));
-        view["properties"][&relation.name] = if relation.many {
-            json!({"type": "array", "items": related})
-        } else {
-            json!({"anyOf": [related, {"type": "null"}]})
-        };
-    }
     schemas.add(&[&resource.name, "view"], view)
+}
+
+fn with_relations(definition: &Definition, resource: &Resource, schemas: &mut Schemas) -> Value {
+    let mut schema = row(resource);
+    for join in resource.relations.iter().filter_map(|relation| relation.join.as_ref()) {
+        let Some(target) = definition.resources.named(&join.resource) else { continue };
+        let related = if target.relations.is_empty() {
+            schemas.add(&[&target.name], row(target))
+        } else {
+            // Relations lead in circles.
+            schemas.add_once(&[&target.name, "related"], |schemas| {
+                with_relations(definition, target, schemas)
+            })
+        };
+
+        let properties = &mut schema["properties"];
+        if join.many {
+            properties[&join.name] = json!({"type": "array", "items": related});
+            properties[join.count_name()] = json!({"type": "integer", "minimum": 0});
+        } else {
+            properties[&join.name] = json!({"anyOf": [related, {"type": "null"}]});
+        }
+    }
+    schema
 }
 
 /// The `meta` of a list, with the endpoint's default kind of paging first.
@@ -51,6 +61,25 @@ fn page_meta(endpoint: &Endpoint, schemas: &mut Schemas) -> Value {
         metas.reverse();
     }
     json!({"oneOf": metas})
+}
+
+/// Adds the headers of a success, and the 304 of a get.
+pub fn describe_retries(responses: &mut Value, endpoint: &Endpoint) {
+    let header = |about: &str| json!({"description": about, "schema": {"type": "string"}});
+    if endpoint.action == Action::Get {
+        responses["304"] =
+            json!({"description": "The response would be the one that has this ETag."});
+    }
+
+    for response in responses.as_object_mut().into_iter().flat_map(|all| all.values_mut()) {
+        if endpoint.sends_etag() {
+            response["headers"]["ETag"] = header("For `If-Match` and `If-None-Match`.");
+        }
+        if endpoint.writes() {
+            response["headers"]["Idempotent-Replayed"] =
+                header("`true` if this is the stored response to an earlier copy of the request.");
+        }
+    }
 }
 
 pub fn success(

@@ -95,12 +95,10 @@ fn can_give(
     let reads = matches!(endpoint.action, Action::List | Action::Get);
     let relations = if reads { &resource.relations[..] } else { &[] };
     // An include runs the hooks of the related resource's own `get` or `list`.
-    let related = definition
-        .resources
-        .iter()
-        .filter(|other| relations.iter().any(|relation| relation.resource == other.name));
+    let paths = if reads { definition.resources.paths(resource) } else { Vec::new() };
+    let related = paths.iter().map(|path| path.resource);
     let mut hooked = related
-        .filter_map(|other| other.endpoint("get").or(other.endpoint("list")))
+        .filter_map(Resource::reader)
         .chain([endpoint])
         .filter(|e| e.hooks().next().is_some());
 
@@ -127,8 +125,9 @@ fn can_give(
         Kind::NotFound => has_parameters || endpoint.action == Action::Delete,
         Kind::MethodNotAllowed => false,
         Kind::Conflict => endpoint.writes(),
+        Kind::PreconditionFailed => endpoint.takes_if_match(),
         Kind::PayloadTooLarge | Kind::UnsupportedMediaType => endpoint.takes_body(),
-        Kind::Validation => reads || endpoint.takes_body(),
+        Kind::Validation => reads || endpoint.writes(),
         Kind::RateLimited => endpoint.rate_limit.is_some(),
     }
 }

@@ -4,6 +4,8 @@ mod bodies;
 mod failures;
 mod parameters;
 
+use std::collections::HashMap;
+
 use serde_json::{Map, Value, json};
 
 use self::failures::Failures;
@@ -12,9 +14,28 @@ use crate::schema::{Endpoint, Resource, TokenRules};
 
 /// `components/schemas`, as it fills.
 #[derive(Default)]
-struct Schemas(Map<String, Value>);
+struct Schemas {
+    by_name: Map<String, Value>,
+    /// The `$ref` of each that [`Self::add_once`] has started on, by its words.
+    started: HashMap<String, Value>,
+}
 
 impl Schemas {
+    /// As [`Self::add`], for a schema that may come to refer to itself.
+    fn add_once(&mut self, words: &[&str], make: impl FnOnce(&mut Self) -> Value) -> Value {
+        let key = words.join("\0");
+        if let Some(reference) = self.started.get(&key) {
+            return reference.clone();
+        }
+
+        let reference = self.add(words, key.as_str().into());
+        self.started.insert(key.clone(), reference.clone());
+        let schema = make(self);
+        if let Some(place) = self.by_name.values_mut().find(|place| **place == key) {
+            *place = schema;
+        }
+        reference
+    }
     /// Gives a `$ref` to `schema`, which is named after `words` and numbered if another has that name.
     fn add(&mut self, words: &[&str], schema: Value) -> Value {
         let capital = |word: &str| word[..1].to_uppercase() + &word[1..].to_lowercase();
@@ -31,10 +52,10 @@ impl Schemas {
 
         let mut names = (1..).map(|n| if n == 1 { stem.clone() } else { format!("{stem}{n}") });
         let name = names
-            .find(|name| self.0.get(name).is_none_or(|known| *known == schema))
+            .find(|name| self.by_name.get(name).is_none_or(|known| *known == schema))
             .unwrap_or_default();
         let reference = json!({"$ref": format!("#/components/schemas/{name}")});
-        self.0.insert(name, schema);
+        self.by_name.insert(name, schema);
         reference
     }
 }
@@ -44,7 +65,7 @@ pub fn document(definition: &Definition) -> Value {
     let failures = Failures::new(definition, &mut schemas);
 
     let mut paths = json!({});
-    let mut templates = std::collections::HashMap::new();
+    let mut templates = HashMap::new();
     for (resource, endpoint) in definition.endpoints() {
         // OpenAPI has one spelling for each path, so the first endpoint there names its parameters.
         let first: &Endpoint =
@@ -70,7 +91,7 @@ pub fn document(definition: &Definition) -> Value {
         "paths": paths,
         "components": {
             "securitySchemes": security_schemes(&definition.config.tokens),
-            "schemas": schemas.0,
+            "schemas": schemas.by_name,
         },
     })
 }
@@ -118,9 +139,10 @@ fn operation(
         "summary": format!("{} {}", name.replace('_', " "), resource.name),
         "description": format!("Open to: {}.", endpoint.auth.words().join(", ")),
         "security": security,
-        "parameters": parameters::of(resource, endpoint, first),
+        "parameters": parameters::of(&definition.resources, resource, endpoint, first),
         "responses": bodies::success(definition, resource, endpoint, schemas),
     });
+    bodies::describe_retries(&mut operation["responses"], endpoint);
     if endpoint.takes_body() {
         operation["requestBody"] =
             bodies::request(&definition.config.limits, resource, endpoint, schemas);

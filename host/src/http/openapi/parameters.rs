@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::schema::{Action, Endpoint, Field, Kind, Op, Resource};
+use crate::schema::{Action, Endpoint, Field, Kind, Op, Resource, Resources};
+
+/// With more paths than this, only the shorter ones are listed.
+const MAX_LISTED_PATHS: usize = 200;
 
 fn query(name: &str, description: &str, schema: Value) -> Value {
     let mut parameter = json!({"name": name, "in": "query", "description": description});
@@ -20,7 +23,12 @@ fn some_of(name: &str, description: &str, choices: Vec<String>) -> Option<Value>
 }
 
 /// `first` is the endpoint whose names the path's parameters go by.
-pub fn of(resource: &Resource, endpoint: &Endpoint, first: &Endpoint) -> Vec<Value> {
+pub fn of(
+    all: &Resources,
+    resource: &Resource,
+    endpoint: &Endpoint,
+    first: &Endpoint,
+) -> Vec<Value> {
     let in_path = endpoint.parameters().zip(first.parameters()).map(|(own, name)| {
         let key = endpoint.key_parameters.iter().zip(resource.key()).find(|(name, _)| *name == own);
         let schema = key.map_or(json!({"type": "string"}), |(_, key)| key.rules.json_schema(false));
@@ -28,22 +36,44 @@ pub fn of(resource: &Resource, endpoint: &Endpoint, first: &Endpoint) -> Vec<Val
     });
     let mut parameters: Vec<_> = in_path.collect();
     if endpoint.action == Action::List {
-        parameters.extend(selection(resource, endpoint));
+        parameters.extend(selection(all, resource, endpoint));
     }
     if matches!(endpoint.action, Action::List | Action::Get) && endpoint.download.is_none() {
         let shown =
             resource.columns().filter(|field| field.is_shown()).map(|field| field.name.clone());
         parameters.extend(some_of("fields", "Return only these fields.", shown.collect()));
-        parameters.extend(some_of(
-            "include",
-            "Add these relations.",
-            resource.relations.iter().map(|relation| relation.name.clone()).collect(),
-        ));
+        let mut paths = all.paths(resource);
+        paths.truncate(MAX_LISTED_PATHS.max(resource.relations.len()));
+        let counted = paths.iter().filter(|path| path.last.many).map(|path| path.name.clone());
+        let about_counts = "Add the number of each of these, as `NAME_count`.";
+        let counts = some_of("count", about_counts, counted.collect());
+
+        let included = paths.into_iter().map(|path| path.name).collect();
+        parameters.extend(some_of("include", "Add these relations.", included));
+        parameters.extend(counts);
     }
+    parameters.extend(headers(endpoint));
     parameters
 }
 
-fn selection(resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
+fn headers(endpoint: &Endpoint) -> Vec<Value> {
+    let headers = [
+        (endpoint.action == Action::Get, "If-None-Match", "An ETag whose response the client has."),
+        (endpoint.takes_if_match(), "If-Match", "Go ahead only if the record still has this ETag."),
+        (endpoint.writes(), "Idempotency-Key", "A copy with the same key gets the same response."),
+    ];
+    let describe = |(_, name, description)| {
+        let mut schema = json!({"type": "string"});
+        if name == "Idempotency-Key" {
+            schema["minLength"] = 1.into();
+            schema["maxLength"] = 255.into();
+        }
+        json!({"name": name, "in": "header", "description": description, "schema": schema})
+    };
+    headers.into_iter().filter(|(applies, ..)| *applies).map(describe).collect()
+}
+
+fn selection(all: &Resources, resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
     let listing = &endpoint.listing;
     let mut parameters = vec![
         query(
@@ -72,31 +102,39 @@ fn selection(resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
         ));
     }
 
-    for field in resource.columns().filter(|field| listing.filters.contains(&field.name)) {
-        parameters.extend(filters(field));
+    for path in listing.filter_paths() {
+        let Some(found) = listing.filter(path, resource, all) else { continue };
+        let is_new = |new: &Value| parameters.iter().all(|known| known["name"] != new["name"]);
+        let new: Vec<_> = filters(path, found.field).into_iter().filter(is_new).collect();
+        parameters.extend(new);
     }
     parameters
 }
 
-/// `filter[FIELD]`, and `filter[FIELD][OP]` for each operator that the field takes.
-fn filters(field: &Field) -> Vec<Value> {
-    let value = field.compared().map_or(json!({}), |rules| rules.json_schema(false));
-    let mut parameters =
-        vec![query(&format!("filter[{}]", field.name), describe(Op::Eq, field), value.clone())];
+/// `filter[PATH]`, and `filter[PATH][OP]` for each operator that the field takes.
+fn filters(path: &str, field: &Field) -> Vec<Value> {
+    let value = |op| field.operand_rules(op).map_or(json!({}), |rules| rules.json_schema(false));
+    let about = format!(
+        "{} Filters of which one must hold go as `filter[or][0][{path}]`, `filter[or][1][…]` and so on.",
+        describe(Op::Eq, field)
+    );
+    let mut parameters = vec![query(&format!("filter[{path}]"), &about, value(Op::Eq))];
 
-    for (name, op) in Op::NAMES {
-        if Op::parse(name, field).is_none() {
+    for (name, op) in Op::NAMES.into_iter().filter(|(name, _)| Op::parse(name, field).is_some()) {
+        let name = format!("filter[{path}][{name}]");
+        if !op.takes_list() {
+            parameters.push(query(&name, describe(op, field), value(op)));
             continue;
         }
-        let schema = match op {
-            Op::In => json!({"type": "array", "minItems": 1, "items": value}),
-            _ => value.clone(),
-        };
-        parameters.push(query(
-            &format!("filter[{}][{name}]", field.name),
-            describe(op, field),
-            schema,
-        ));
+
+        let list = json!({"type": "array", "minItems": 1, "items": value(op)});
+        parameters.push(query(&name, describe(op, field), list.clone()));
+        if field.item_rules().kind == Kind::String {
+            let mut by_item =
+                query(&format!("{name}[]"), "The same, for values with commas.", list);
+            by_item["explode"] = true.into();
+            parameters.push(by_item);
+        }
     }
     parameters
 }
@@ -104,6 +142,7 @@ fn filters(field: &Field) -> Vec<Value> {
 fn describe(op: Op, field: &Field) -> &'static str {
     match op {
         Op::Eq if field.kind() == Kind::Array => "Has this item.",
+        Op::Eq if field.folds => "Equals this, in any letter case.",
         Op::Eq => "Equals this.",
         Op::Ne => "The opposite of `eq`.",
         Op::Gt => "Is above this.",
@@ -111,5 +150,10 @@ fn describe(op: Op, field: &Field) -> &'static str {
         Op::Lt => "Is below this.",
         Op::Lte => "Is at most this.",
         Op::In => "Is any of these.",
+        Op::NotIn => "Is none of these.",
+        Op::Null => "Is null, or is not.",
+        Op::Contains => "Has this text in it, in any letter case.",
+        Op::StartsWith => "Starts with this text, in any letter case.",
+        Op::EndsWith => "Ends with this text, in any letter case.",
     }
 }

@@ -27,7 +27,7 @@ impl Context {
             response_headers: member("response_headers", json!({})),
             response_extras: member("response_extras", json!({})),
             status: document["status"].as_u64().map(|status| status as u16),
-            unmeasured_bytes: 0,
+            ..Self::default()
         })
     }
 }

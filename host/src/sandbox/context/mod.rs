@@ -61,6 +61,7 @@ impl Facts {
             resource: self.resource.clone(),
             action: self.action.clone(),
             event,
+            existing: Value::Null,
         }
     }
 
@@ -96,6 +97,8 @@ pub struct Context {
     pub response_headers: Value,
     pub response_extras: Value,
     pub status: Option<u16>,
+    /// Whether a guest has read that header, and so may be seeing to it.
+    pub has_shown_if_match: bool,
     /// The bytes written since the whole was last measured.
     unmeasured_bytes: usize,
 }

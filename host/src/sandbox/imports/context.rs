@@ -9,6 +9,9 @@ use crate::schema::decimal;
 
 impl context::Host for State {
     fn get(&mut self, pointer: String) -> Result<Option<String>> {
+        self.scope.context.has_shown_if_match |=
+            matches!(pointer.as_str(), "" | "/headers" | "/headers/if-match");
+
         let text = self.scope.context.get(&pointer, &self.settings);
         self.check_context_size(text.as_ref().map_or(0, String::len))?;
         Ok(text)

@@ -15,7 +15,8 @@ impl jobs::Host for State {
                 settings.job_targets.get(&name).ok_or_else(|| missing_grant("jobs", &name))?;
             let origin =
                 scope.context.facts.as_ref().map(|facts| facts.origin(None)).unwrap_or_default();
-            scope.session.enqueue(NewJob { job, payload: &parse(&payload)?, origin }).await
+            let new = NewJob { job, payload: parse(&payload)?, origin };
+            Ok(scope.session.enqueue(&[new]).await?.concat())
         })
         .await
     }

@@ -9,9 +9,10 @@ use super::Answer;
 use super::errors::missing_grant;
 use crate::error::{Error, Result};
 use crate::sandbox::bindings::records;
+use crate::sandbox::grants::{self, GuestViewer};
 use crate::sandbox::state::{Scope, State};
-use crate::schema::{Field, ModuleSettings, Row, Selection, decimal, json};
-use crate::store::{Deletion, Lock, Table};
+use crate::schema::{Expansion, ModuleSettings, QueryReader, Row, Selection, Sight, decimal, json};
+use crate::store::{Catalog, Deletion, Lock, Table};
 
 #[derive(Clone, Copy)]
 enum Access {
@@ -20,14 +21,10 @@ enum Access {
 }
 
 impl Access {
-    /// A grant to write allows reading too.
     fn check(self, settings: &ModuleSettings, resource: &str) -> Result<()> {
-        if settings.write.contains_key(resource) {
-            return Ok(());
-        }
         match self {
-            Self::Read if settings.read.contains_key(resource) => Ok(()),
-            Self::Read => Err(missing_grant("read", resource)),
+            Self::Read => settings.check_resource(resource),
+            Self::Write if settings.write.contains_key(resource) => Ok(()),
             Self::Write => Err(missing_grant("write", resource)),
         }
     }
@@ -35,6 +32,7 @@ impl Access {
 
 /// A table as one module may use it.
 struct Granted<'a> {
+    catalog: Arc<Catalog>,
     table: Arc<Table>,
     settings: &'a ModuleSettings,
     now: DateTime<Utc>,
@@ -49,34 +47,15 @@ impl<'a> Granted<'a> {
     ) -> Result<Self> {
         access.check(settings, name)?;
 
-        let table = scope.catalog.as_ref().and_then(|catalog| catalog.tables.get(name));
-        let (Some(table), Some(facts)) = (table, &scope.context.facts) else {
+        let (Some(catalog), Some(facts)) = (&scope.catalog, &scope.context.facts) else {
             return Err(Error::internal("there are no records outside a request"));
         };
-        Ok(Self { table: table.clone(), settings, now: facts.now })
+        let table = catalog.table(name)?.clone();
+        Ok(Self { catalog: catalog.clone(), table, settings, now: facts.now })
     }
 
-    fn may_see(&self, field: &Field) -> Result<()> {
-        if !field.sensitive {
-            return Ok(());
-        }
-
-        let name = format!("{}.{}", self.table.resource.name, field.name);
-        if !self.settings.sensitive.contains_key(&name) {
-            return Err(missing_grant("sensitive", &name));
-        }
-        Ok(())
-    }
-
-    /// `row`, less the fields that the module may not see.
-    fn shown(&self, mut row: Row) -> Value {
-        row.retain(|name, _| {
-            self.table
-                .resource
-                .column(name)
-                .is_some_and(|field| !field.implied && self.may_see(field).is_ok())
-        });
-        row.into()
+    fn shown(&self, row: Row) -> Value {
+        grants::shown(self.settings, &self.table.resource, row)
     }
 
     /// A malformed id names no row. It may have come from the client, so it is not the guest's fault.
@@ -85,15 +64,17 @@ impl<'a> Granted<'a> {
         resource.id_from_text(text).ok_or_else(|| Error::no_row(&resource.name, text.into()))
     }
 
-    fn selection(&self, text: &str) -> Result<Selection> {
+    fn query(&self, text: &str) -> Result<(Selection, Expansion)> {
         let resource = &self.table.resource;
+        let resources = &self.catalog.resources;
         let mut query = parse(if text.is_empty() { "{}" } else { text })?;
-        if resource.has_decimals {
+
+        if self.catalog.has_decimals {
             decimal::for_each_child(&mut query, text, |_, filter, text| {
-                resource.restore_decimals(filter, text)
+                resources.restore_filter_digits(resource, filter, text)
             });
         }
-        Selection::from_json(query, resource, |field| self.may_see(field))
+        QueryReader::new(resources, resource, self.settings).query(query)
     }
 
     /// The fields that a guest gives for `existing`, or for a new row if that is empty, checked against the schema.
@@ -147,9 +128,14 @@ impl records::Host for State {
     async fn find(&mut self, name: String, query: String) -> Answer<String> {
         self.transact_json("records.find", &[&name, &query], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, Access::Read)?;
-            let page =
-                granted.table.select(&mut scope.session, &granted.selection(&query)?).await?;
-            Ok(page.rows.into_iter().map(|row| granted.shown(row)).collect())
+            let (selection, expansion) = granted.query(&query)?;
+            let page = granted.table.select(&mut scope.session, &selection).await?;
+            let mut rows: Vec<_> = page.rows.into_iter().map(|row| granted.shown(row)).collect();
+
+            let resources = &granted.catalog.resources;
+            let mut viewer = GuestViewer { session: &mut scope.session, settings, resources };
+            Box::pin(granted.catalog.expand(&mut viewer, &mut rows, &expansion)).await?;
+            Ok(rows.into())
         })
         .await
     }
@@ -157,7 +143,8 @@ impl records::Host for State {
     async fn count(&mut self, name: String, query: String) -> Answer<u64> {
         self.transact("records.count", &[&name, &query], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, Access::Read)?;
-            granted.table.count(&mut scope.session, &granted.selection(&query)?).await
+            let (selection, _) = granted.query(&query)?;
+            granted.table.count(&mut scope.session, &selection).await
         })
         .await
     }

@@ -88,6 +88,7 @@ pub async fn run(
 
     let request = request(store.data());
     store.data().check_context_size(request.len())?;
+    store.data_mut().scope.context.has_shown_if_match = true;
     let at = alloc.call_async(&mut *store, request.len() as u32).await?;
     memory
         .write(&mut *store, at as usize, request.as_bytes())

@@ -44,6 +44,8 @@ fn check_code(name: &Node, report: &Report) {
     let code = name.name();
     let mut taken = Kind::ALL
         .iter()
+        // An app may have declared this one before the host had it.
+        .filter(|kind| **kind != Kind::PreconditionFailed)
         .map(|kind| kind.entry())
         .flat_map(|entry| [entry.code, entry.slug, entry.flat])
         .chain(["panic", "type_error"]);

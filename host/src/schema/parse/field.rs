@@ -6,10 +6,11 @@ use crate::error::FieldError;
 use crate::schema::field::{Format, Reference, Rules};
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::value::compare;
-use crate::schema::{Code, Field, Kind, Report, decimal};
+use crate::schema::{Code, Field, Kind, OnDelete, Report, decimal};
 
 const RULE_KEYS: &str = "type min max scale format values items ref";
-const FIELD_KEYS: &str = "primary generated required unique nullable default search sensitive transient renamed_from column";
+const FIELD_KEYS: &str = "primary generated required unique nullable default search sensitive transient renamed_from column \
+                          ignore_case ignore_deleted on_delete";
 const FORMATS: [(&str, Format); 3] =
     [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
 
@@ -42,6 +43,8 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     field.generated = keys.flag("generated");
     field.required = keys.flag("required");
     field.unique = keys.flag("unique");
+    field.ignore_case = keys.flag("ignore_case");
+    field.ignore_deleted = keys.flag("ignore_deleted");
     let filled =
         field.primary || field.required || field.generated || keys.get("default").is_some();
     field.nullable = keys.flag("nullable") || !filled;
@@ -51,9 +54,24 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
         if field.generated && field.default.is_none() && !field.nullable && !field.has_generator() {
             field.default = Some(empty(&field.rules));
         }
+        parse_on_delete(&keys, &mut field);
         check_flags(&field, report);
     }
     field
+}
+
+fn parse_on_delete(keys: &Keys, field: &mut Field) {
+    let Some(node) = keys.get("on_delete") else { return };
+    let on_delete = node.choice(&OnDelete::NAMES, keys.report);
+
+    let reason = match &mut field.rules.reference {
+        None => "has no `ref` of its own, so it takes no `on_delete`",
+        Some(_) if on_delete == Some(OnDelete::SetNull) && !field.nullable => {
+            "cannot be null, so `on_delete` cannot be `set_null`"
+        }
+        Some(reference) => return reference.on_delete = on_delete,
+    };
+    keys.report.error(Code::ConflictingSettings, &node.at, format!("`{}` {reason}", field.name));
 }
 
 /// What a field that is left to the server holds until a hook sets it.
@@ -100,6 +118,13 @@ fn check_flags(field: &Field, report: &Report) {
             || field.reference().is_some())
     {
         refuse("is transient, so it cannot be primary, generated, unique, searched or a `ref`");
+    }
+
+    if field.ignore_case && (kind != Kind::String || field.transient) {
+        refuse("is not a stored string, so it takes no `ignore_case`");
+    }
+    if field.ignore_deleted && (!field.unique || field.primary) {
+        refuse("must be `unique`, and not a key, to take `ignore_deleted`");
     }
 
     if field.generated && kind == Kind::File && !field.nullable {
@@ -202,9 +227,12 @@ fn parse_bound(keys: &Keys, key: &str, kind: Kind) -> Option<Number> {
 
 fn parse_reference(node: &Node, subject: Subject, report: &Report) -> Option<Reference> {
     match node.name().split('.').collect::<Vec<_>>()[..] {
-        [resource, field] if !resource.is_empty() && !field.is_empty() => {
-            Some(Reference { resource: resource.into(), field: field.into(), at: node.at.clone() })
-        }
+        [resource, field] if !resource.is_empty() && !field.is_empty() => Some(Reference {
+            resource: resource.into(),
+            field: field.into(),
+            at: node.at.clone(),
+            on_delete: None,
+        }),
         _ => {
             let code = subject.code(Code::MalformedRef, Code::MalformedItemsRef);
             report.refuse(code, &node.at, format!("`{}` is not `resource.field`", node.name()))

@@ -1,9 +1,9 @@
 //! The keys of a `list` endpoint.
 
-use super::listed_fields;
+use super::{listed_fields, named_field};
 use crate::schema::endpoint::Listing;
 use crate::schema::node::Keys;
-use crate::schema::{At, Field, Kind, Resource};
+use crate::schema::{At, Code, Field, Kind, Resource};
 
 pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
     let usable = |key: &str, field: &Field, at: &At| {
@@ -42,5 +42,20 @@ pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
     search.dedup();
     let by_offset =
         keys.choice("pagination", &[("cursor", false), ("offset", true)]).unwrap_or(false);
-    Listing { filters: listed("filters"), sort: listed("sort"), search, by_offset }
+    // A path through a relation is checked once every file is read.
+    let (paths, own): (Vec<_>, Vec<_>) =
+        keys.list("filters").iter().partition(|node| node.name().contains('.'));
+    let filters = own.into_iter().filter_map(|node| {
+        let field =
+            named_field(node, resource, "`filters`", Code::UnknownListedField, keys.report)?;
+        usable("filters", field, &node.at)
+    });
+
+    Listing {
+        filters: filters.collect(),
+        related_filters: paths.iter().map(|node| (node.name().into(), node.at.clone())).collect(),
+        sort: listed("sort"),
+        search,
+        by_offset,
+    }
 }

@@ -13,6 +13,7 @@ mod links;
 mod listing;
 mod module;
 mod queueing;
+mod references;
 mod resource;
 mod together;
 mod upload;

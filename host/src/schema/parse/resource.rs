@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::endpoint::parse_endpoint;
 use super::field::parse_field;
-use super::links::{parse_index, parse_relation};
+use super::links::{add_indexes, parse_relation};
 use crate::schema::node::{Keys, Node};
 use crate::schema::{Action, Code, Endpoint, Field, Kind, Report, Resource, yaml};
 
@@ -70,8 +70,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         .iter()
         .filter_map(|(name, node)| parse_relation(name, node, &resource, report))
         .collect();
-    resource.indexes =
-        keys.list("indexes").iter().map(|node| parse_index(node, &resource, report)).collect();
+    add_indexes(&mut resource, &keys);
     if resource.key.is_empty() {
         check_keyless(&resource, &keys)?;
     }

@@ -109,6 +109,8 @@ pub struct IndexInfo {
     pub is_unique: bool,
     /// Whether it has every row, by its columns themselves and not by expressions of them.
     pub is_plain: bool,
+    /// The statement that would make it, unless it is a part of its table's.
+    pub sql: String,
     pub columns: Vec<String>,
 }
 
@@ -123,6 +125,14 @@ pub struct ForeignKey {
     pub target_columns: Vec<String>,
     /// On PostgreSQL, the target's index that it depends on.
     pub index: String,
+    /// As SQL has it, such as `NO ACTION` or `SET NULL`.
+    pub on_delete: String,
+}
+
+impl ForeignKey {
+    pub fn restricts(&self) -> bool {
+        matches!(self.on_delete.as_str(), "NO ACTION" | "RESTRICT")
+    }
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -157,6 +167,23 @@ impl TableInfo {
 
     pub fn unique_indexes(&self) -> impl Iterator<Item = &IndexInfo> {
         self.indexes.iter().filter(|index| index.is_unique && index.is_plain)
+    }
+
+    /// Whether something that the host did not make keeps `column` unique in any letter case.
+    pub fn ignores_case(&self, column: &str) -> bool {
+        let by_type = self.column(column).is_some_and(|column| match &column.native {
+            Native::OtherText { name, .. } => name.ends_with("citext"),
+            _ => column.collation.as_deref() == Some("NOCASE"),
+        });
+        let does = |index: &IndexInfo| {
+            let sql = index.sql.to_lowercase();
+            let by_index =
+                ["lower(", "upper(", "collate nocase"].iter().any(|word| sql.contains(word));
+            !sql.contains(" where ") && (by_index || by_type && index.is_plain)
+        };
+
+        let others = self.indexes.iter().filter(|index| index.is_unique && !is_own(&index.name));
+        others.filter(|index| index.columns == [column]).any(does)
     }
 
     /// Whether the database lets no two rows agree in all of `columns`.

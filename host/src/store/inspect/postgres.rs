@@ -45,7 +45,7 @@ const COLUMNS: &str = "
 /// An index on expressions has the columns that it depends on.
 const INDEXES: &str = "
     SELECT relname AS name, indisprimary AS is_primary, indisunique AS is_unique,
-           indpred IS NULL AND indexprs IS NULL AND indisvalid AS is_plain,
+           indpred IS NULL AND indexprs IS NULL AND indisvalid AS is_plain, pg_get_indexdef(indexrelid) AS sql,
            CASE WHEN indexprs IS NULL
                 THEN ARRAY(SELECT attname::text FROM unnest(indkey::int2[]) WITH ORDINALITY AS k (number, place)
                            JOIN pg_attribute ON attrelid = indrelid AND attnum = number WHERE place <= indnkeyatts ORDER BY place)
@@ -61,6 +61,7 @@ const FOREIGN_KEYS: &str = "
         FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace)
     SELECT conname AS name, (SELECT name FROM names WHERE oid = conrelid) AS table, (SELECT name FROM names WHERE oid = confrelid) AS target,
            (SELECT name FROM names WHERE oid = conindid) AS index,
+           CASE confdeltype WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' WHEN 'd' THEN 'SET DEFAULT' ELSE 'NO ACTION' END AS on_delete,
            ARRAY(SELECT attname::text FROM unnest(conkey) WITH ORDINALITY AS k (number, place)
                  JOIN pg_attribute ON attrelid = conrelid AND attnum = number ORDER BY place) AS columns,
            ARRAY(SELECT attname::text FROM unnest(confkey) WITH ORDINALITY AS k (number, place)

@@ -30,7 +30,7 @@ const INDEXES: &str = "
 /// Both those from the table and those to it. Names are given as their own tables spell them, and a
 /// key that names no columns is to the primary key.
 const FOREIGN_KEYS: &str = "
-    SELECT s.name AS child,
+    SELECT s.name AS child, k.on_delete,
            coalesce((SELECT name FROM sqlite_schema WHERE type = 'table' AND name = k.\"table\" COLLATE NOCASE), k.\"table\") AS parent,
            json_group_array(k.\"from\" ORDER BY seq) AS columns,
            json_group_array(coalesce((SELECT name FROM pragma_table_xinfo(k.\"table\")
@@ -73,6 +73,7 @@ struct ForeignKeyRow {
     parent: String,
     columns: String,
     targets: String,
+    on_delete: String,
 }
 
 pub async fn table(connection: &mut Connection<'_>, name: &str) -> Result<Option<TableInfo>> {
@@ -132,6 +133,7 @@ fn add_rowid_key(table: &mut TableInfo, position: usize) {
         is_unique: true,
         is_plain: true,
         columns: vec![column.name.clone()],
+        sql: String::new(),
     });
 }
 
@@ -170,17 +172,16 @@ fn affinity(declared: &str) -> Affinity {
 fn index(row: &IndexRow, table: &TableInfo, objects: &[Object]) -> IndexInfo {
     // An expression has null for its name.
     let names = serde_json::from_str::<Vec<String>>(&row.columns).ok();
-    let in_expressions = || {
-        let object = objects.iter().find(|object| object.name == row.name);
-        let brackets = object.and_then(|object| object.sql.split_once('('));
-        mentioned(table, brackets.map_or("", |(_, rest)| rest))
-    };
+    let object = objects.iter().find(|object| object.name == row.name);
+    let sql = object.map_or("", |object| &object.sql);
+    let in_expressions = || mentioned(table, sql.split_once('(').map_or("", |(_, rest)| rest));
     IndexInfo {
         name: row.name.clone(),
         is_primary: row.origin == "pk",
         is_unique: row.unique == 1,
         is_plain: row.partial == 0 && names.is_some(),
         columns: names.unwrap_or_else(in_expressions),
+        sql: sql.into(),
     }
 }
 
@@ -195,6 +196,7 @@ fn foreign_key(row: &ForeignKeyRow) -> ForeignKey {
         columns: serde_json::from_str(&row.columns).unwrap_or_default(),
         target: row.parent.clone(),
         target_columns: serde_json::from_str(&row.targets).unwrap_or_default(),
+        on_delete: row.on_delete.clone(),
         ..ForeignKey::default()
     }
 }

@@ -13,7 +13,7 @@ use super::dialect::column;
 use super::inspect::{ColumnInfo, Generation, Native};
 use super::statement::{Binder, Column, Type, quote};
 use crate::error::FieldError;
-use crate::schema::{Field, Op};
+use crate::schema::Field;
 
 /// Who made a table or a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,6 +96,41 @@ impl Mapping {
         }
     }
 
+    /// The column as it is.
+    pub fn qualified(&self) -> &str {
+        &self.qualified
+    }
+
+    /// The expression that gives the field's value.
+    pub fn read(&self) -> String {
+        match &self.form {
+            Form::Sqlite(form) => form.read(&self.column.name),
+            Form::Postgres(form) => form.read(&self.qualified),
+        }
+    }
+
+    /// The expressions by which this field and `other`, of the same type, are equal. They are the
+    /// columns themselves wherever that holds, so that their indexes serve.
+    pub fn joined_with(&self, other: &Self) -> [String; 2] {
+        let has_own_collation =
+            |side: &Self| side.column.collation.as_deref().is_some_and(|name| name != "default");
+        let collations_clash = self.column.collation != other.column.collation
+            && has_own_collation(self)
+            && has_own_collation(other);
+
+        match (&self.form, &other.form) {
+            (Form::Postgres(a), Form::Postgres(b)) if collations_clash || !a.joins_natively(b) => {
+                let collation = Dialect::Postgres.collation(self.field.of.kind);
+                [self, other].map(|side| format!("{}::text{collation}", side.read()))
+            }
+            (Form::Postgres(_), _) => [self, other].map(|side| side.qualified.clone()),
+            (Form::Sqlite(a), Form::Sqlite(b)) if a.is_decimal() && a != b => {
+                [self, other].map(|side| format!("CAST({} AS NUMERIC)", side.qualified))
+            }
+            (Form::Sqlite(_), _) => [self, other].map(Self::ordered),
+        }
+    }
+
     /// The expression that rows are sorted by.
     pub fn ordered(&self) -> String {
         match &self.form {
@@ -141,18 +176,12 @@ impl Mapping {
         }
     }
 
-    /// The condition of a filter.
-    pub fn compare(&self, binder: &mut Binder, op: Op, value: &Value) -> String {
-        let sign = match op {
-            Op::Eq => return self.equals(binder, value),
-            Op::Ne if value.is_null() => return format!("{} IS NOT NULL", self.qualified),
-            Op::Ne => return format!("({}) IS NOT TRUE", self.equals(binder, value)),
-            Op::In => return self.any_of(binder, value.as_array().map_or(&[], Vec::as_slice)),
-            Op::Gt => ">",
-            Op::Gte => ">=",
-            Op::Lt => "<",
-            Op::Lte => "<=",
-        };
+    pub fn is_not_null(&self) -> String {
+        format!("{} IS NOT NULL", self.qualified)
+    }
+
+    /// The condition that the field is on one side of `value`, by a sign such as `>=`.
+    pub fn range(&self, binder: &mut Binder, sign: &str, value: &Value) -> String {
         match &self.form {
             Form::Sqlite(form) => form.range(&self.qualified, binder, sign, value),
             Form::Postgres(form) => form.range(&self.qualified, binder, sign, value),

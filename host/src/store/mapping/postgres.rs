@@ -75,6 +75,13 @@ impl Form {
         }
     }
 
+    /// Whether PostgreSQL compares the two columns as they are.
+    pub fn joins_natively(&self, other: &Self) -> bool {
+        let is_number =
+            |form: &Self| matches!(form.of.kind, Kind::Integer | Kind::Number | Kind::Decimal);
+        self.native_type() == other.native_type() || is_number(self) && is_number(other)
+    }
+
     fn brackets(&self) -> &'static str {
         if self.of.items.is_some() { "[]" } else { "" }
     }
@@ -176,7 +183,7 @@ impl Form {
     }
 
     pub fn any_of(&self, column: &str, binder: &mut Binder, values: &[Value]) -> String {
-        let list = Type { kind: Kind::Array, items: Some(self.of.item_kind()) };
+        let list = Type::list_of(self.of.item_kind());
         let list = binder.push(Dialect::Postgres.encode(list, &values.into()));
         if self.of.items.is_some() {
             format!("{} && {list}::{}[]", self.read(column), self.read_type())

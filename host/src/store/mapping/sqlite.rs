@@ -81,6 +81,10 @@ impl Form {
         }
     }
 
+    pub fn is_decimal(self) -> bool {
+        matches!(self, Self::DecimalText | Self::DecimalNumber(_))
+    }
+
     pub fn has_sort_key(self) -> bool {
         matches!(self, Self::Time(_) | Self::Day(_) | Self::DecimalText | Self::TextFlag(..))
     }

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::store::connection::Connection;
 use crate::store::inspect::{self, is_own};
 use crate::store::statement::{own_name, quote};
-use crate::store::{Dialect, search};
+use crate::store::{Dialect, search, unique};
 
 /// One run of a plan.
 pub struct Migration<'a, 'c> {
@@ -82,6 +82,22 @@ impl<'a> Migration<'a, '_> {
         };
         if let Change::Convert { old, new } = &step.change {
             return convert::convert(self.connection, shape, old, new).await;
+        }
+
+        if let Change::CreateIndex(index) = &step.change
+            && index.unique
+            && !index.folded.is_empty()
+            && self.connection.dialect() == Dialect::Sqlite
+        {
+            let predicate = index.predicate.as_deref();
+            unique::check_rows(
+                self.connection,
+                &shape.name,
+                &index.columns,
+                &index.folded,
+                predicate,
+            )
+            .await?;
         }
 
         let sql = statement(&step.change, shape, self.connection.dialect(), self.icu);
@@ -221,7 +237,9 @@ fn statement(change: &Change, shape: &Shape, dialect: Dialect, icu: bool) -> Str
         Change::Relax(name) => alter(format!("ALTER {} DROP NOT NULL", quote(name))),
         Change::CreateIndex(index) => {
             let unique = if index.unique { "UNIQUE " } else { "" };
-            format!("CREATE {unique}INDEX {} ON {table} ({})", quote(&index.name), index.sql)
+            let among =
+                index.predicate.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
+            format!("CREATE {unique}INDEX {} ON {table} ({}){among}", quote(&index.name), index.sql)
         }
         Change::CreateSearch(index) => index.create(dialect, icu),
         Change::DropIndex(name) if name.starts_with("_tenter_search_") => {

@@ -17,6 +17,14 @@ pub const OWN_TABLES: &str = "
     CREATE TABLE _tenter_workers (id text PRIMARY KEY, seen bigint NOT NULL);
     CREATE TABLE _tenter_files (key text PRIMARY KEY, storage text NOT NULL, due bigint NOT NULL)";
 
+/// The tables that format 2 added, each with the statements that make it.
+pub const LATER_TABLES: &[(&str, &str)] = &[(
+    "_tenter_requests",
+    "CREATE TABLE _tenter_requests (
+         id text PRIMARY KEY, request text NOT NULL, holder text NOT NULL, response text, due bigint NOT NULL);
+     CREATE INDEX _tenter_requests_due ON _tenter_requests (due)",
+)];
+
 const SQLITE_UUID: &str = "lower(hex(randomblob(4)) || '-' || hex(randomblob(2)) || '-4' || substr(hex(randomblob(2)), 2) || '-' \
                            || substr('89ab', 1 + (random() & 3), 1) || substr(hex(randomblob(2)), 2) || '-' || hex(randomblob(6)))";
 

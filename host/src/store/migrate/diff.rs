@@ -147,12 +147,23 @@ pub fn new_indexes(shape: &Shape, existing: &Existing) -> Vec<Change> {
                 index.columns == wanted.columns
             }
         };
+        // Another's rule that ignores case also keeps the exact values apart.
+        if let [only] = &wanted.columns[..]
+            && wanted.unique
+            && existing.info.ignores_case(only)
+        {
+            return true;
+        }
+        if !wanted.folded.is_empty() {
+            return false;
+        }
         let mut others = indexes.iter().filter(|index| index.is_plain && !is_own(&index.name));
         // Another's unique index is left to do that job, even where it compares text and not value.
         (wanted.is_plain || wanted.unique && existing.maker() == Maker::Other) && others.any(serves)
     };
     let is_allowed = |wanted: &IndexShape| {
         let is_for_uniqueness = !wanted.is_plain
+            && wanted.folded.is_empty()
             && shape
                 .indexes
                 .iter()

@@ -18,8 +18,12 @@ use crate::store::statement::quote;
 /// How many rows are looked at for a sample of a column.
 const SAMPLED_ROWS: u32 = 1000;
 
+const HAS_ICU: &str =
+    "SELECT 1 FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8'";
+
 pub struct Inspection {
     pub dialect: Dialect,
+    pub has_icu: bool,
     /// By the name that the resource gives its table.
     tables: BTreeMap<String, Existing>,
 }
@@ -47,7 +51,9 @@ impl Inspection {
             }
             tables.insert(resource.table.clone(), existing);
         }
-        Ok(Self { dialect, tables })
+        let has_icu =
+            dialect == Dialect::Postgres && !connection.ask(HAS_ICU, &[]).await?.is_empty();
+        Ok(Self { dialect, has_icu, tables })
     }
 
     pub fn table(&self, name: &str) -> Option<&Existing> {

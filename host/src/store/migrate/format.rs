@@ -2,6 +2,7 @@
 //!
 //! Format 1 recorded every column of every resource, whoever had made it. Format 2 records only what
 //! the host made. So the upgrade keeps in the record what has exactly the form that the host gives.
+//! It also has tables that format 1 lacked.
 
 use std::collections::BTreeMap;
 
@@ -49,13 +50,20 @@ pub async fn make_current(connection: &mut Connection<'_>) -> Result<()> {
     match read(connection).await? {
         None => {
             let sql = format!("{}; INSERT INTO _tenter_meta VALUES ({FORMAT})", ddl::OWN_TABLES);
-            Ok(connection.run(&sql).await?)
+            connection.run(&sql).await?;
         }
         Some(1) => upgrade_from_1(connection)
             .await
-            .map_err(|error| error.because("cannot upgrade from format 1")),
-        Some(_) => Ok(()),
+            .map_err(|error| error.because("cannot upgrade from format 1"))?,
+        Some(_) => {}
     }
+
+    for (name, sql) in ddl::LATER_TABLES {
+        if inspect::table(connection, name).await?.is_none() {
+            connection.run(sql).await?;
+        }
+    }
+    Ok(())
 }
 
 async fn upgrade_from_1(connection: &mut Connection<'_>) -> Result<()> {

@@ -111,9 +111,7 @@ impl Database {
         }
         let (plan, access) = match why_read_only(connection).await? {
             Some(reason) => (use_as_it_is(connection, catalog, &reason).await?, Access::ReadOnly),
-            None => {
-                (migrate(connection, catalog, consent, self.has_icu()).await?, Access::ReadWrite)
-            }
+            None => (migrate(connection, catalog, consent).await?, Access::ReadWrite),
         };
         if plan.applied {
             *self.access.write() = access;
@@ -139,7 +137,6 @@ async fn migrate(
     connection: &mut Connection<'_>,
     catalog: &Catalog,
     consent: Consent,
-    icu: bool,
 ) -> Result<Plan> {
     let dialect = connection.dialect();
     connection.run(dialect.pick("BEGIN IMMEDIATE", locks::TAKE_TURN)).await?;
@@ -157,7 +154,7 @@ async fn migrate(
     if has_steps && dialect == Dialect::Postgres {
         locks::lock_tables(connection, &plan, consent).await?;
     }
-    let mut migration = Migration { connection, plan: &plan, consent, icu };
+    let mut migration = Migration { connection, plan: &plan, consent, icu: inspection.has_icu };
     migration
         .apply()
         .await

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::ddl;
 use super::existing::Inspection;
-use crate::schema::{Action, Field, Kind, Resource};
-use crate::store::Dialect;
+use crate::schema::{Action, Field, Index, Kind, Resource};
 use crate::store::inspect::Native;
 use crate::store::mapping::{self, Maker};
-use crate::store::references::restricts_delete;
+use crate::store::{Dialect, text};
+
 use crate::store::search::SearchIndex;
 use crate::store::statement::{Type, commas, own_name, quote};
 
@@ -58,6 +58,10 @@ pub struct IndexShape {
     pub unique: bool,
     /// The part of its definition in brackets.
     pub sql: String,
+    /// The condition of an index that leaves some rows out.
+    pub predicate: Option<String>,
+    /// Those of its columns whose letter case it ignores.
+    pub folded: Vec<String>,
     pub purpose: Purpose,
     /// Whether it is by the columns themselves, and not by their sort keys.
     pub is_plain: bool,
@@ -127,8 +131,7 @@ impl Builder<'_> {
     fn target(&self, field: &Field) -> Option<Target> {
         let reference = field.reference()?;
         let target = self.all.iter().find(|other| other.name == reference.resource)?;
-        let key =
-            target.column(&reference.field).filter(|key| restricts_delete(field, target, key))?;
+        let key = target.column(&reference.field).filter(|key| target.is_held_by(field, key))?;
         let column = self.inspection.column_name(target, key);
 
         // A foreign key needs values that are stored alike on both sides, and a plain unique index.
@@ -169,17 +172,10 @@ impl Builder<'_> {
 
     fn indexes(&self) -> Vec<IndexShape> {
         let resource = self.resource;
-        let whole_key = |field: &Field| field.primary && resource.key().len() == 1;
         let mut indexes = Vec::new();
-        for field in resource.columns().filter(|field| field.unique && !whole_key(field)) {
-            indexes.extend(self.index(&[field], Uniqueness::Unique, "", Purpose::Declared));
-        }
         for index in &resource.indexes {
-            let fields: Vec<_> =
-                index.fields.iter().filter_map(|name| resource.column(name)).collect();
-            let uniqueness = if index.unique { Uniqueness::Unique } else { Uniqueness::Any };
-            let direction = if index.descending { " DESC" } else { "" };
-            indexes.extend(self.index(&fields, uniqueness, direction, Purpose::Declared));
+            indexes.extend(self.index(index, Purpose::Declared));
+            indexes.extend(self.folded_index(index));
         }
 
         // The host itself looks rows up by tenant, by owner and by reference.
@@ -191,17 +187,20 @@ impl Builder<'_> {
                 || resource.tenant_key.as_ref() == Some(&field.name)
                 || by_owner && field.name == "created_by";
             let columns = self.names([field].into_iter());
-            if is_wanted && !indexes.iter().any(|index| index.columns == columns) {
-                indexes.extend(self.index(&[field], Uniqueness::Any, "", Purpose::Lookup));
+            let serves = |index: &IndexShape| index.columns == columns && index.predicate.is_none();
+            if is_wanted && !indexes.iter().any(serves) {
+                let index = Index { fields: vec![field.name.clone()], ..Index::default() };
+                indexes.extend(self.index(&index, Purpose::Lookup));
             }
         }
 
         // SQLite's own index of the key is no use where that is found by its sort key.
-        let key: Vec<_> = resource.key().collect();
+        let key = resource.key().map(|field| field.name.clone()).collect();
         let is_own_table =
             self.inspection.get(resource).is_none_or(|existing| existing.maker() == Maker::Host);
         if is_own_table {
-            let by_key = self.index(&key, Uniqueness::Unique, "", Purpose::Lookup);
+            let by_key = self
+                .index(&Index { fields: key, unique: true, ..Index::default() }, Purpose::Lookup);
             indexes.extend(by_key.into_iter().filter(|index| !index.is_plain));
         }
 
@@ -210,16 +209,39 @@ impl Builder<'_> {
         indexes
     }
 
-    /// An index on `fields`. On SQLite, times get a second one by their sort keys, which the host's
-    /// lists use, while the plain one serves declared queries. Decimals have only that one.
-    fn index(
-        &self,
-        fields: &[&Field],
-        uniqueness: Uniqueness,
-        direction: &str,
-        purpose: Purpose,
-    ) -> Vec<IndexShape> {
+    fn fields(&self, names: &[String]) -> Vec<&Field> {
+        names.iter().filter_map(|name| self.resource.column(name)).collect()
+    }
+
+    /// The index by which `declared` ignores letter case, if it does. Those fields come first, so that
+    /// a filter on them alone can use it.
+    fn folded_index(&self, declared: &Index) -> Option<IndexShape> {
+        let Inspection { dialect, has_icu, .. } = *self.inspection;
+        let exact = self.index(declared, Purpose::Declared).into_iter().next()?;
+        let folded = self.names(self.fields(&declared.folded).into_iter());
+        let others = exact.columns.iter().filter(|name| !folded.contains(name));
+
+        let lowered = folded.iter().map(|name| text::folded(&quote(name), dialect, has_icu));
+        let sql = commas(lowered.chain(others.map(|name| quote(name))));
+        let name = self.index_name(declared.unique, &sql, &exact.predicate);
+        (!folded.is_empty()).then_some(IndexShape { name, sql, folded, is_plain: false, ..exact })
+    }
+
+    fn index_name(&self, unique: bool, sql: &str, predicate: &Option<String>) -> String {
+        let definition = format!("{sql}{}", predicate.as_deref().unwrap_or_default());
+        own_name(if unique { "unique" } else { "index" }, &self.resource.table, &definition)
+    }
+
+    /// On SQLite, times get a second index by their sort keys, which the host's lists use, while the
+    /// plain one serves declared queries. Decimals have only that one.
+    fn index(&self, declared: &Index, purpose: Purpose) -> Vec<IndexShape> {
         let resource = self.resource;
+        let fields = self.fields(&declared.fields);
+        let direction = if declared.descending { " DESC" } else { "" };
+        let deleted_at = resource.column("deleted_at").filter(|_| declared.ignore_deleted);
+        let predicate = deleted_at.map(|field| {
+            format!("{} IS NULL", quote(&self.inspection.column_name(resource, field)))
+        });
         let sort_key = |field: &Field| {
             let name = self.inspection.column_name(resource, field);
             let others = self.inspection.others_column(resource, field);
@@ -236,26 +258,22 @@ impl Builder<'_> {
                 fields.iter().map(|field| term(field) + direction).chain(rest_of_key.map(term)),
             );
             IndexShape {
-                name: own_name(if unique { "unique" } else { "index" }, &resource.table, &sql),
+                name: self.index_name(unique, &sql, &predicate),
                 columns: self.names(fields.iter().copied()),
                 is_plain: fields.iter().all(|field| term(field) == plain(field)),
                 unique,
                 sql,
+                predicate: predicate.clone(),
+                folded: Vec::new(),
                 purpose,
             }
         };
 
         let decimal_key = |field: &Field| sort_key(field).filter(|_| field.kind() == Kind::Decimal);
-        let mut indexes = vec![build(uniqueness == Uniqueness::Unique, &decimal_key)];
+        let mut indexes = vec![build(declared.unique, &decimal_key)];
         if fields.iter().any(|field| field.kind() != Kind::Decimal && sort_key(field).is_some()) {
             indexes.push(build(false, &sort_key));
         }
         indexes
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Uniqueness {
-    Unique,
-    Any,
 }

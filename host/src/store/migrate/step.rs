@@ -108,8 +108,13 @@ impl fmt::Display for Step {
             Change::Relax(name) => write!(f, "allow null in {table}.{name}"),
             Change::CreateIndex(index) => {
                 let uniquely = if index.unique { ", uniquely" } else { "" };
-                let by_value = if index.is_plain { "" } else { ", by value" };
-                write!(f, "index {table} by {}{uniquely}{by_value}", index.columns.join(", "))
+                let how = match index.is_plain {
+                    _ if !index.folded.is_empty() => ", in any letter case",
+                    true => "",
+                    false => ", by value",
+                };
+                let among = if index.predicate.is_some() { ", but for deleted rows" } else { "" };
+                write!(f, "index {table} by {}{uniquely}{how}{among}", index.columns.join(", "))
             }
             Change::CreateSearch(index) => {
                 write!(f, "index the words of {table} in {}", index.columns.join(", "))

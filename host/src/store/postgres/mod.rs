@@ -23,14 +23,9 @@ use super::statement::{Overflow, Param, Statement, collect, is_too_large};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
-const HAS_ICU: &str =
-    "SELECT 1 FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8'";
-
 #[derive(Clone)]
 pub struct Postgres {
     pool: Arc<Pool>,
-    /// Whether the server has ICU, which knows letters and their cases whatever the database's locale.
-    pub icu: bool,
 }
 
 impl Postgres {
@@ -44,10 +39,10 @@ impl Postgres {
         with_timeout(run(&mut first, "BEGIN READ ONLY")).await.map_err(|failure| {
             Error::from(failure).because("cannot begin a transaction; a pooler must be in transaction or session mode, not statement mode")
         })?;
-        let icu = !with_timeout(fetch(&mut first, Statement::fixed(HAS_ICU))).await?.is_empty();
+
         close(first).await;
 
-        Ok(Self { pool: Arc::new(pool), icu })
+        Ok(Self { pool: Arc::new(pool) })
     }
 
     /// Runs one statement, which commits by itself.

@@ -59,6 +59,15 @@ impl RowChange {
         self.after.as_ref().or(self.before.as_ref())
     }
 
+    /// Whether the row is gone, or was softly deleted by this change.
+    pub fn is_deletion(&self) -> bool {
+        let is_live = |row: &Option<Row>| {
+            let is_marked = |row: &Row| row.get("deleted_at").is_some_and(|time| !time.is_null());
+            row.as_ref().is_some_and(|row| !(self.resource.soft_delete && is_marked(row)))
+        };
+        self.after.is_none() || is_live(&self.before) && !is_live(&self.after)
+    }
+
     pub fn files(&self) -> Vec<FileChange<'_>> {
         let mut uploads: Vec<_> =
             self.resource.uploads().map(|upload| (&upload.field, upload.storage)).collect();

@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 
 pub use self::changes::{Commit, RowChange};
 use self::reads::Reads;
-use self::transaction::{OnError, Transaction};
+use self::transaction::{Mark, OnError, Transaction};
 use super::failure::Failure;
 use super::statement::Statement;
 use super::{Access, Database};
@@ -71,6 +71,11 @@ struct Attempt {
     number: u8,
     /// Whether it has done something outside the database, which must not be done twice.
     has_side_effects: bool,
+}
+
+/// See [`Session::begin_group`].
+pub(super) struct Group {
+    changes_before: usize,
 }
 
 enum State {
@@ -198,17 +203,52 @@ impl Session {
         self.execute(statement, self.on_error).await
     }
 
-    /// Notes that a row of `resource` went from `before` to `after`.
-    pub(super) fn record_change(
+    /// What a guest writes emits no event, and it may write a great deal.
+    pub(super) fn keeps_whole_rows(&self, _resource: &Resource) -> bool {
+        self.workload.has_listeners && self.on_error == OnError::Abort
+    }
+
+    /// Notes that a row of `resource` went from `before` to `after`. Every write of a row ends here.
+    pub(super) async fn record(
         &mut self,
         resource: &Arc<Resource>,
         before: Option<&Row>,
         after: Option<&Row>,
-    ) {
-        // What a guest writes emits no event, and it may write a great deal.
-        let is_heard = self.workload.has_listeners && self.on_error == OnError::Abort;
+    ) -> Result<()> {
+        let is_heard = self.keeps_whole_rows(resource);
         let change = if is_heard { RowChange::whole } else { RowChange::keys_and_files };
         self.pending.changes.push(change(resource, before, after));
+
+        if resource.uploads().next().is_some() {
+            Box::pin(self.track_files()).await?;
+        }
+        Ok(())
+    }
+
+    /// Starts some statements that take effect together or not at all, even if a guest catches their error.
+    pub(super) async fn begin_group(&mut self) -> Result<Group> {
+        if self.on_error == OnError::Recover {
+            self.mark(Mark::Begin).await?;
+        }
+        Ok(Group { changes_before: self.pending.changes.len() })
+    }
+
+    pub(super) async fn end_group<T>(&mut self, group: Group, outcome: Result<T>) -> Result<T> {
+        if self.on_error == OnError::Recover && self.is_open() {
+            self.mark(if outcome.is_ok() { Mark::Keep } else { Mark::Undo }).await?;
+        }
+        if outcome.is_err() {
+            self.pending.changes.truncate(group.changes_before);
+        }
+        outcome
+    }
+
+    async fn mark(&mut self, mark: Mark) -> Result<(), Failure> {
+        let outcome = match self.transaction().await {
+            Ok(transaction) => transaction.mark(mark).await,
+            Err(failure) => Err(failure),
+        };
+        outcome.map_err(|failure| self.break_with(failure))
     }
 
     pub(super) fn record_queued_job(&mut self) {

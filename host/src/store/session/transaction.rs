@@ -27,6 +27,14 @@ pub enum OnError {
     Recover,
 }
 
+/// A point in a group of statements that has a savepoint of its own.
+#[derive(Clone, Copy)]
+pub enum Mark {
+    Begin,
+    Keep,
+    Undo,
+}
+
 /// Dropping it rolls back.
 pub struct Transaction {
     inner: Inner,
@@ -137,6 +145,18 @@ impl Transaction {
             Err(_) => connection.savepoints(&["ROLLBACK TO call"]).await.is_ok(),
         };
         outcome
+    }
+
+    pub async fn mark(&mut self, mark: Mark) -> Result<(), Failure> {
+        // Releasing a statement's savepoint would release any that was made after it.
+        let had_savepoint = std::mem::take(&mut self.has_savepoint);
+        let statements: &[_] = match mark {
+            Mark::Begin if had_savepoint => &["RELEASE call", "SAVEPOINT calls"],
+            Mark::Begin => &["SAVEPOINT calls"],
+            Mark::Keep => &["RELEASE calls"],
+            Mark::Undo => &["ROLLBACK TO calls", "RELEASE calls"],
+        };
+        postgres::with_timeout(self.inner.connection()?.savepoints(statements)).await
     }
 
     pub async fn commit(self) -> Result<()> {

@@ -19,6 +19,8 @@ pub struct SurveyedColumn {
     pub not_null: bool,
     pub fill: Fill,
     pub is_unique: bool,
+    /// Whether it is unique in any letter case.
+    pub ignores_case: bool,
     pub is_indexed: bool,
 }
 
@@ -72,6 +74,7 @@ pub async fn describe(
         rules = Rules { items: Some(Box::new(rules)), ..of_kind(Kind::Array) };
     }
 
+    let ignores_case = rules.kind == Kind::String && table.ignores_case(&column.name);
     let fill = match &column.default {
         _ if column.generation != Generation::None => Fill::Generated,
         Some(sql) => {
@@ -85,6 +88,7 @@ pub async fn describe(
         not_null: column.not_null,
         fill,
         is_unique: table.holds_unique(std::slice::from_ref(&column.name)),
+        ignores_case,
         is_indexed: table.indexes.iter().any(|index| index.columns.contains(&column.name)),
     }))
 }
