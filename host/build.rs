@@ -39,7 +39,7 @@ fn list(folder: &Path, name: &str, table: &mut String) -> io::Result<()> {
 
 fn main() -> io::Result<()> {
     let folder = |name| env::var(name).map_err(io::Error::other);
-    for kind in ["starters", "sdks"] {
+    for kind in ["starters", "accounts", "sdks"] {
         println!("cargo::rerun-if-changed=assets/{kind}");
         let mut table = String::new();
         list(&Path::new(&folder("CARGO_MANIFEST_DIR")?).join("assets").join(kind), "", &mut table)?;

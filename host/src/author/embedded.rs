@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 /// Each file's path and content.
-type Table = &'static [(&'static str, &'static [u8])];
+pub type Table = &'static [(&'static str, &'static [u8])];
 
 pub const STARTERS: Table = include!(concat!(env!("OUT_DIR"), "/starters.rs"));
+pub const ACCOUNTS: Table = include!(concat!(env!("OUT_DIR"), "/accounts.rs"));
 pub const SDKS: Table = include!(concat!(env!("OUT_DIR"), "/sdks.rs"));
 
 /// Writes a new file, which can be run if it is a script.

@@ -1,5 +1,6 @@
 //! A new app: the language's example from `guests/`, with its SDK beside it.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -7,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::Language;
-use super::embedded::{self, SDKS, STARTERS};
+use super::embedded::{self, ACCOUNTS, SDKS, STARTERS};
 
 const README: &str = r#"# Notes
 
@@ -23,23 +24,56 @@ While `tenter dev` runs, the API's reference is at `/docs`, and the inspector is
 const IGNORED: [&str; 6] =
     [".env", ".tenter/", "node_modules/", "target/", "__pycache__/", "sdk/dist/"];
 
+// What can be added to a starter. The comments on the variants are the command line's help.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Extra {
+    /// Sign-up, log-in and change of password
+    Accounts,
+}
+
+/// Each file's content, by its path in the app.
+type Tree = BTreeMap<PathBuf, Vec<u8>>;
+
+/// The files of one folder of `table`, as they are to be under `place`.
+fn part(table: embedded::Table, folder: &str, place: &str) -> Tree {
+    let within = |(name, bytes): &(&str, &[u8])| {
+        let name = name.strip_prefix(folder)?.strip_prefix('/')?;
+        Some((Path::new(place).join(name), bytes.to_vec()))
+    };
+    table.iter().filter_map(within).collect()
+}
+
+/// A language with no accounts of its own gets TypeScript's, which need no tools.
+fn add_accounts(files: &mut Tree, language: Language) {
+    let mut added = part(ACCOUNTS, &language.name(), "");
+    if added.is_empty() {
+        added = part(ACCOUNTS, &Language::TypeScript.name(), "");
+    }
+    added.extend(part(ACCOUNTS, "common", ""));
+
+    let mut take = |name: &str| added.remove(Path::new(name)).unwrap_or_default();
+    files.entry("README.md".into()).or_default().extend(take("README.md"));
+
+    let module = format!("modules:\n{}", String::from_utf8_lossy(&take("module.yaml")));
+    let config = files.entry("tenter.yaml".into()).or_default();
+    *config = String::from_utf8_lossy(config).replacen("modules:\n", &module, 1).into();
+    files.extend(added);
+}
+
 /// Gives the files that were already there, and were left as they are.
-pub fn write(folder: &Path, language: Language) -> Result<Vec<PathBuf>> {
+pub fn write(folder: &Path, language: Language, extras: &[Extra]) -> Result<Vec<PathBuf>> {
     let sdk_in_checkout = format!("../../../guest-sdk/{}", language.sdk().name());
-    let parts =
-        [(STARTERS, language, folder.to_owned()), (SDKS, language.sdk(), folder.join("sdk"))];
-    let mut files = vec![(folder.join("README.md"), README.as_bytes())];
-    for (table, language, place) in parts {
-        let prefix = format!("{}/", language.name());
-        let own = table
-            .iter()
-            .filter_map(|(name, bytes)| Some((place.join(name.strip_prefix(&prefix)?), *bytes)));
-        files.extend(own);
+    let mut files = part(STARTERS, &language.name(), "");
+    files.insert("README.md".into(), README.into());
+    files.extend(part(SDKS, &language.sdk().name(), "sdk"));
+    if extras.contains(&Extra::Accounts) {
+        add_accounts(&mut files, language);
     }
 
     let count = files.len();
     let mut kept = Vec::new();
-    for (path, bytes) in files {
+    for (name, bytes) in &files {
+        let path = folder.join(name);
         // An app may have only one of the two spellings.
         let is_there = path.symlink_metadata().is_ok()
             || path.extension().is_some_and(|extension| extension == "yaml")
@@ -49,7 +83,7 @@ pub fn write(folder: &Path, language: Language) -> Result<Vec<PathBuf>> {
             continue;
         }
         let moved = str::from_utf8(bytes).map(|text| text.replace(&sdk_in_checkout, "../sdk"));
-        embedded::create(&path, moved.as_ref().map_or(bytes, String::as_bytes))
+        embedded::create(&path, moved.as_ref().map_or(&bytes[..], String::as_bytes))
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
 

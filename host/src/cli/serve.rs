@@ -77,6 +77,9 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await?;
     let secret = token_secret(&project, &app, &place)?;
 
+    if let Some(secret) = secret.clone() {
+        sandbox.signer.set(Arc::new(move |claims| http::sign(&secret, claims))).ok();
+    }
     if let Some((keep, most)) = options.record {
         let folder = project.data_folder()?.join("recordings");
         sandbox.recorder.set(Recorder { folder, keep, most }).ok();

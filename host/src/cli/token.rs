@@ -38,6 +38,7 @@ pub fn run(args: Args) -> Result<()> {
     let secret = project.given_secret().map_or_else(|| project.local_secret(), Ok)?;
     let user =
         User { id: args.sub, roles: Some(args.roles), tenant_id: args.tenant, ..User::default() };
-    super::show(crate::http::sign(&secret, &rules, &user, args.expires_in)?);
+    let claims = rules.claims(&user, chrono::Utc::now().timestamp(), args.expires_in);
+    super::show(crate::http::sign(&secret, &claims)?);
     Ok(())
 }

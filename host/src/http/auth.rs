@@ -21,10 +21,9 @@ pub fn refused(cause: impl std::fmt::Display) -> Error {
     Error::new(Kind::Unauthorized).because(cause).because("the token was refused")
 }
 
-/// A token that an [`Authenticator`] with the same secret and rules accepts.
-pub fn sign(secret: &str, rules: &TokenRules, user: &User, seconds: u32) -> Result<String> {
-    let claims = rules.claims(user, chrono::Utc::now().timestamp(), seconds);
-    jsonwebtoken::encode(&Header::default(), &claims, &EncodingKey::from_secret(secret.as_bytes()))
+/// A token whose signature an [`Authenticator`] with the same secret accepts.
+pub fn sign(secret: &str, claims: &serde_json::Value) -> Result<String> {
+    jsonwebtoken::encode(&Header::default(), claims, &EncodingKey::from_secret(secret.as_bytes()))
         .map_err(Error::internal)
 }
 

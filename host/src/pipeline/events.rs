@@ -21,7 +21,12 @@ pub fn about<'a>(
             rows(&mut value).for_each(|row| row.retain(|name, _| !withheld.contains(name)));
             value
         });
-        NewJob { job, payload, origin: Origin { existing, ..facts.origin(event.clone()) } }
+        NewJob {
+            job,
+            payload,
+            due: None,
+            origin: Origin { existing, ..facts.origin(event.clone()) },
+        }
     };
     dispatches.iter().map(job).collect()
 }

@@ -50,6 +50,8 @@ pub struct Sandbox {
     pub(super) ticker: Ticker,
     /// Set, before any request, in a process that records hook calls.
     pub recorder: OnceLock<Recorder>,
+    /// Set as the host starts, if it has a secret.
+    pub signer: OnceLock<super::Signer>,
 }
 
 impl Sandbox {
@@ -69,6 +71,7 @@ impl Sandbox {
             programs: Shared::new(),
             codes: Shared::new(),
             recorder: OnceLock::new(),
+            signer: OnceLock::new(),
             slots: Arc::new(Semaphore::new(SLOTS as usize)),
             idle_slots: Arc::new(Semaphore::new(IDLE_SLOTS as usize)),
             ticker: Ticker::start(engine.weak())?,

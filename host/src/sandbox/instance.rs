@@ -93,11 +93,12 @@ impl Exports {
 
 impl Instance {
     pub fn new(module: &Module) -> Self {
-        Self {
-            store: State::store(&module.sandbox.engine, &module.settings),
-            exports: None,
-            reusable: true,
+        let mut store = State::store(&module.sandbox.engine, &module.settings);
+        if module.settings.tokens.is_some() {
+            store.data_mut().signer = module.sandbox.signer.get().cloned();
         }
+
+        Self { store, exports: None, reusable: true }
     }
 
     /// Whether it may be called again.

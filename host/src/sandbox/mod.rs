@@ -15,6 +15,7 @@ mod context;
 mod engine;
 mod grants;
 mod guests;
+mod hashing;
 mod image;
 mod imports;
 mod instance;
@@ -39,4 +40,4 @@ pub use module::{Hook, Module};
 #[cfg(test)]
 pub use plugin::verdict as plugin_verdict;
 pub use program::LoadError;
-pub use state::Scope;
+pub use state::{Scope, Signer};

@@ -26,6 +26,9 @@ pub struct Scope {
     pub catalog: Option<Arc<Catalog>>,
 }
 
+/// Makes a token of claims, with the host's secret.
+pub type Signer = Arc<dyn Fn(&serde_json::Value) -> crate::error::Result<String> + Send + Sync>;
+
 impl AsMut<Session> for Scope {
     fn as_mut(&mut self) -> &mut Session {
         &mut self.session
@@ -44,6 +47,8 @@ pub struct State {
     pub plugin_wasi: Option<Box<WasiP1Ctx>>,
     /// Present in an instance whose calls are recorded or replayed.
     pub tape: Option<Tape>,
+    /// Present if the module may sign tokens.
+    pub signer: Option<Signer>,
     /// The calls to `records`, `jobs` and `http` within this hook call.
     calls: u32,
 }
@@ -86,6 +91,7 @@ impl State {
             wasi: None,
             plugin_wasi: None,
             tape: None,
+            signer: None,
             calls: 0,
         };
 

@@ -19,28 +19,31 @@
 
 use wasmtime::component::{HasSelf, Linker};
 
-use super::bindings::Controller;
+use super::bindings::{Controller, v1_1};
 use super::state::State;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Version {
     V1_0_0,
+    V1_1_0,
 }
 
 impl Version {
     /// Oldest first.
-    pub const ALL: &[Self] = &[Self::V1_0_0];
+    pub const ALL: &[Self] = &[Self::V1_0_0, Self::V1_1_0];
 
     /// As an import's name spells it.
     fn number(self) -> &'static str {
         match self {
             Self::V1_0_0 => "1.0.0",
+            Self::V1_1_0 => "1.1.0",
         }
     }
 
     pub fn wit(self) -> &'static str {
         match self {
             Self::V1_0_0 => include_str!("../../assets/wit/controller.wit"),
+            Self::V1_1_0 => include_str!("../../assets/wit/1.1.0/controller.wit"),
         }
     }
 
@@ -48,6 +51,12 @@ impl Version {
     pub fn add_to_linker(self, linker: &mut Linker<State>) -> wasmtime::Result<()> {
         match self {
             Self::V1_0_0 => Controller::add_to_linker::<_, HasSelf<_>>(linker, |state| state),
+            Self::V1_1_0 => {
+                v1_1::jobs::add_to_linker::<_, HasSelf<_>>(linker, |state| state)?;
+                v1_1::passwords::add_to_linker::<_, HasSelf<_>>(linker, |state| state)?;
+                v1_1::tokens::add_to_linker::<_, HasSelf<_>>(linker, |state| state)?;
+                v1_1::crypto::add_to_linker::<_, HasSelf<_>>(linker, |state| state)
+            }
         }
     }
 

@@ -119,6 +119,14 @@ pub struct Secrets {
     pub values: Vec<String>,
 }
 
+/// The tokens that a module may sign.
+#[derive(Clone, Debug)]
+pub struct TokenGrant {
+    pub roles: Vec<String>,
+    pub any_tenant: bool,
+    pub rules: TokenRules,
+}
+
 /// The names that a module is granted, each with the place that grants it.
 pub type Grant = BTreeMap<String, At>;
 
@@ -137,6 +145,7 @@ pub struct ModuleSettings {
     pub sensitive: Grant,
     /// The credential headers that it may read.
     pub headers: Vec<String>,
+    pub tokens: Option<TokenGrant>,
     pub config: Value,
     pub build: Option<Build>,
     /// The whole app's, filled in once every file is read.
@@ -176,6 +185,7 @@ impl Default for ModuleSettings {
             http: Vec::new(),
             sensitive: Grant::default(),
             headers: Vec::new(),
+            tokens: None,
             config: json!({}),
             build: None,
             secrets: Secrets::default(),

@@ -2,13 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::User;
+use super::{Row, User};
 
 /// `nbf` and `iat` may be this far ahead, since a provider's clock is not ours.
 const CLOCK_SKEW_SECS: f64 = 60.0;
 
 /// The `auth` section of `tenter.yaml`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct TokenRules {
     /// Where an identity provider publishes its keys. Without it, tokens are signed with `JWT_SECRET`.
     pub jwks_url: Option<String>,
@@ -139,6 +139,30 @@ impl TokenRules {
             }
         }
         Ok(())
+    }
+
+    /// The claims of a token that a guest asks for. It may call the roles and the tenant by their usual
+    /// names, whatever these rules call them. With no tenant named, the token is for `tenant`.
+    pub fn complete(&self, mut given: Row, tenant: Option<&str>, now: i64, seconds: u32) -> Value {
+        let roles = [given.shift_remove("roles"), given.shift_remove("role")];
+        if let Some(roles) = roles.into_iter().flatten().find(|roles| !roles.is_null()) {
+            given.insert(self.role_claim.clone(), roles);
+        }
+        if let Some(named) = given.shift_remove("tenant_id") {
+            given.insert(self.tenant_claim.clone(), named);
+        }
+
+        let mut claims = Value::Object(given);
+        if let Some(tenant) = tenant.filter(|_| claim(&claims, &self.tenant_claim).is_none()) {
+            claims[&self.tenant_claim] = tenant.into();
+        }
+
+        let id = claims.get("sub").and_then(text).unwrap_or_default();
+        let fixed = self.claims(&User { id, ..User::default() }, now, seconds);
+        for (name, value) in fixed.as_object().into_iter().flatten() {
+            claims[name] = value.clone();
+        }
+        claims
     }
 
     /// Claims that these rules take for `user`, from `now` on.

@@ -38,6 +38,8 @@ pub struct NewJob<'a> {
     pub job: &'a JobRef,
     pub payload: Value,
     pub origin: Origin,
+    /// With none, it is due at once.
+    pub due: Option<chrono::DateTime<chrono::Utc>>,
 }
 
 #[derive(Deserialize)]
@@ -97,7 +99,9 @@ impl Session {
                 let payload = new.payload.to_string();
                 let origin = json!(new.origin).to_string();
                 let texts = [id, &new.job.name, &new.job.key, &payload, &origin];
-                format!("({}, 'queued', {now})", commas(texts.map(|text| binder.text(text))))
+                let texts = commas(texts.map(|text| binder.text(text)));
+                let due = new.due.map(|time| binder.integer(time.timestamp_millis().max(0) as u64));
+                format!("({texts}, 'queued', {})", due.as_deref().unwrap_or(now))
             };
             let sql = format!(
                 "INSERT INTO _tenter_jobs (id, name, handler, payload, origin, state, due) VALUES {}",

@@ -5,11 +5,14 @@
 
 mod assemblyscript;
 mod context;
+mod crypto;
 pub mod errors;
 mod http;
 mod jobs;
 mod log;
+mod passwords;
 mod records;
+mod tokens;
 mod wasi;
 
 use serde::Serialize;
@@ -31,7 +34,7 @@ use crate::store::Session;
 pub type Answer<T> = wasmtime::Result<Result<T, bindings::errors::Error>>;
 
 impl State {
-    /// Counts a call to `records`, `jobs` or `http`, and makes it, records it or replays it.
+    /// Counts a call whose answer comes from outside the guest, and makes it, records it or replays it.
     async fn import<T: Serialize + DeserializeOwned>(
         &mut self,
         call: &str,

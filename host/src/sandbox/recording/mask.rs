@@ -118,7 +118,7 @@ impl<'a> Mask<'a> {
     }
 
     /// Masks all of `value`, keeping its shape.
-    fn hide(&mut self, value: &mut Value) {
+    pub fn hide(&mut self, value: &mut Value) {
         match value {
             Value::Object(members) => {
                 for member in members.values_mut() {

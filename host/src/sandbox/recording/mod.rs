@@ -126,6 +126,15 @@ impl Recording {
         (self.imports, self.clock) = tape.take();
 
         let mut mask = Mask::new(secrets);
+        for import in &mut self.imports {
+            let gives_secret = ["passwords.hash", "tokens.sign"].contains(&import.call.as_str());
+            import
+                .answer
+                .get_mut("Ok")
+                .filter(|_| gives_secret)
+                .into_iter()
+                .for_each(|secret| mask.hide(secret));
+        }
         let imports =
             self.imports.iter_mut().flat_map(|import| [&mut import.arguments, &mut import.answer]);
         let mut parts: Vec<_> =

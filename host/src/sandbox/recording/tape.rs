@@ -19,7 +19,7 @@ const MAX_READINGS: usize = 2000;
 /// Go takes a monotonic time of zero for a fault.
 const FIRST_MONOTONIC_READING: u64 = 1_000_000;
 
-/// One call to `records`, `jobs` or `http`.
+/// One call whose answer came from outside the guest.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Import {
     pub call: String,
@@ -168,7 +168,8 @@ fn assumed_answer(call: &str, arguments: &Value) -> Value {
         "records.create" => json!({"Ok": row(nil_id.into(), &arguments[1])}),
         "records.update" => json!({"Ok": row(arguments[1].clone(), &arguments[2])}),
         "records.delete" => json!({"Ok": null}),
-        "jobs.enqueue" => json!({"Ok": nil_id}),
+        "jobs.enqueue" | "jobs.enqueue-at" => json!({"Ok": nil_id}),
+        "passwords.hash" | "tokens.sign" => json!({"Ok": "********"}),
         _ => Value::Null,
     }
 }

@@ -103,7 +103,7 @@ fn parse_limits(keys: &Keys) -> Limits {
 
 fn parse_modules(keys: &Keys, config: &mut Config) {
     for (path, node) in keys.entries("modules") {
-        let settings = parse_module(node, keys.report);
+        let settings = parse_module(node, &config.tokens, keys.report);
         if config.modules.insert(module_path(path.name()), (path.at.clone(), settings)).is_some() {
             let message = format!("the module `{}` is here twice", path.name());
             keys.report.error(Code::DuplicateKey, &path.at, message);

@@ -4,10 +4,13 @@ use std::path::{Component, PathBuf};
 use std::time::Duration;
 
 use super::hook::module_path;
+use crate::schema::config::TokenGrant;
 use crate::schema::node::{Keys, Node};
-use crate::schema::{Build, BuildCommand, Code, Isolation, ModuleSettings, Report, Script};
+use crate::schema::{
+    Build, BuildCommand, Code, Isolation, ModuleSettings, Report, Script, TokenRules,
+};
 
-const KEYS: &str = "read write queries jobs http headers sensitive config build source isolation \
+const KEYS: &str = "read write queries jobs http headers sensitive config build source isolation tokens tokens_any_tenant \
                     timeout_ms job_timeout_ms memory_mb http_response_mb log_kb context_mb file_mb instances max_calls";
 
 const KB: usize = 1 << 10;
@@ -46,7 +49,24 @@ fn parse_command(node: &Node, report: &Report) -> Option<BuildCommand> {
     })
 }
 
-pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
+fn parse_token_grant(keys: &Keys, rules: &TokenRules) -> Option<TokenGrant> {
+    let Some(node) = keys.get("tokens") else {
+        keys.idle("tokens_any_tenant", "the module has no `tokens`");
+        return None;
+    };
+    if rules.jwks_url.is_some() {
+        let message = "with `auth.jwks_url`, the app takes only its provider's tokens, so no module can sign one";
+        return keys.report.refuse(Code::ConflictingSettings, &node.at, message);
+    }
+
+    Some(TokenGrant {
+        roles: keys.texts("tokens"),
+        any_tenant: keys.flag("tokens_any_tenant"),
+        rules: rules.clone(),
+    })
+}
+
+pub fn parse_module(node: &Node, rules: &TokenRules, report: &Report) -> ModuleSettings {
     let keys = node.keys(KEYS, report);
     let usual = ModuleSettings::default();
 
@@ -75,6 +95,7 @@ pub fn parse_module(node: &Node, report: &Report) -> ModuleSettings {
             .collect(),
         sensitive: grant("sensitive"),
         headers: keys.texts("headers").iter().map(|name| name.to_ascii_lowercase()).collect(),
+        tokens: parse_token_grant(&keys, rules),
         config: keys
             .entries("config")
             .iter()
