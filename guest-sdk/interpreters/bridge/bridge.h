@@ -15,8 +15,15 @@
 //     records.delete   resource, id
 //     records.query    name, params                           json
 //     jobs.enqueue     name, payload                          id
+//     jobs.enqueue-at  name, payload, time                    id
 //     http.send        body, method, url, (name, value)...    body, status, (name, value)...
 //     log.write        level, message
+//     passwords.hash   password                               hash
+//     passwords.verify password, hash?                        `true` or `false`
+//     tokens.sign      claims, seconds                        token
+//     crypto.digest    data, algorithm                        digest
+//     crypto.hmac      key, data, algorithm                   digest
+//     crypto.equal     a, b                                   `true` or `false`
 //
 // An error is a list too, whether the host gives it or a hook does. Its first item is the case:
 //
@@ -26,8 +33,9 @@
 //     rate-limited                          seconds?
 //     declared                              code, message, details?
 //
-// Numbers are decimal digits, and a level is `debug`, `info`, `warn` or `error`. An optional item
-// is left off the end. Every item but an HTTP body is text, in which the bridge puts U+FFFD for
+// Numbers are decimal digits, and a level is `debug`, `info`, `warn` or `error`. An algorithm is
+// `sha1`, `sha256`, `sha384` or `sha512`. An optional item is left off the end. A body, data, a
+// key, a digest, a and b are bytes. Every other item is text, in which the bridge puts U+FFFD for
 // what is not UTF-8, since the host would trap.
 //
 // To add an operation, give it an import, a function and a row in operations.c, and a row above.

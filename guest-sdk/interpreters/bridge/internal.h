@@ -50,6 +50,7 @@ typedef struct {
 typedef struct {
     bool failed;
     union {
+        bool is_true;
         bridge_string text;
         abi_response response;
         abi_error error;

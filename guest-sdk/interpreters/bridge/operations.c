@@ -5,7 +5,7 @@
 #include "internal.h"
 
 #define IMPORT(interface, name)                                                                    \
-    __attribute__((import_module("tenter:controller/" interface "@1.0.0"), import_name(name)))
+    __attribute__((import_module("tenter:controller/" interface "@1.1.0"), import_name(name)))
 // A string is passed as two parameters.
 #define STRING const char *, size_t
 #define ARGUMENT(index) arguments.items[index].bytes, arguments.items[index].size
@@ -20,9 +20,17 @@ IMPORT("records", "update") void abi_records_update(STRING, STRING, STRING, abi_
 IMPORT("records", "delete") void abi_records_delete(STRING, STRING, abi_result *);
 IMPORT("records", "query") void abi_records_query(STRING, STRING, abi_result *);
 IMPORT("jobs", "enqueue") void abi_jobs_enqueue(STRING, STRING, abi_result *);
+IMPORT("jobs", "enqueue-at") void abi_jobs_enqueue_at(STRING, STRING, STRING, abi_result *);
 IMPORT("http", "send") void abi_http_send(STRING, STRING, const bridge_string *headers,
                                           size_t header_count, STRING, abi_result *);
 IMPORT("log", "write") void abi_log_write(int32_t level, STRING);
+IMPORT("passwords", "hash") void abi_passwords_hash(STRING, abi_result *);
+IMPORT("passwords", "verify") void abi_passwords_verify(STRING, int32_t is_some, STRING,
+                                                        abi_result *);
+IMPORT("tokens", "sign") void abi_tokens_sign(STRING, uint32_t seconds, abi_result *);
+IMPORT("crypto", "digest") void abi_crypto_digest(int32_t algorithm, STRING, bridge_string *);
+IMPORT("crypto", "hmac") void abi_crypto_hmac(int32_t algorithm, STRING, STRING, bridge_string *);
+IMPORT("crypto", "equal") int32_t abi_crypto_equal(STRING, STRING);
 
 static bridge_reply success(bridge_list list) {
     return (bridge_reply){.list = list.count > 0 ? bridge_join(list, EMPTY) : EMPTY};
@@ -43,6 +51,14 @@ static bridge_reply empty_reply(const abi_result *result) {
 
 static bridge_reply text_reply(const abi_result *result) {
     return result->failed ? failure(&result->error) : success(LIST(result->text));
+}
+
+static bridge_reply boolean_reply(bool value) {
+    return success(LIST(bridge_from_c(value ? "true" : "false")));
+}
+
+static bridge_reply bytes_reply(bridge_string bytes) {
+    return (bridge_reply){.binary_count = 1, .list = bridge_join(LIST(bytes), EMPTY)};
 }
 
 static bridge_reply context_get(bridge_list arguments) {
@@ -109,6 +125,12 @@ static bridge_reply jobs_enqueue(bridge_list arguments) {
     return text_reply(&result);
 }
 
+static bridge_reply jobs_enqueue_at(bridge_list arguments) {
+    abi_result result;
+    abi_jobs_enqueue_at(ARGUMENT(0), ARGUMENT(1), ARGUMENT(2), &result);
+    return text_reply(&result);
+}
+
 static bridge_reply http_send(bridge_list arguments) {
     size_t header_count = (arguments.count - 3) / 2;
     abi_result result;
@@ -141,6 +163,76 @@ static bridge_reply log_write(bridge_list arguments) {
     return success(EMPTY);
 }
 
+static bridge_reply passwords_hash(bridge_list arguments) {
+    abi_result result;
+    abi_passwords_hash(ARGUMENT(0), &result);
+    return text_reply(&result);
+}
+
+static bridge_reply passwords_verify(bridge_list arguments) {
+    abi_result result;
+    if (arguments.count > 1) {
+        abi_passwords_verify(ARGUMENT(0), true, ARGUMENT(1), &result);
+    } else {
+        abi_passwords_verify(ARGUMENT(0), false, NULL, 0, &result);
+    }
+    return result.failed ? failure(&result.error) : boolean_reply(result.is_true);
+}
+
+// The number that these digits spell, or -1 if they spell no u32.
+static int64_t parse_u32(bridge_string digits) {
+    int64_t number = 0;
+    for (size_t i = 0; i < digits.size; i++) {
+        if (digits.bytes[i] < '0' || digits.bytes[i] > '9') return -1;
+        number = (number * 10) + (digits.bytes[i] - '0');
+        if (number > UINT32_MAX) return -1;
+    }
+    return digits.size > 0 ? number : -1;
+}
+
+static bridge_reply tokens_sign(bridge_list arguments) {
+    int64_t seconds = parse_u32(arguments.items[1]);
+    if (seconds < 0) return misuse("a token lasts a whole number of seconds, from 0 to 4294967295");
+
+    abi_result result;
+    abi_tokens_sign(ARGUMENT(0), (uint32_t)seconds, &result);
+    return text_reply(&result);
+}
+
+static const char UNKNOWN_ALGORITHM[] = "an algorithm is sha1, sha256, sha384 or sha512";
+
+// Its number in the WIT, or -1.
+static int32_t find_algorithm(bridge_string name) {
+    static const char *const ALGORITHMS[] = {"sha1", "sha256", "sha384", "sha512"};
+
+    for (size_t i = 0; i < COUNT(ALGORITHMS); i++) {
+        if (bridge_equals(name, ALGORITHMS[i])) return (int32_t)i;
+    }
+    return -1;
+}
+
+static bridge_reply crypto_digest(bridge_list arguments) {
+    int32_t algorithm = find_algorithm(arguments.items[1]);
+    if (algorithm < 0) return misuse(UNKNOWN_ALGORITHM);
+
+    bridge_string digest;
+    abi_crypto_digest(algorithm, ARGUMENT(0), &digest);
+    return bytes_reply(digest);
+}
+
+static bridge_reply crypto_hmac(bridge_list arguments) {
+    int32_t algorithm = find_algorithm(arguments.items[2]);
+    if (algorithm < 0) return misuse(UNKNOWN_ALGORITHM);
+
+    bridge_string digest;
+    abi_crypto_hmac(algorithm, ARGUMENT(0), ARGUMENT(1), &digest);
+    return bytes_reply(digest);
+}
+
+static bridge_reply crypto_equal(bridge_list arguments) {
+    return boolean_reply(abi_crypto_equal(ARGUMENT(0), ARGUMENT(1)) != 0);
+}
+
 static const struct {
     const char *name;
     bridge_reply (*call)(bridge_list arguments);
@@ -148,12 +240,25 @@ static const struct {
     // How many of the first arguments are bytes.
     size_t binary_count;
 } OPERATIONS[] = {
-    {"context.get", context_get, 1, 0},       {"context.set", context_set, 1, 0},
-    {"records.get", records_get, 2, 0},       {"records.find", records_find, 2, 0},
-    {"records.count", records_count, 2, 0},   {"records.create", records_create, 2, 0},
-    {"records.update", records_update, 3, 0}, {"records.delete", records_delete, 2, 0},
-    {"records.query", records_query, 2, 0},   {"jobs.enqueue", jobs_enqueue, 2, 0},
-    {"http.send", http_send, 3, 1},           {"log.write", log_write, 2, 0},
+    {"context.get", context_get, 1, 0},
+    {"context.set", context_set, 1, 0},
+    {"records.get", records_get, 2, 0},
+    {"records.find", records_find, 2, 0},
+    {"records.count", records_count, 2, 0},
+    {"records.create", records_create, 2, 0},
+    {"records.update", records_update, 3, 0},
+    {"records.delete", records_delete, 2, 0},
+    {"records.query", records_query, 2, 0},
+    {"jobs.enqueue", jobs_enqueue, 2, 0},
+    {"http.send", http_send, 3, 1},
+    {"log.write", log_write, 2, 0},
+    {"jobs.enqueue-at", jobs_enqueue_at, 3, 0},
+    {"passwords.hash", passwords_hash, 1, 0},
+    {"passwords.verify", passwords_verify, 1, 0},
+    {"tokens.sign", tokens_sign, 2, 0},
+    {"crypto.digest", crypto_digest, 2, 1},
+    {"crypto.hmac", crypto_hmac, 3, 2},
+    {"crypto.equal", crypto_equal, 2, 2},
 };
 
 const char *bridge_operation_name(int operation) {
