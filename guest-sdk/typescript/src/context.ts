@@ -1,10 +1,14 @@
+import { type Bytes, fromBase64, toBase64, toBytes } from "./bytes.js";
+import { Passwords, Tokens } from "./credentials.js";
+import { Digests } from "./crypto.js";
 import { Document } from "./document/document.js";
 import { child } from "./document/pointer.js";
+import { both, refuseUndefined } from "./filter.js";
 import type { Host } from "./host.js";
 import { type HttpOptions, HttpResponse, toRequest } from "./http.js";
 import { parseJson, stringifyJson } from "./json.js";
 import { createLog, type Log } from "./log.js";
-import { Records } from "./records.js";
+import { type Condition, Records } from "./records.js";
 import type { Fields, Job, Phase, Resources, User } from "./types.js";
 
 /** A hook. It refuses a request by throwing a `TenterError`, and it may be `async`. */
@@ -84,7 +88,7 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
     this.#document.member("response_extras").setValue(value);
   }
 
-  /** A handler's 2xx status. */
+  /** A handler's status: 2xx, or 3xx with a `Location` header. */
   get status(): number | null {
     return this.get<number>("/status") ?? null;
   }
@@ -108,9 +112,20 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
     return this.#document.member("path_params").object() as Strings;
   }
 
-  /** The parameters of the query string. */
+  /** The parameters of the query string. Read those that `query` declares with `queryValues`. */
   get queryParams(): Strings {
-    return this.#document.member("query").object() as Strings;
+    return this.queryValues<Strings>();
+  }
+
+  /** The body as it came, on an endpoint with `accepts`. Otherwise, or if it is not UTF-8, null. */
+  get bodyText(): string | null {
+    return this.get<string>("/body/text") ?? null;
+  }
+
+  /** The body as it came, on an endpoint with `accepts`. Otherwise null. */
+  get bodyBytes(): Uint8Array | null {
+    const base64 = this.get<string | null>("/body/base64");
+    return typeof base64 === "string" ? fromBase64(base64) : null;
   }
 
   get user(): User | null {
@@ -184,6 +199,23 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
     return (this.#log ??= createLog(this.#host));
   }
 
+  get passwords(): Passwords {
+    return new Passwords(this.#host);
+  }
+
+  get tokens(): Tokens {
+    return new Tokens(this.#host);
+  }
+
+  get crypto(): Digests {
+    return new Digests(this.#host);
+  }
+
+  /** The query's parameters. Those that the endpoint declares have their types and defaults. */
+  queryValues<Values = Fields>(): Readonly<Values> {
+    return this.#document.member("query").object() as Values;
+  }
+
   /** Whether `role` is one of the caller's roles. */
   hasRole(role: string): boolean {
     return this.roles.includes(role);
@@ -219,6 +251,24 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
     this.data = data as Data;
   }
 
+  /** Sends text or bytes in place of JSON. The type must be one that the endpoint `produces`. */
+  respondWith(contentType: string, body: Bytes): void {
+    const content = typeof body === "string" ? { text: body } : { base64: toBase64(toBytes(body)) };
+    this.set("/response", { content_type: contentType, ...content });
+  }
+
+  /** A handler's answer that leads elsewhere. */
+  redirect(url: string | { href: string }, status = 303): void {
+    this.set("/response_headers/location", typeof url === "string" ? url : url.href);
+    this.status = status;
+  }
+
+  /** In a list's before hook, keeps only the rows that match, of those that earlier calls kept. */
+  narrow(filter: Condition<Row>): void {
+    refuseUndefined(filter);
+    this.set("/filter", both(this.get<Fields | null>("/filter") ?? {}, filter));
+  }
+
   /** The rows of a resource, inside the request's transaction. */
   records<Name extends keyof Resources>(resource: Name): Records<Resources[Name]>;
   records<Other = Fields>(resource: string): Records<Other>;
@@ -234,6 +284,12 @@ export class Context<Row = Fields, Data = Row, Input = Partial<Row>> {
   /** Queues a job that starts once the request has committed, and gives its id. */
   enqueue(job: string, payload: unknown = {}): string {
     return this.#host.enqueue(job, stringifyJson(payload));
+  }
+
+  /** The same, for a job that is not due until `time`. A string is in RFC 3339. */
+  enqueueAt(job: string, payload: unknown, time: Date | string): string {
+    const text = typeof time === "string" ? time : time.toISOString();
+    return this.#host.enqueueAt(job, stringifyJson(payload), text);
   }
 
   /** Calls a granted origin. It is refused while the request holds a write transaction. */

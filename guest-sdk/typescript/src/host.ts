@@ -1,3 +1,4 @@
+import type { DigestAlgorithm } from "./crypto.js";
 import type { Level } from "./log.js";
 
 export interface HostRequest {
@@ -25,6 +26,13 @@ export interface Host {
   delete(resource: string, id: string): void;
   query(name: string, params: string): string;
   enqueue(name: string, payload: string): string;
+  enqueueAt(name: string, payload: string, time: string): string;
   send(request: HostRequest): HostResponse;
   log(level: Level, message: string): void;
+  hashPassword(password: string): string;
+  verifyPassword(password: string, hash: string | undefined): boolean;
+  signToken(claims: string, seconds: number): string;
+  digest(algorithm: DigestAlgorithm, data: Uint8Array): Uint8Array;
+  hmac(algorithm: DigestAlgorithm, key: Uint8Array, data: Uint8Array): Uint8Array;
+  equal(a: Uint8Array, b: Uint8Array): boolean;
 }

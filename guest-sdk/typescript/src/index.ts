@@ -12,7 +12,10 @@
  * @module
  */
 
+export type { Bytes } from "./bytes.js";
 export type { Context, Hook, ListContext } from "./context.js";
+export type { Claims, Passwords, Tokens } from "./credentials.js";
+export type { DigestAlgorithm, Digests } from "./crypto.js";
 export * from "./errors.js";
 export type { HttpOptions, HttpResponse } from "./http.js";
 export { parseJson, stringifyJson } from "./json.js";

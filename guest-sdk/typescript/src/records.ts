@@ -1,3 +1,4 @@
+import { refuseUndefined } from "./filter.js";
 import type { Host } from "./host.js";
 import { parseJson, stringifyJson } from "./json.js";
 import type { Fields, Integer } from "./types.js";
@@ -41,15 +42,6 @@ export interface Query<Row = Fields> {
   include?: readonly string[];
   /** Relation paths whose rows `find` counts: `comments` adds `comments_count`. */
   count?: readonly string[];
-}
-
-/** JSON drops `undefined`, so `{ owner: ctx.user?.id }` would match the rows of every owner. */
-function refuseUndefined(filter: object): void {
-  for (const [field, test] of Object.entries(filter) as [string, unknown][]) {
-    const operands: unknown[] = typeof test === "object" && test ? Object.values(test) : [test];
-    if (operands.includes(undefined)) throw new TypeError(`the filter on ${field} is undefined`);
-    if (field === "or") for (const branch of operands) refuseUndefined(branch ?? {});
-  }
 }
 
 function stringifyQuery<Row>(query: Query<Row>): string {

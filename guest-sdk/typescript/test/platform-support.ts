@@ -1,6 +1,7 @@
 import { randomFillSync } from "node:crypto";
 
 import { installPlatform, type Natives } from "../src/platform/index.js";
+import { digest, equal, hmac } from "../src/testing/crypto.js";
 
 /** Our globals, typed as Node's, so that one function can exercise either. */
 export type Platform = typeof globalThis;
@@ -10,6 +11,9 @@ export function install(overrides: Partial<Natives> = {}): Platform {
     encodeUtf8: (text) => new TextEncoder().encode(text),
     decodeUtf8: (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes),
     fillRandom: (bytes) => void randomFillSync(bytes),
+    digest,
+    hmac,
+    equal,
     log: () => undefined,
     send: () => ({ status: 404, headers: [], body: new Uint8Array() }),
     ...overrides,

@@ -2,6 +2,7 @@
 
 import { viewBytes } from "./convert.js";
 import { natives } from "./natives.js";
+import { subtle } from "./subtle.js";
 
 /** The standard's limit for one call. */
 const MAX_BYTES = 65_536;
@@ -36,4 +37,4 @@ function randomUUID(): string {
   return uuid;
 }
 
-export const crypto = { getRandomValues, randomUUID };
+export const crypto = { getRandomValues, randomUUID, subtle };

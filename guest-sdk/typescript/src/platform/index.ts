@@ -1,5 +1,5 @@
 // The parts of the web's platform that hooks reach for and QuickJS lacks. Nothing here uses a global
-// but the language's own, `DOMException` and `setTimeout`, and those two only when it is called.
+// but the language's own, `DOMException`, `atob` and `setTimeout`, and those only when it is called.
 
 import { AbortController, AbortSignal } from "./abort.js";
 import { structuredClone } from "./clone.js";
@@ -11,6 +11,7 @@ import { Headers } from "./fetch/headers.js";
 import { Request } from "./fetch/request.js";
 import { Response } from "./fetch/response.js";
 import { type Natives, setNatives } from "./natives.js";
+import { CryptoKey } from "./subtle.js";
 import { URLSearchParams } from "./url/search-params.js";
 import { URL } from "./url/url.js";
 
@@ -19,6 +20,7 @@ export type { Natives };
 const CLASSES = {
   AbortController,
   AbortSignal,
+  CryptoKey,
   Headers,
   Request,
   Response,

@@ -1,6 +1,6 @@
 import { installPlatform } from "../platform/index.js";
 import { performance } from "./clock.js";
-import { log, send } from "./host.js";
+import { digest, equal, hmac, log, send } from "./host.js";
 import { natives } from "./natives.js";
 import { translate } from "./stack.js";
 import { timers } from "./timers.js";
@@ -15,6 +15,9 @@ export function installGlobals(): void {
       encodeUtf8: natives.encodeUtf8,
       decodeUtf8: natives.decodeUtf8,
       fillRandom: natives.fillRandom,
+      digest,
+      hmac,
+      equal,
       // `Error.captureStackTrace` leaves a stack that has not been translated.
       log: (level, message) => log(level, translate(message)),
       send,

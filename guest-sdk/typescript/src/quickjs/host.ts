@@ -1,3 +1,4 @@
+import type { DigestAlgorithm } from "../crypto.js";
 import type { Host, HostRequest, HostResponse } from "../host.js";
 import type { Level } from "../log.js";
 import { fromWit } from "../runtime/wit-error.js";
@@ -11,12 +12,28 @@ function lift(thrown: unknown): unknown {
   return Array.isArray(thrown) ? fromWit(fromList(thrown as ErrorList)) : thrown;
 }
 
-export function log(level: Level, message: string): void {
+function lifting<T>(operation: () => T): T {
   try {
-    operations["log.write"](level, message);
+    return operation();
   } catch (thrown) {
     throw lift(thrown);
   }
+}
+
+export function log(level: Level, message: string): void {
+  lifting(() => operations["log.write"](level, message));
+}
+
+export function digest(algorithm: DigestAlgorithm, data: Uint8Array): Uint8Array {
+  return lifting(() => operations["crypto.digest"](data, algorithm));
+}
+
+export function hmac(algorithm: DigestAlgorithm, key: Uint8Array, data: Uint8Array): Uint8Array {
+  return lifting(() => operations["crypto.hmac"](key, data, algorithm));
+}
+
+export function equal(a: Uint8Array, b: Uint8Array): boolean {
+  return lifting(() => operations["crypto.equal"](a, b)) === "true";
 }
 
 function toPairs(items: string[]): [string, string][] {
@@ -44,7 +61,7 @@ function wellFormed(json: string): string {
 }
 
 /** The operations that take up to three strings. */
-type Simple = Exclude<keyof Operations, "http.send">;
+type Simple = Exclude<keyof Operations, "http.send" | `crypto.${string}`>;
 
 /** The real host, for one call of a hook. */
 export class BridgeHost implements Host {
@@ -116,6 +133,10 @@ export class BridgeHost implements Host {
     return this.#call("jobs.enqueue", name, wellFormed(payload));
   }
 
+  enqueueAt(name: string, payload: string, time: string): string {
+    return this.#call("jobs.enqueue-at", name, wellFormed(payload), time);
+  }
+
   send(request: HostRequest): HostResponse {
     this.#ensureOpen();
     return send(request);
@@ -124,5 +145,29 @@ export class BridgeHost implements Host {
   log(level: Level, message: string): void {
     this.#ensureOpen();
     log(level, message);
+  }
+
+  hashPassword(password: string): string {
+    return this.#call("passwords.hash", password);
+  }
+
+  verifyPassword(password: string, hash: string | undefined): boolean {
+    return this.#call("passwords.verify", password, hash) === "true";
+  }
+
+  signToken(claims: string, seconds: number): string {
+    return this.#call("tokens.sign", wellFormed(claims), String(seconds));
+  }
+
+  digest(algorithm: DigestAlgorithm, data: Uint8Array): Uint8Array {
+    return digest(algorithm, data);
+  }
+
+  hmac(algorithm: DigestAlgorithm, key: Uint8Array, data: Uint8Array): Uint8Array {
+    return hmac(algorithm, key, data);
+  }
+
+  equal(a: Uint8Array, b: Uint8Array): boolean {
+    return equal(a, b);
   }
 }

@@ -15,6 +15,7 @@ export interface Operations {
   "records.delete": (resource: string, id: string) => void;
   "records.query": (name: string, params: string) => string;
   "jobs.enqueue": (name: string, payload: string) => string;
+  "jobs.enqueue-at": (name: string, payload: string, time: string) => string;
   "http.send": (
     body: Uint8Array,
     method: string,
@@ -22,6 +23,12 @@ export interface Operations {
     ...headers: string[]
   ) => [body: Uint8Array, status: string, ...headers: string[]];
   "log.write": (level: string, message: string) => void;
+  "passwords.hash": (password: string) => string;
+  "passwords.verify": (password: string, hash: string | undefined) => "true" | "false";
+  "tokens.sign": (claims: string, seconds: string) => string;
+  "crypto.digest": (data: Uint8Array, algorithm: string) => Uint8Array;
+  "crypto.hmac": (key: Uint8Array, data: Uint8Array, algorithm: string) => Uint8Array;
+  "crypto.equal": (a: Uint8Array, b: Uint8Array) => "true" | "false";
 }
 
 type RejectionListener = (promise: object, reason: unknown, isHandled: boolean) => void;

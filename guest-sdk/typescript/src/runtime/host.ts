@@ -1,9 +1,13 @@
-import * as context from "tenter:controller/context@1.0.0";
-import * as http from "tenter:controller/http@1.0.0";
-import * as jobs from "tenter:controller/jobs@1.0.0";
-import * as log from "tenter:controller/log@1.0.0";
-import * as records from "tenter:controller/records@1.0.0";
+import * as context from "tenter:controller/context@1.1.0";
+import * as crypto from "tenter:controller/crypto@1.1.0";
+import * as http from "tenter:controller/http@1.1.0";
+import * as jobs from "tenter:controller/jobs@1.1.0";
+import * as log from "tenter:controller/log@1.1.0";
+import * as passwords from "tenter:controller/passwords@1.1.0";
+import * as records from "tenter:controller/records@1.1.0";
+import * as tokens from "tenter:controller/tokens@1.1.0";
 
+import type { DigestAlgorithm } from "../crypto.js";
 import { isContainer } from "../document/pointer.js";
 import type { Host, HostRequest, HostResponse } from "../host.js";
 import type { Level } from "../log.js";
@@ -75,11 +79,40 @@ export class WasmHost implements Host {
     return this.#call(jobs.enqueue, name, payload);
   }
 
+  enqueueAt(name: string, payload: string, time: string): string {
+    return this.#call(jobs.enqueueAt, name, payload, time);
+  }
+
   send(request: HostRequest): HostResponse {
     return this.#call(http.send, request);
   }
 
   log(level: Level, message: string): void {
     this.#call(log.write, level, message);
+  }
+
+  hashPassword(password: string): string {
+    return this.#call(passwords.hash, password);
+  }
+
+  verifyPassword(password: string, hash: string | undefined): boolean {
+    return this.#call(passwords.verify, password, hash);
+  }
+
+  signToken(claims: string, seconds: number): string {
+    return this.#call(tokens.sign, claims, seconds);
+  }
+
+  // The copy is an instance of our realm's `Uint8Array`, here and in `hmac`.
+  digest(algorithm: DigestAlgorithm, data: Uint8Array): Uint8Array {
+    return new Uint8Array(this.#call(crypto.digest, algorithm, data));
+  }
+
+  hmac(algorithm: DigestAlgorithm, key: Uint8Array, data: Uint8Array): Uint8Array {
+    return new Uint8Array(this.#call(crypto.hmac, algorithm, key, data));
+  }
+
+  equal(a: Uint8Array, b: Uint8Array): boolean {
+    return this.#call(crypto.equal, a, b);
   }
 }

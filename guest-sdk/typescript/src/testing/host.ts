@@ -1,3 +1,4 @@
+import { type Bytes, toBase64, toBytes, toHex } from "../bytes.js";
 import { decode, encode } from "../document/held.js";
 import { isContainer, keysOf, lookUp, put } from "../document/pointer.js";
 import { InternalServerError } from "../errors.js";
@@ -5,6 +6,7 @@ import type { Host, HostRequest, HostResponse } from "../host.js";
 import { parseJson, stringifyJson } from "../json.js";
 import type { Level } from "../log.js";
 import type { Fields, Phase } from "../types.js";
+import { digest, equal, hmac } from "./crypto.js";
 
 export type Call = [call: string, ...args: unknown[]];
 export type LogLine = [level: Level, message: string];
@@ -12,6 +14,7 @@ export type LogLine = [level: Level, message: string];
 const DEFAULTS = {
   ...{ input: {}, session: {}, response_headers: {}, response_extras: {}, config: {} },
   ...{ data: null, existing: null, status: null, user: null, tenant_id: null, job: null },
+  ...{ filter: null, response: null },
   ...{ request_id: "test", now: "1970-01-01T00:00:00Z", phase: "before" },
   ...{ resource: "", action: "", method: "", path: "", path_params: {}, query: {}, headers: {} },
 };
@@ -19,6 +22,8 @@ const DEFAULTS = {
 const EVERY_PHASE: Phase[] = ["before", "after", "handler", "job"];
 const WRITABLE = new Map<string | undefined, Phase[]>([
   ["input", ["before"]],
+  ["filter", ["before"]],
+  ["response", ["after", "handler"]],
   ["data", ["after", "handler"]],
   ["status", ["handler"]],
   ["session", EVERY_PHASE],
@@ -26,15 +31,26 @@ const WRITABLE = new Map<string | undefined, Phase[]>([
   ["response_extras", EVERY_PHASE],
 ]);
 
+/** What the host has under `/body`. */
+function bodyOf(body: Bytes | null): Fields {
+  if (body === null) return { text: null, base64: null };
+
+  const bytes = toBytes(body);
+  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  return { text: equal(toBytes(text), bytes) ? text : null, base64: toBase64(bytes) };
+}
+
 /** The host as a unit test sees it: a JSON document, and answers that the test supplies. */
 export class FakeHost implements Host {
   readonly calls: Call[] = [];
   readonly logs: LogLine[] = [];
   readonly #answers = new Map<string, unknown[]>();
   readonly #document: Fields;
+  readonly #body: Fields;
   readonly #phase: Phase | undefined;
 
-  constructor(document: Fields) {
+  constructor({ body = null, ...document }: Fields) {
+    this.#body = bodyOf(body as Bytes | null);
     this.#document = parseJson(stringifyJson({ ...DEFAULTS, ...document }));
     this.#phase = document.phase as Phase | undefined;
   }
@@ -53,7 +69,8 @@ export class FakeHost implements Host {
   }
 
   read(pointer: string): string | undefined {
-    return encode(lookUp(this.#document, keysOf(pointer)));
+    const keys = keysOf(pointer);
+    return encode(lookUp(keys[0] === "body" ? { body: this.#body } : this.#document, keys));
   }
 
   write(pointer: string, json: string | undefined): void {
@@ -65,6 +82,8 @@ export class FakeHost implements Host {
     if (this.#phase && !phases.includes(this.#phase)) {
       throw refusal(`it is not writable in the ${this.#phase} phase`);
     }
+    if (keys[0] === "response" && keys.length > 1) throw refusal("it is set whole");
+
     let value = decode(json);
     if (keys.length === 1) {
       const empty = lookUp(DEFAULTS, keys);
@@ -108,6 +127,10 @@ export class FakeHost implements Host {
     return String(this.#answer(`enqueue ${name}`, parseJson(payload)));
   }
 
+  enqueueAt(name: string, payload: string, time: string): string {
+    return String(this.#answer(`enqueue ${name}`, parseJson(payload), time));
+  }
+
   send(request: HostRequest): HostResponse {
     const answer = this.#answer(`send ${request.url}`, {
       method: request.method,
@@ -125,4 +148,21 @@ export class FakeHost implements Host {
   log(level: Level, message: string): void {
     this.logs.push([level, message]);
   }
+
+  hashPassword(password: string): string {
+    return `fake-hash:${toHex(toBytes(password))}`;
+  }
+
+  verifyPassword(password: string, hash: string | undefined): boolean {
+    return hash === this.hashPassword(password);
+  }
+
+  signToken(claims: string, seconds: number): string {
+    this.calls.push(["sign token", parseJson(claims), seconds]);
+    return `fake-token:${claims}`;
+  }
+
+  readonly digest = digest;
+  readonly hmac = hmac;
+  readonly equal = equal;
 }

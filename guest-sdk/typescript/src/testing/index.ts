@@ -10,7 +10,11 @@ import { type Call, FakeHost, type LogLine } from "./host.js";
 
 export type { Call, LogLine };
 
-/** A made-up context, with scripted answers to the host's calls. */
+/**
+ * A made-up context, with scripted answers to the host's calls. Passwords, tokens and digests need
+ * none: a fake hash verifies its own password, a token is `fake-token:` and its claims, and digests
+ * are real.
+ */
 export class FakeContext<Row = Fields, Data = Row, Input = Partial<Row>> extends Context<
   Row,
   Data,
@@ -20,7 +24,8 @@ export class FakeContext<Row = Fields, Data = Row, Input = Partial<Row>> extends
 
   /**
    * @param document The members of the context by the host's names, such as `{ input, user,
-   * path_params }`. With a `phase`, only what that phase may write is writable.
+   * path_params }`. With a `phase`, only what that phase may write is writable. `body` is the raw
+   * body, as a string or bytes.
    */
   constructor(document: Fields = {}) {
     const host = new FakeHost(document);

@@ -1,11 +1,14 @@
 import {
+  type Claims,
   type Context,
+  type DigestAlgorithm,
   type Fields,
   type Id,
   type Integer,
   type Level,
   type Query,
   TenterError,
+  UnauthorizedError,
 } from "tenter-sdk";
 
 import { failure } from "./failures.js";
@@ -36,6 +39,12 @@ const results: Verbs = {
   update: (ctx, resource: string, id: Id, body: Fields) => ctx.records(resource).update(id, body),
   query: (ctx, name: string, params: unknown[]) => ctx.query(name, params),
   enqueue: (ctx, name: string, payload: unknown) => ctx.enqueue(name, payload),
+  enqueue_at: (ctx, name: string, payload: unknown, time: string) =>
+    ctx.enqueueAt(name, payload, new Date(time)),
+  hash: (ctx, password: string) => ctx.passwords.hash(password),
+  verify: (ctx, password: string, hash: string | null) => ctx.passwords.verify(password, hash),
+  sign: (ctx, claims: Claims, seconds: number) => ctx.tokens.sign(claims, seconds),
+  digest: (ctx, algorithm: DigestAlgorithm, text: string) => ctx.crypto.digestHex(algorithm, text),
   send(ctx, method: string, url: string, headers: Record<string, string>, body: string) {
     const response = ctx.send(url, { method, headers, body });
     return {
@@ -52,6 +61,13 @@ const actions: Verbs = {
   delete: (ctx, resource: string, id: Id) => ctx.records(resource).delete(id),
   log: (ctx, level: Level, text: string) => ctx.log[level](text),
   print: (_ctx, text: string) => console.log(text),
+  webhook(ctx, key: string, from: string) {
+    const expected = ctx.crypto.hmacHex("sha256", key, ctx.bodyBytes ?? "");
+    if (!ctx.crypto.equal(expected, ctx.get<string>(from) ?? "")) throw new UnauthorizedError();
+  },
+  narrow: (ctx, filter: Fields) => ctx.narrow(filter),
+  echo: (ctx, contentType: string) => ctx.respondWith(contentType, ctx.bodyBytes ?? ""),
+  redirect: (ctx, url: string) => ctx.redirect(url),
   fail(_ctx, tag: string, payload: unknown) {
     throw failure(tag, payload);
   },

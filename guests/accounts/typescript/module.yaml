@@ -1,0 +1,5 @@
+  plugins/accounts.wasm:
+    source: hooks/src/accounts.ts
+    write: [users]
+    sensitive: [users.password_hash]
+    tokens: [member]
