@@ -20,6 +20,7 @@ mod existing;
 mod failover;
 mod faults;
 mod fields;
+mod filters;
 mod frozen;
 mod handlers;
 mod hooks;
@@ -45,6 +46,7 @@ mod replay;
 mod rows;
 mod sandbox;
 mod saving;
+mod search;
 mod shop;
 #[path = "soaking/mod.rs"]
 mod soak;

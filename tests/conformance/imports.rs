@@ -105,3 +105,32 @@ pub fn decimals_and_composite_keys_pass_through_exactly(language: &str) {
     let note = server.post("/v1/notes", json!({"title": "t"})).after(steps).data(201);
     assert_eq!((&note["got"], &note["count"]), (&json!({"n": i64::MAX, "price": long}), &json!(1)));
 }
+
+pub fn a_find_takes_or_groups_includes_and_counts(language: &str) {
+    let fields = "id: { type: integer, primary: true, required: true }
+                  name: { type: string }\nparent_id: { type: integer, ref: nodes.id }";
+    let relations = "relations:
+  parent: { resource: nodes, type: belongs_to, key: parent_id }
+  children: { resource: nodes, type: has_many, foreign_key: parent_id }";
+    let nodes = resource("nodes", fields) + relations;
+    let server = notes(language).resource(nodes).settings("read: [nodes]").serve();
+    let [root, branch, _] =
+        [(1, "Root", None), (2, "Été", Some(1)), (3, "a,b", Some(2))].map(|(id, name, parent)| {
+            server.post("/v1/nodes", json!({"id": id, "name": name, "parent_id": parent})).data(201)
+        });
+
+    let filter =
+        json!({"or": [{"parent_id": {"null": true}}, {"parent.name": {"starts_with": "éT"}}]});
+    let steps = json!([
+        ["set", "/data", {}],
+        ["find", "nodes", {"filter": filter, "sort": ["id"], "include": ["parent.parent"], "count": ["children"]}, "/data/found"],
+        ["count", "nodes", {"filter": {"name": {"not_in": ["a,b"]}}}, "/data/count"],
+    ]);
+    let seen = server.get("/v1/notes").after(steps).data(200);
+
+    let mut parent = branch;
+    parent["parent"] = root;
+    assert_eq!(column(&seen["found"], "parent"), json!([null, parent]));
+    assert_eq!(column(&seen["found"], "children_count"), json!([1, 0]));
+    assert_eq!(seen["count"], 2);
+}

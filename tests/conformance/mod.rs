@@ -103,6 +103,7 @@ suite!(
     failures::a_runaway_guest_is_stopped,
     imports::a_hook_queues_a_job_that_calls_out_and_then_writes,
     imports::decimals_and_composite_keys_pass_through_exactly,
+    imports::a_find_takes_or_groups_includes_and_counts,
     imports::a_recorded_call_replays_to_the_same_result,
     imports::records_are_read_and_written_in_the_requests_transaction,
 ]);

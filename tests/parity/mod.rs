@@ -1,5 +1,8 @@
 //! Seeded random requests, sent to both databases.
 
+mod filters;
+mod model;
+
 mod once {
     use std::cmp::Ordering;
 
@@ -107,13 +110,17 @@ endpoints:
         let field = ["s", "i", "f", "b", "t", "d", "e", "a", "p"].choose(rng).unwrap();
         let compared = value(if *field == "a" { "s" } else { field }, rng);
         let text = escape(&compared.as_str().map_or(compared.to_string(), String::from));
-        let op = ["eq", "ne", "gt", "gte", "lt", "lte", "in"].choose(rng).unwrap();
+        let op = ["eq", "ne", "gt", "gte", "lt", "lte", "in", "not_in", "contains", "ends_with"]
+            .choose(rng)
+            .unwrap();
         let word = escape(["a", "b A", "ÉA", "é", "10", "ß"].choose(rng).unwrap());
         for (share, part) in [
             (0.7, format!("filter[{field}][{op}]={text}")),
             (0.2, format!("search={word}")),
             (0.2, "offset=2".into()),
             (0.2, "include=up,down".into()),
+            (0.2, "count=down".into()),
+            (0.1, format!("filter[{field}][null]=false")),
         ] {
             query.extend(rng.random_bool(share).then(|| format!("&{part}")));
         }

@@ -1,5 +1,7 @@
 //! References and `include`.
 
+mod paths;
+
 use crate::support::*;
 
 fn app(comment_endpoints: &str) -> App {
