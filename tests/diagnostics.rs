@@ -119,6 +119,11 @@ mod once {
         ("TN015", "", "  a: { type: uuid, ref: »notes.key }"),
         ("TN015", "", "  a: { type: string, ref: »notes.a }"),
         (
+            "TN016",
+            "",
+            "relations: { a: { resource: notes, type: »many_to_many, key: id, foreign_key: id } }",
+        ),
+        (
             "TN020",
             "",
             "endpoints: { get: { auth: public, controller: { after: »'wasm:absent.wasm' } } }",

@@ -151,3 +151,56 @@ fn a_declared_query_hides_a_sensitive_column_under_its_own_name() {
     ]]));
     assert_eq!(created.data(201)["rows"], json!([{"title": "t"}]));
 }
+
+#[test]
+fn foreign_keys_give_on_delete_and_a_link_table_gives_many_to_many() {
+    let app = App::new().with_sql(
+        "CREATE TABLE posts (id integer PRIMARY KEY);
+         CREATE TABLE tags (id integer PRIMARY KEY);
+         CREATE TABLE post_tags (post_id integer NOT NULL REFERENCES posts ON DELETE CASCADE,
+                                 tag_id integer NOT NULL REFERENCES tags, PRIMARY KEY (post_id, tag_id));
+         CREATE TABLE pins (id integer PRIMARY KEY, label text, post_id integer REFERENCES posts ON DELETE SET NULL,
+                            tag_id integer REFERENCES tags);
+         INSERT INTO posts VALUES (1), (2);
+         INSERT INTO tags VALUES (7);
+         INSERT INTO post_tags VALUES (1, 7), (2, 7);
+         INSERT INTO pins VALUES (1, 'a', 1, NULL)",
+    );
+    app.stdout(&["pull", "--write"]);
+    assert_has(&app.read("resources/post_tags.yaml"), "on_delete: cascade");
+    assert_has(&app.read("resources/pins.yaml"), "on_delete: set_null");
+    assert_eq!(app.read("resources/posts.yaml").matches("many_to_many").count(), 1);
+
+    let server = app.serve();
+    let admin = server.user("admin", 1, None);
+    assert_eq!(admin.get("/v1/posts/1?include=tags").data(200)["tags"], json!([{"id": 7}]));
+    admin.delete("/v1/tags/7").error(409);
+    admin.delete("/v1/posts/1").expect(204);
+    assert_eq!(admin.get("/v1/tags/7?include=posts").data(200)["posts"], json!([{"id": 2}]));
+    assert_eq!(admin.get("/v1/pins/1").data(200)["post_id"], json!(null));
+}
+
+#[test]
+fn columns_and_indexes_that_ignore_case_give_ignore_case() {
+    let app = App::new().with_sql(&format!(
+        "{}CREATE TABLE people (id int PRIMARY KEY, email {} UNIQUE, nick text, code text UNIQUE);
+         CREATE UNIQUE INDEX by_nick ON people (lower(nick));
+         INSERT INTO people VALUES (1, 'Kim@a.b', 'Kim', 'Kim')",
+        either("", "CREATE EXTENSION citext;"),
+        either("text COLLATE NOCASE", "citext"),
+    ));
+    let before = app.schema();
+    app.stdout(&["pull", "--write"]);
+    let yaml = app.read("resources/people.yaml");
+    assert_eq!(yaml.matches("ignore_case: true").count(), 2, "{yaml}");
+
+    let server = app.serve();
+    let admin = server.user("admin", 1, None);
+    for (field, value) in [("email", "KIM@A.B"), ("nick", "KIM"), ("code", "Kim")] {
+        let error = admin.post("/v1/people", json!({"id": 2, field: value})).error(409);
+        assert_eq!(column(&error["details"], "field"), json!([field]));
+    }
+    admin.post("/v1/people", json!({"id": 2, "code": "KIM"})).data(201);
+    assert_eq!(column(&admin.get("/v1/people?filter[email]=kim@A.b").data(200), "id"), json!([1]));
+    assert_eq!(app.schema(), before);
+}
