@@ -43,6 +43,38 @@ class CallsTest < Minitest::Test
     assert_equal [["query reserve", ["p1", 2]], ["enqueue mail", { "to" => "kim" }]], @ctx.calls
   end
 
+  def test_a_job_may_be_due_later
+    @ctx.answering("enqueue_at mail", "j1")
+
+    assert_equal "j1", @ctx.enqueue_at(@ctx.now + 60, :mail, to: "kim")
+    assert_equal [["enqueue_at mail", [{ "to" => "kim" }, "2000-01-01T00:01:00Z"]]], @ctx.calls
+  end
+
+  def test_a_password_matches_its_own_hash_only
+    hash = @ctx.hash_password("correct horse")
+
+    assert @ctx.verify_password("correct horse", hash)
+    refute @ctx.verify_password("wrong", hash)
+    refute @ctx.verify_password("correct horse", nil)
+  end
+
+  def test_a_token_has_its_claims_and_its_life
+    assert_equal '{"claims":{"sub":7},"seconds":60}', @ctx.sign_token({ sub: 7 }, expires_in: 60)
+  end
+
+  def test_digests_are_bytes_or_hex
+    assert_equal "a9993e364706816aba3e25717850c26c9cd0d89d", @ctx.crypto.digest_hex(:sha1, "abc")
+    assert_equal "\xCB\x00\x75".b, @ctx.crypto.digest(:sha384, "abc")[0, 3]
+    assert_equal "73779c461c1e36abd34ad6e390e2c7705d7d69a0d8e73326267db2941c668b94",
+                 @ctx.crypto.hmac_hex(:sha256, "key", "\xFF\0")
+    assert_raises(Tenter::Internal) { @ctx.crypto.digest(:md5, "abc") }
+  end
+
+  def test_strings_are_compared_as_bytes
+    assert @ctx.crypto.secure_compare("é", "é".b)
+    refute @ctx.crypto.secure_compare("ab", "a")
+  end
+
   def test_json_is_sent_with_its_content_type
     @ctx.answering("send #{URL}", Tenter::Response.new(201, headers: { "etag" => "e" }, body: '["é"]'))
     response = @ctx.http.post(URL, json: { a: 1 })

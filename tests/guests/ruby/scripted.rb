@@ -30,6 +30,10 @@ class Player
     in ["throw", text] then raise text
     in ["try", inner, to] then attempt(inner, to)
     in ["delete", resource, id] then ctx.records(resource).delete(id)
+    in ["webhook", key, from] then check_signature(key, ctx.get(from).to_s)
+    in ["narrow", filter] then ctx.narrow(filter)
+    in ["echo", content_type] then ctx.respond_with(content_type, ctx.body.to_s)
+    in ["redirect", url] then ctx.redirect(url)
     in ["spin"] then loop { nil }
     in ["recurse"] then act(step)
     in ["grow"] then (1..).map { "x" * (1 << 20) }
@@ -42,6 +46,11 @@ class Player
   rescue StandardError => e
     error = Tenter::Error.find(e) or raise
     ctx.set(to, { code: error.code, message: error.message, details: error.details })
+  end
+
+  def check_signature(key, signature)
+    expected = ctx.crypto.hmac_hex(:sha256, key, ctx.body.to_s)
+    raise Tenter::Unauthorized unless ctx.crypto.secure_compare(expected, signature)
   end
 
   # The steps that have a result, without their `TO`.
@@ -66,10 +75,22 @@ class Player
     in ["update", resource, id, body] then ctx.records(resource).update(id, body)
     in ["query", name, params] then ctx.query(name, *params)
     in ["enqueue", name, payload] then ctx.enqueue(name, payload)
+    in ["enqueue_at", name, payload, time] then ctx.enqueue_at(parse_time(time), name, payload)
+    in ["hash", password] then ctx.hash_password(password)
+    in ["verify", password, hash] then ctx.verify_password(password, hash)
+    in ["sign", claims, seconds] then ctx.sign_token(claims, expires_in: seconds)
+    in ["digest", algorithm, text] then ctx.crypto.digest_hex(algorithm, text)
     in ["send", method, url, headers, body]
       response = ctx.http.request(method, url, headers:, body:)
       { status: response.status, headers: response.headers.to_h, body: response.text }
     end
+  end
+
+  # Text that is no time is left for the host to refuse.
+  def parse_time(text)
+    Time.iso8601(text)
+  rescue ArgumentError
+    text
   end
 
   def failure(tag, argument)

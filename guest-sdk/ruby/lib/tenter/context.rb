@@ -1,7 +1,9 @@
 # frozen_string_literal: true
 
 require_relative "codec"
+require_relative "crypto"
 require_relative "document"
+require_relative "filter"
 require_relative "http"
 require_relative "records"
 
@@ -64,7 +66,7 @@ module Tenter
       set("/response_extras", members)
     end
 
-    # A handler's 2xx status.
+    # A handler's 2xx or 3xx status.
     def status = get("/status")
 
     def status=(status)
@@ -78,6 +80,27 @@ module Tenter
       nil
     end
 
+    # Sends a String's bytes in place of JSON. The endpoint lists the type under `produces`.
+    def respond_with(content_type, content)
+      text = content.dup.force_encoding(Encoding::UTF_8)
+      set("/response", text.valid_encoding? ? { content_type:, text: } : { content_type:, base64: [text].pack("m0") })
+    end
+
+    # A handler's answer that leads elsewhere.
+    def redirect(url, status: 303)
+      self.status = status
+      set("/response_headers/location", url.to_s)
+    end
+
+    # In a list's before hook, keeps to the rows that match this filter as well as any earlier one.
+    def narrow(filter) = set("/filter", Filter.both(get("/filter") || {}, Codec.parse(Codec.generate(filter))))
+
+    # The bytes of the body as it came, on an endpoint with `accepts`; otherwise nil.
+    def body = get("/body/base64")&.unpack1("m")
+
+    # The same as text, or nil if it is not UTF-8.
+    def body_text = fact("/body/text")
+
     # On a route with `:id`, or in a job that subscribes to an update, the row before any change.
     def existing = fact("/existing")
 
@@ -87,6 +110,8 @@ module Tenter
     end
 
     def path_params = fact("/path_params") || {}.freeze
+
+    # Strings, but for those that the endpoint's `query` gives a type.
     def query_params = fact("/query") || {}.freeze
 
     # This module's own `config`.
@@ -152,6 +177,24 @@ module Tenter
     # Queues a job that starts once the request has committed, and gives its id.
     def enqueue(job, payload = {}) = @host.call("jobs.enqueue", job.to_s, Codec.generate(payload)).first
 
+    # Queues a job that is not due until a Time, or RFC 3339 text, and gives its id.
+    def enqueue_at(time, job, payload = {})
+      @host.call("jobs.enqueue-at", job.to_s, Codec.generate(payload), Codec.plain(time).to_s).first
+    end
+
+    # An Argon2id hash with a new salt. The host makes it, off the hook's clock.
+    def hash_password(password) = @host.call("passwords.hash", password.to_str).first
+
+    # Takes an Argon2 or a bcrypt hash. With nil it takes as long, and is false.
+    def verify_password(password, hash) = @host.call("passwords.verify", password.to_str, *hash&.to_str).first == "true"
+
+    # A token that this app accepts for `expires_in` seconds. The claims are `sub`, and perhaps `role` or
+    # `roles`, `tenant_id`, and any others.
+    def sign_token(claims, expires_in:)
+      @host.call("tokens.sign", Codec.generate(claims), Integer(expires_in).to_s).first
+    end
+
+    def crypto = Crypto.new(@host)
     def http = HTTP.new(@host)
 
     # Ruby puts this in messages, where the request's data should not be.

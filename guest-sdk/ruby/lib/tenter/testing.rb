@@ -10,11 +10,13 @@ module Tenter
   #   ctx = Tenter.run(:prepare, Tenter::FakeContext.new(input: { title: "Tea" }))
   #
   # Given a `phase`, it refuses writes to the members that the host keeps from that phase.
+  # `body` is a String of the raw bytes. Its hashes are quick, and its tokens are the JSON of `{ claims:, seconds: }`.
   class FakeContext < Context
     DEFAULTS = {
       input: {}, data: nil, existing: nil, session: {}, response_headers: {}, response_extras: {}, status: nil,
       user: nil, tenant_id: nil, request_id: "test", now: Time.utc(2000), phase: nil,
-      resource: "", action: "", method: "", path: "", path_params: {}, query: {}, headers: {}, config: {}, job: nil
+      resource: "", action: "", method: "", path: "", path_params: {}, query: {}, headers: {}, config: {}, job: nil,
+      filter: nil, response: nil, body: nil
     }.freeze
     private_constant :DEFAULTS
 
@@ -24,6 +26,7 @@ module Tenter
 
       members = DEFAULTS.merge(members)
       members[:headers] = members[:headers].transform_keys { |name| name.to_s.downcase }
+      members[:body] = raw_body(members[:body])
       super(FakeHost.new(FakeDocument.new(members)))
     end
 
@@ -38,5 +41,14 @@ module Tenter
 
     # The calls made so far, named as for `answering`, each with its arguments.
     def calls = @host.calls.dup
+
+    private
+
+    def raw_body(bytes)
+      return { text: nil, base64: nil } unless bytes
+
+      text = bytes.dup.force_encoding(Encoding::UTF_8)
+      { text: (text if text.valid_encoding?), base64: [bytes].pack("m0") }
+    end
   end
 end

@@ -11,7 +11,9 @@ module Tenter
     ANY_PHASE = [nil, "before", "after", "handler", "job"].freeze
     WRITABLE = {
       "input" => [nil, "before"],
+      "filter" => [nil, "before"],
       "data" => [nil, "after", "handler"],
+      "response" => [nil, "after", "handler"],
       "status" => [nil, "handler"],
       "session" => ANY_PHASE,
       "response_headers" => ANY_PHASE,
@@ -65,7 +67,7 @@ module Tenter
     def index?(list, key) = key.match?(/\A(0|[1-9]\d*)\z/) && key.to_i < list.size
 
     def write_member(pointer, member, value)
-      is_object = !%w[data status].include?(member)
+      is_object = !%w[data status filter response].include?(member)
       value = (is_object ? {} : nil) if value.equal?(ABSENT)
       refuse(pointer, "it must be an object") if is_object && !value.is_a?(Hash)
 

@@ -1,6 +1,9 @@
 # frozen_string_literal: true
 
+require "openssl"
+
 require_relative "../codec"
+require_relative "../errors"
 require_relative "../http"
 
 module Tenter
@@ -25,6 +28,13 @@ module Tenter
       when "context.set" then write(*arguments)
       when "http.send" then send_request(*arguments)
       when "jobs.enqueue" then [answer("enqueue #{arguments[0]}", Codec.parse(arguments[1])).to_s]
+      when "jobs.enqueue-at" then enqueue_at(*arguments)
+      when "passwords.hash" then [fake_hash(arguments[0])]
+      when "passwords.verify" then [(fake_hash(arguments[0]) == arguments[1]).to_s]
+      when "tokens.sign" then [Codec.generate({ claims: Codec.parse(arguments[0]), seconds: Integer(arguments[1]) })]
+      when "crypto.digest" then [OpenSSL::Digest.digest(algorithm(arguments[1]), arguments[0])]
+      when "crypto.hmac" then [OpenSSL::HMAC.digest(algorithm(arguments[2]), arguments[0], arguments[1])]
+      when "crypto.equal" then [(arguments[0] == arguments[1]).to_s]
       else call_records(operation.delete_prefix("records."), *arguments)
       end
     end
@@ -34,6 +44,16 @@ module Tenter
     def write(*arguments)
       @document.write(*arguments)
       []
+    end
+
+    def enqueue_at(job, payload, time) = [answer("enqueue_at #{job}", [Codec.parse(payload), time]).to_s]
+
+    def fake_hash(password) = "fake$#{OpenSSL::Digest.hexdigest("sha256", password)}"
+
+    def algorithm(name)
+      return name if %w[sha1 sha256 sha384 sha512].include?(name)
+
+      raise Internal, "an algorithm is sha1, sha256, sha384 or sha512"
     end
 
     def call_records(verb, subject, first, second = nil)
