@@ -5,8 +5,11 @@ declare(strict_types=1);
 namespace Tenter;
 
 use DateTimeImmutable;
+use DateTimeInterface;
 use Error;
+use SensitiveParameter;
 use Tenter\Internal\Document;
+use Tenter\Internal\Filter;
 use Tenter\Internal\Held;
 use Tenter\Internal\Host;
 use Tenter\Internal\Http;
@@ -26,12 +29,15 @@ use TypeError;
  * @property View<array<string, mixed>> $session Passed from hook to hook within the request.
  * @property View<array<string, string|list<string>>> $responseHeaders
  * @property View<array<string, mixed>> $responseExtras Added to the response's `data`, and never stored.
- * @property int|null $status A handler's 2xx status.
+ * @property int|null $status A handler's 2xx or 3xx status.
+ * @property-read string|null $body The bytes of the body as it came, on an endpoint with `accepts`.
+ * @property-read string|null $bodyText The same, or null if they are not UTF-8.
+ * @property-read Crypto $crypto
  * @property-read View<Row>|null $existing The row before any change, on a route with `:id` or in a subscriber to
  *     an update.
  * @property-read View<array<string, string>> $headers By a name in any case. Credentials need a grant.
  * @property-read View<array<string, string>> $pathParams
- * @property-read View<array<string, string>> $queryParams
+ * @property-read View<array<string, mixed>> $queryParams Strings, but for those that the endpoint's `query` types.
  * @property-read View<array<string, mixed>> $config This module's own `config`.
  * @property-read User|null $user
  * @property-read list<string> $roles An anonymous caller has none.
@@ -101,6 +107,31 @@ class Context
         $this->set('/data', $data);
     }
 
+    /** Sends text or bytes in place of JSON. The endpoint lists the type under `produces`. */
+    public function respondWith(string $contentType, string $content): void
+    {
+        $member = preg_match('//u', $content) ? ['text' => $content] : ['base64' => base64_encode($content)];
+        $this->set('/response', ['content_type' => $contentType, ...$member]);
+    }
+
+    /** A handler's answer that leads elsewhere. */
+    public function redirect(string $url, int $status = 303): void
+    {
+        $this->set('/status', $status);
+        $this->set('/response_headers/location', $url);
+    }
+
+    /**
+     * In a list's before hook, keeps to the rows that match this filter as well as any earlier one.
+     *
+     * @param array<string, mixed> $filter As `find` takes it.
+     */
+    public function narrow(array $filter): void
+    {
+        $both = Filter::both((array) $this->get('/filter'), Json::decodeArray(Json::encodeObject($filter)));
+        $this->document->write('/filter', Json::encodeObject($both));
+    }
+
     /** @return Records<array<string, mixed>> */
     public function records(string $resource): Records
     {
@@ -121,6 +152,35 @@ class Context
     public function enqueue(string $job, mixed $payload = []): string
     {
         return $this->host->call('jobs.enqueue', $job, Json::encodeObject($payload))[0];
+    }
+
+    /** Queues a job that is not due until a time, which as text is in RFC 3339, and gives its id. */
+    public function enqueueAt(DateTimeInterface|string $time, string $job, mixed $payload = []): string
+    {
+        $due = is_string($time) ? $time : Json::timestamp($time);
+        return $this->host->call('jobs.enqueue-at', $job, Json::encodeObject($payload), $due)[0];
+    }
+
+    /** An Argon2id hash with a new salt. The host makes it, off the hook's clock. */
+    public function hashPassword(#[SensitiveParameter] string $password): string
+    {
+        return $this->host->call('passwords.hash', $password)[0];
+    }
+
+    /** Takes an Argon2 or a bcrypt hash. With null it takes as long, and is false. */
+    public function verifyPassword(#[SensitiveParameter] string $password, ?string $hash): bool
+    {
+        return $this->host->call('passwords.verify', $password, ...(array) $hash)[0] === 'true';
+    }
+
+    /**
+     * A token that this app accepts for that many seconds. It needs the `tokens` grant.
+     *
+     * @param array<string, mixed> $claims `sub`, and perhaps `role` or `roles`, `tenant_id`, and any others.
+     */
+    public function signToken(array $claims, int $seconds): string
+    {
+        return $this->host->call('tokens.sign', Json::encodeObject($claims), (string) $seconds)[0];
     }
 
     /**
@@ -176,6 +236,9 @@ class Context
     private function readMember(string $name): mixed
     {
         return match ($name) {
+            'body' => $this->readBody(),
+            'bodyText' => $this->get('/body/text'),
+            'crypto' => new Crypto($this->host),
             'existing' => $this->readExisting(),
             'headers' => new View($this->document, '/headers', ignoresCase: true),
             'pathParams' => new View($this->document, '/path_params'),
@@ -209,6 +272,12 @@ class Context
         // Most rows have an `id`, which shows that there is a row without fetching it.
         $isThere = $this->get('/existing/id') !== null || $this->get('/existing') !== null;
         return $isThere ? new View($this->document, '/existing') : null;
+    }
+
+    private function readBody(): ?string
+    {
+        $base64 = $this->get('/body/base64');
+        return $base64 === null ? null : base64_decode($base64);
     }
 
     private function readUser(): ?User

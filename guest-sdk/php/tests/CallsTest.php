@@ -39,6 +39,40 @@ final class CallsTest extends TestCase
         $this->assertSame([['query total', [1, 'a']], ['enqueue mail', ['to' => 'kim']]], $ctx->calls());
     }
 
+    public function testAJobMayBeDueLater(): void
+    {
+        $ctx = (new FakeContext())->answering('enqueue_at mail', 'j1');
+        $this->assertSame('j1', $ctx->enqueueAt($ctx->now->modify('+1 minute'), 'mail', ['to' => 'kim']));
+        $this->assertSame([['enqueue_at mail', [['to' => 'kim'], '2000-01-01T00:01:00Z']]], $ctx->calls());
+    }
+
+    public function testAPasswordMatchesItsOwnHashOnly(): void
+    {
+        $ctx = new FakeContext();
+        $hash = $ctx->hashPassword('correct horse');
+
+        $this->assertTrue($ctx->verifyPassword('correct horse', $hash));
+        $this->assertFalse($ctx->verifyPassword('wrong', $hash));
+        $this->assertFalse($ctx->verifyPassword('correct horse', null));
+    }
+
+    public function testATokenHasItsClaimsAndItsLife(): void
+    {
+        $this->assertSame('{"claims":{"sub":7},"seconds":60}', (new FakeContext())->signToken(['sub' => 7], 60));
+    }
+
+    public function testDigestsAreBytesOrHex(): void
+    {
+        $crypto = (new FakeContext())->crypto;
+        $this->assertSame('a9993e364706816aba3e25717850c26c9cd0d89d', $crypto->digestHex('sha1', 'abc'));
+        $this->assertStringStartsWith("\xCB\x00\x75", $crypto->digest('sha384', 'abc'));
+        $this->assertSame(hash_hmac('sha256', "\xFF\0", 'key'), $crypto->hmacHex('sha256', 'key', "\xFF\0"));
+        $this->assertSame([true, false], [$crypto->equals('a', 'a'), $crypto->equals('0e1', '0e2')]);
+
+        $this->expectExceptionMessage('an algorithm is sha1, sha256, sha384 or sha512');
+        $crypto->digest('md5', 'abc');
+    }
+
     public function testJsonIsSentWithItsType(): void
     {
         $url = 'https://example.com/';

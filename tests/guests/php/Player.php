@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Scripted;
 
+use DateTimeImmutable;
 use RuntimeException;
 use Tenter;
 use Throwable;
@@ -36,6 +37,10 @@ final class Player
             'throw' => throw new RuntimeException($arguments[0]),
             'try' => $this->attempt(...$arguments),
             'delete' => $this->ctx->records($arguments[0])->delete($arguments[1]),
+            'webhook' => $this->checkSignature(...$arguments),
+            'narrow' => $this->ctx->narrow((array) $arguments[0]),
+            'echo' => $this->ctx->respondWith($arguments[0], $this->ctx->body ?? ''),
+            'redirect' => $this->ctx->redirect($arguments[0]),
             'spin' => self::spin(),
             'recurse' => $this->act($verb),
             'grow' => self::grow(),
@@ -64,6 +69,11 @@ final class Player
             'find', 'count' => $ctx->records($subject)->$verb(...json_decode(json_encode($arguments[0]), true)),
             'query' => $ctx->query($subject, ...$arguments[0]),
             'enqueue' => $ctx->enqueue($subject, $arguments[0]),
+            'enqueue_at' => $ctx->enqueueAt(self::parseTime($arguments[1]), $subject, $arguments[0]),
+            'hash' => $ctx->hashPassword($subject),
+            'verify' => $ctx->verifyPassword($subject, $arguments[0]),
+            'sign' => $ctx->signToken((array) $subject, $arguments[0]),
+            'digest' => $ctx->crypto->digestHex($subject, $arguments[0]),
             'send' => $this->send($subject, ...$arguments),
         };
     }
@@ -92,6 +102,20 @@ final class Player
             'headers' => (object) array_map(fn (array $values): string => $values[0], $response->headers),
             'body' => $response->body,
         ];
+    }
+
+    private function checkSignature(string $key, string $from): void
+    {
+        $expected = $this->ctx->crypto->hmacHex('sha256', $key, $this->ctx->body ?? '');
+        if (!$this->ctx->crypto->equals($expected, $this->ctx->get($from) ?? '')) {
+            throw new Tenter\Unauthorized();
+        }
+    }
+
+    /** Text that is no time is left for the host to refuse. */
+    private static function parseTime(string $text): DateTimeImmutable|string
+    {
+        return DateTimeImmutable::createFromFormat(DATE_RFC3339, $text) ?: $text;
     }
 
     private static function failure(string $tag, mixed $argument): Tenter\Exception

@@ -48,6 +48,11 @@ final class Json
         return $value === [] ? '{}' : self::encode($value);
     }
 
+    public static function timestamp(DateTimeInterface $time): string
+    {
+        return $time->format($time->format('u') === '000000' ? 'Y-m-d\TH:i:sp' : 'Y-m-d\TH:i:s.up');
+    }
+
     private static function fromObjects(mixed $value): mixed
     {
         if (!\is_array($value) && !$value instanceof stdClass) {
@@ -93,10 +98,5 @@ final class Json
             $value instanceof \Closure => throw new JsonException('a Closure has no JSON form'),
             default => (object) self::toPlain(\get_object_vars($value), $depth),
         };
-    }
-
-    private static function timestamp(DateTimeInterface $time): string
-    {
-        return $time->format($time->format('u') === '000000' ? 'Y-m-d\TH:i:sp' : 'Y-m-d\TH:i:s.up');
     }
 }

@@ -14,6 +14,7 @@ use Tenter\Internal\Json;
  *
  * It is made of the members that the test names: `new FakeContext(input: […], user: new User('u1'))`.
  * Given a `phase`, it refuses writes to the members that the host keeps from that phase.
+ * `body` is a string of the raw bytes. Its hashes are quick, and its tokens are the JSON of `{claims, seconds}`.
  *
  * @extends Context<array<string, mixed>, array<string, mixed>>
  */
@@ -43,6 +44,9 @@ final class FakeContext extends Context
         'headers' => ['headers', []],
         'config' => ['config', []],
         'job' => ['job', null],
+        'filter' => ['filter', null],
+        'response' => ['response', null],
+        'body' => ['body', null],
     ];
 
     private readonly FakeHost $fake;
@@ -50,6 +54,7 @@ final class FakeContext extends Context
     public function __construct(mixed ...$members)
     {
         $members['headers'] = array_change_key_case($members['headers'] ?? []);
+        $members['body'] = self::rawBody($members['body'] ?? null);
 
         $document = array_column(self::MEMBERS, 1, 0);
         foreach ($members as $name => $value) {
@@ -97,5 +102,14 @@ final class FakeContext extends Context
     public function calls(): array
     {
         return $this->fake->calls;
+    }
+
+    /** @return array{text: string|null, base64: string|null} */
+    private static function rawBody(?string $bytes): array
+    {
+        if ($bytes === null) {
+            return ['text' => null, 'base64' => null];
+        }
+        return ['text' => preg_match('//u', $bytes) ? $bytes : null, 'base64' => base64_encode($bytes)];
     }
 }

@@ -16,7 +16,9 @@ final class FakeDocument
     private const ANY_PHASE = ['before', 'after', 'handler', 'job'];
     private const WRITABLE_IN = [
         'input' => ['before'],
+        'filter' => ['before'],
         'data' => ['after', 'handler'],
+        'response' => ['after', 'handler'],
         'status' => ['handler'],
         'session' => self::ANY_PHASE,
         'response_headers' => self::ANY_PHASE,
@@ -78,7 +80,7 @@ final class FakeDocument
 
     private static function wholeMember(string $member, ?string $text): string
     {
-        if ($member === 'data' || $member === 'status') {
+        if (in_array($member, ['data', 'status', 'filter', 'response'], true)) {
             return $text ?? 'null';
         }
         if ($text !== null && $text[0] !== '{') {

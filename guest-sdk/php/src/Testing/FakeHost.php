@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Tenter\Testing;
 
 use AssertionError;
+use Tenter\Internal;
 use Tenter\Internal\Host;
 use Tenter\Internal\Http;
 use Tenter\Internal\Json;
@@ -26,17 +27,41 @@ final class FakeHost implements Host
 
     public function call(string $operation, string ...$arguments): array
     {
-        switch ($operation) {
-            case 'context.get':
-                return (array) $this->document->read(...$arguments);
-            case 'context.set':
-                $this->document->write(...$arguments);
-                return [];
-            case 'http.send':
-                return $this->send(...$arguments);
-            default:
-                return $this->ask(explode('.', $operation)[1], ...$arguments);
+        [$first, $second, $third] = $arguments + [null, null, null];
+
+        return match ($operation) {
+            'context.get' => (array) $this->document->read($first),
+            'context.set' => $this->write($first, $second),
+            'http.send' => $this->send(...$arguments),
+            'jobs.enqueue-at' => [(string) $this->answer("enqueue_at $first", [json_decode($second, true), $third])],
+            'passwords.hash' => [self::fakeHash($first)],
+            'passwords.verify' => [Json::encode(self::fakeHash($first) === $second)],
+            'tokens.sign' => [Json::encode(['claims' => Json::decode($first), 'seconds' => (int) $second])],
+            'crypto.digest' => [hash(self::algorithm($second), $first, binary: true)],
+            'crypto.hmac' => [hash_hmac(self::algorithm($third), $second, $first, binary: true)],
+            'crypto.equal' => [Json::encode($first === $second)],
+            default => $this->ask(explode('.', $operation)[1], ...$arguments),
+        };
+    }
+
+    private static function fakeHash(string $password): string
+    {
+        return 'fake$' . hash('sha256', $password);
+    }
+
+    private static function algorithm(string $name): string
+    {
+        if (!in_array($name, ['sha1', 'sha256', 'sha384', 'sha512'], true)) {
+            throw new Internal('an algorithm is sha1, sha256, sha384 or sha512');
         }
+        return $name;
+    }
+
+    /** @return list<string> */
+    private function write(string $pointer, ?string $text): array
+    {
+        $this->document->write($pointer, $text);
+        return [];
     }
 
     /** @return list<string> */
