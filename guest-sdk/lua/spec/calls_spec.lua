@@ -57,6 +57,29 @@ describe("a call to the host", function()
     assert.same({ { "query total", { tenter.null, false, tenter.null } }, { "enqueue mail", {} } }, ctx.calls)
   end)
 
+  it("queues a job for a time in seconds or as text", function()
+    local ctx = testing.context():answering("enqueue_at mail", "j1"):answering("enqueue_at mail", "j2")
+
+    assert.equal("j1", ctx:enqueue_at(ctx.now + 60, "mail", { to = "kim" }))
+    assert.equal("j2", ctx:enqueue_at("2030-01-01T09:00:00+01:00", "mail"))
+    assert.same({ { to = "kim" }, "2000-01-01T00:01:00Z" }, ctx.calls[1][2])
+    assert.same({ {}, "2030-01-01T09:00:00+01:00" }, ctx.calls[2][2])
+  end)
+
+  it("verifies a password against its own hash only", function()
+    local ctx = testing.context()
+    local hash = ctx:hash_password("correct horse")
+
+    assert.is_true(ctx:verify_password("correct horse", hash))
+    assert.is_false(ctx:verify_password("wrong", hash))
+    assert.is_false(ctx:verify_password("correct horse", nil))
+    assert.is_false(ctx:verify_password("correct horse", tenter.null))
+  end)
+
+  it("signs claims for a number of seconds", function()
+    assert.equal('{"claims":{"sub":7},"seconds":60}', testing.context():sign_token({ sub = 7 }, 60))
+  end)
+
   it("sends JSON", function()
     local ctx = testing.context():answering("send https://example.com", { status = 404, json = { found = false } })
 

@@ -1,5 +1,7 @@
 -- The scripted guest: see the README one folder up.
 
+local crypto = require "tenter.crypto"
+local encoding = require "tenter.encoding"
 local json = require "tenter.json"
 local tenter = require "tenter"
 
@@ -68,6 +70,26 @@ function values.enqueue(ctx, name, payload)
   return ctx:enqueue(name, payload)
 end
 
+function values.enqueue_at(ctx, name, payload, due)
+  return ctx:enqueue_at(due, name, payload)
+end
+
+function values.hash(ctx, password)
+  return ctx:hash_password(password)
+end
+
+function values.verify(ctx, password, hash)
+  return ctx:verify_password(password, hash)
+end
+
+function values.sign(ctx, claims, seconds)
+  return ctx:sign_token(claims, seconds)
+end
+
+function values.digest(_, algorithm, text)
+  return encoding.hex(crypto.digest(algorithm, text))
+end
+
 function values.send(ctx, method, url, headers, text)
   local answer = ctx:send(method, url, { headers = headers, body = text })
 
@@ -129,6 +151,25 @@ end
 
 function actions.delete(ctx, resource, id)
   ctx:records(resource):delete(id)
+end
+
+function actions.webhook(ctx, key, from)
+  local expected = encoding.hex(crypto.hmac("sha256", key, ctx.body or ""))
+  if not crypto.equals(expected, ctx:get(from, "")) then
+    error(tenter.unauthorized())
+  end
+end
+
+function actions.narrow(ctx, filter)
+  ctx:narrow(filter)
+end
+
+function actions.echo(ctx, content_type)
+  ctx:respond_with(content_type, ctx.body or "")
+end
+
+function actions.redirect(ctx, url)
+  ctx:redirect(url)
 end
 
 function actions.spin()

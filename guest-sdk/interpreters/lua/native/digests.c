@@ -11,6 +11,7 @@ typedef size_t hash_function(const char *bytes, size_t size, char *out);
 hash_function native_md5;
 hash_function native_sha1;
 hash_function native_sha256;
+hash_function native_sha384;
 hash_function native_sha512;
 
 static int digest(lua_State *L, hash_function *hash) {
@@ -27,6 +28,8 @@ static int md5(lua_State *L) { return digest(L, native_md5); }
 static int sha1(lua_State *L) { return digest(L, native_sha1); }
 
 static int sha256(lua_State *L) { return digest(L, native_sha256); }
+
+static int sha384(lua_State *L) { return digest(L, native_sha384); }
 
 static int sha512(lua_State *L) { return digest(L, native_sha512); }
 
@@ -50,11 +53,8 @@ static int random_bytes(lua_State *L) {
 
 void native_push_digests(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"md5", md5},
-        {"sha1", sha1},
-        {"sha256", sha256},
-        {"sha512", sha512},
-        {"random_bytes", random_bytes},
+        {"md5", md5},       {"sha1", sha1},     {"sha256", sha256},
+        {"sha384", sha384}, {"sha512", sha512}, {"random_bytes", random_bytes},
         {NULL, NULL},
     };
     luaL_newlib(L, functions);

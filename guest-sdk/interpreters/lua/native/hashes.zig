@@ -19,6 +19,10 @@ export fn native_sha256(bytes: [*]const u8, size: usize, out: [*]u8) usize {
     return digest(hash.sha2.Sha256, bytes[0..size], out);
 }
 
+export fn native_sha384(bytes: [*]const u8, size: usize, out: [*]u8) usize {
+    return digest(hash.sha2.Sha384, bytes[0..size], out);
+}
+
 export fn native_sha512(bytes: [*]const u8, size: usize, out: [*]u8) usize {
     return digest(hash.sha2.Sha512, bytes[0..size], out);
 }

@@ -3,10 +3,13 @@
 local Document = require "tenter.document"
 local Records = require "tenter.records"
 local check = require "tenter.check"
+local encoding = require "tenter.encoding"
+local filters = require "tenter.filter"
 local http = require "tenter.http"
 local json = require "tenter.json"
 local members = require "tenter.members"
 local pointers = require "tenter.pointer"
+local time = require "tenter.time"
 
 ---@class tenter.User
 ---@field id string
@@ -27,10 +30,12 @@ local pointers = require "tenter.pointer"
 ---@field session table<string, any> Passed from hook to hook within the request.
 ---@field response_headers table<string, string|string[]>
 ---@field response_extras table<string, any> Members added to the response's `data`, and never stored.
----@field status? integer A handler's 2xx status.
+---@field status? integer A handler's 2xx or 3xx status.
+---@field body? string The bytes of the body as it came, on an endpoint with `accepts`.
+---@field body_text? string The same, or nil if they are not UTF-8.
 ---@field headers table<string, string> By a name in any case. Credentials need a grant.
 ---@field path_params table<string, string>
----@field query_params table<string, string>
+---@field query_params table<string, any> Strings, but for those that the endpoint's `query` gives a type.
 ---@field config table<string, any> This module's own `config`.
 ---@field user? tenter.User
 ---@field roles string[] An anonymous caller has none.
@@ -108,6 +113,41 @@ function Context:respond(status, data)
   self.data = data
 end
 
+--- Sends text or bytes in place of JSON. The endpoint lists the type under `produces`.
+---@param content_type string
+---@param content string
+function Context:respond_with(content_type, content)
+  check.type(content_type, "string", "content_type")
+  check.type(content, "string", "content")
+
+  if utf8.len(content) then
+    self:set("/response", { content_type = content_type, text = content })
+  else
+    self:set("/response", { content_type = content_type, base64 = encoding.base64(content) })
+  end
+end
+
+--- A handler's answer that leads elsewhere.
+---@param url string
+---@param status? integer 303 by default.
+function Context:redirect(url, status)
+  check.type(url, "string", "url")
+  check.optional(status, "integer", "status")
+
+  self.status = status or 303
+  self.response_headers.location = url
+end
+
+--- In a list's before hook, keeps to the rows that match this filter as well as any earlier one.
+---@param filter table<string, any> As `find` takes it.
+function Context:narrow(filter)
+  check.type(filter, "table", "filter")
+
+  local earlier = self:get("/filter", json.null)
+  local added = json.decode(json.encode(filter))
+  self:set("/filter", earlier == json.null and added or filters.both(earlier, added))
+end
+
 --- The rows of a resource.
 ---@param resource string
 ---@return tenter.Records
@@ -130,13 +170,58 @@ function Context:query(name, ...)
   return json.decode(self._host("records.query", name, "[" .. table.concat(params, ",") .. "]"))
 end
 
+local function payload_text(payload)
+  return payload == nil and "{}" or json.encode(payload)
+end
+
 --- Queues a job that starts once the request has committed, and gives its id.
 ---@param job string
 ---@param payload? any
 ---@return string
 function Context:enqueue(job, payload)
   check.type(job, "string", "job")
-  return self._host("jobs.enqueue", job, payload == nil and "{}" or json.encode(payload))
+  return self._host("jobs.enqueue", job, payload_text(payload))
+end
+
+--- Queues a job that is not due until a time, and gives its id.
+---@param due number|string Seconds since 1970, or RFC 3339 text.
+---@param job string
+---@param payload? any
+---@return string
+function Context:enqueue_at(due, job, payload)
+  local timestamp = type(due) == "number" and time.format(math.ceil(due)) or due
+  check.type(timestamp, "string", "due")
+  check.type(job, "string", "job")
+  return self._host("jobs.enqueue-at", job, payload_text(payload), timestamp)
+end
+
+--- An Argon2id hash with a new salt. The host makes it, off the hook's clock.
+---@param password string
+---@return string
+function Context:hash_password(password)
+  check.type(password, "string", "password")
+  return self._host("passwords.hash", password)
+end
+
+--- Takes an Argon2 or a bcrypt hash. With nil or null it takes as long, and is false.
+---@param password string
+---@param hash? string|tenter.Null
+---@return boolean
+function Context:verify_password(password, hash)
+  local given = hash ~= json.null and hash or nil
+  check.type(password, "string", "password")
+  check.optional(given, "string", "hash")
+  return self._host("passwords.verify", password, given) == "true"
+end
+
+--- A token that this app accepts for `seconds`. It needs the `tokens` grant.
+---@param claims table<string, any> `sub`, and perhaps `role` or `roles`, `tenant_id`, and any others.
+---@param seconds integer
+---@return string
+function Context:sign_token(claims, seconds)
+  check.type(claims, "table", "claims")
+  check.type(seconds, "integer", "seconds")
+  return self._host("tokens.sign", json.encode(claims), tostring(seconds))
 end
 
 --- Calls a granted origin. It is refused while the request holds a write transaction.

@@ -8,13 +8,13 @@ local digests = backend("digests")
 
 local crypto = {}
 
----@alias tenter.Algorithm "md5"|"sha1"|"sha256"|"sha512"
+---@alias tenter.Algorithm "md5"|"sha1"|"sha256"|"sha384"|"sha512"
 
-local BLOCK_SIZES = { md5 = 64, sha1 = 64, sha256 = 64, sha512 = 128 }
+local BLOCK_SIZES = { md5 = 64, sha1 = 64, sha256 = 64, sha384 = 128, sha512 = 128 }
 
 local function hash_named(algorithm)
   if not BLOCK_SIZES[algorithm] then
-    error("an algorithm is md5, sha1, sha256 or sha512", 3)
+    error("an algorithm is md5, sha1, sha256, sha384 or sha512", 3)
   end
   return digests[algorithm]
 end

@@ -1,5 +1,7 @@
 -- The host as a unit test sees it: a JSON document, and answers that the test supplies.
 
+local crypto = require "tenter.crypto"
+local encoding = require "tenter.encoding"
 local errors = require "tenter.errors"
 local http = require "tenter.http"
 local json = require "tenter.json"
@@ -16,12 +18,16 @@ local ANY_PHASE = { before = true, after = true, handler = true, job = true }
 
 local WRITABLE = {
   input = { before = true },
+  filter = { before = true },
   data = { after = true, handler = true },
+  response = { after = true, handler = true },
   status = { handler = true },
   session = ANY_PHASE,
   response_headers = ANY_PHASE,
   response_extras = ANY_PHASE,
 }
+
+local NULLABLE = { data = true, status = true, filter = true, response = true }
 
 -- Writes, or removes if the value is nil. Gives the reason, if it cannot.
 local function write(document, pointer, value)
@@ -35,7 +41,7 @@ local function write(document, pointer, value)
   end
 
   if pointer == "/" .. member then
-    local is_object = member ~= "data" and member ~= "status"
+    local is_object = not NULLABLE[member]
     if value == nil then
       value = is_object and {} or json.null
     elseif is_object and not json.is_object(value) then
@@ -99,6 +105,26 @@ end
 
 operations["jobs.enqueue"] = function(fake, name, payload)
   return tostring(fake:take("enqueue " .. name, json.decode(payload)))
+end
+
+operations["jobs.enqueue-at"] = function(fake, name, payload, due)
+  return tostring(fake:take("enqueue_at " .. name, { json.decode(payload), due }))
+end
+
+local function fake_hash(password)
+  return "fake$" .. encoding.hex(crypto.digest("sha256", password))
+end
+
+operations["passwords.hash"] = function(_, password)
+  return fake_hash(password)
+end
+
+operations["passwords.verify"] = function(_, password, hash)
+  return tostring(hash == fake_hash(password))
+end
+
+operations["tokens.sign"] = function(_, claims, seconds)
+  return json.encode { claims = json.decode(claims), seconds = tonumber(seconds) }
 end
 
 operations["http.send"] = function(fake, body, method, url, ...)

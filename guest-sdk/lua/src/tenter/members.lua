@@ -1,6 +1,7 @@
 -- The fields of a context. Each has a function that reads it from the document, and may have one
 -- that writes it.
 
+local encoding = require "tenter.encoding"
 local json = require "tenter.json"
 local time = require "tenter.time"
 local view = require "tenter.view"
@@ -48,11 +49,25 @@ end
 
 members.status = writable(fact, "/status")
 members.job_event = fact("/job/event")
+members.body_text = fact("/body/text")
 
 members.headers = object("/headers")
 members.path_params = object("/path_params")
 members.query_params = object("/query")
 members.config = object("/config")
+
+members.body = {
+  read = function(document)
+    -- Text is the same bytes, and spares decoding base64 in Lua.
+    local text = members.body_text.read(document)
+    if text then
+      return text
+    end
+
+    local base64 = nil_for_null(document:copy("/body/base64"))
+    return base64 and encoding.from_base64(base64)
+  end,
+}
 
 members.rows = {
   read = function(document)

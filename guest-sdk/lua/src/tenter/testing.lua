@@ -3,6 +3,7 @@
 local FakeHost = require "tenter.fake_host"
 local check = require "tenter.check"
 local context = require "tenter.context"
+local encoding = require "tenter.encoding"
 local errors = require "tenter.errors"
 local json = require "tenter.json"
 local time = require "tenter.time"
@@ -31,12 +32,19 @@ local DEFAULTS = {
   headers = {},
   config = {},
   job = json.null,
+  filter = json.null,
+  response = json.null,
+  body = { text = json.null, base64 = json.null },
 }
+
+local function to_body(bytes)
+  return { text = utf8.len(bytes) and bytes or json.null, base64 = encoding.base64(bytes) }
+end
 
 local function to_document(members)
   local document = json.decode(json.encode(DEFAULTS))
   for name, value in pairs(members) do
-    document[name] = json.decode(json.encode(value))
+    document[name] = name == "body" and to_body(value) or json.decode(json.encode(value))
   end
 
   local headers = {}
@@ -71,6 +79,8 @@ end
 --- A context made of the members that a test names, by their names in the JSON document.
 ---
 --- Given a `phase`, it refuses writes to the members that the host keeps from that phase.
+--- `body` is a string of the raw bytes. Its hashes are quick, and its tokens are the JSON of
+--- `{ claims, seconds }`.
 ---@param members? table<string, any>
 ---@return tenter.FakeContext
 function testing.context(members)

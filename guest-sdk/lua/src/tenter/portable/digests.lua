@@ -60,7 +60,7 @@ local function compress_sha1(words, a, b, c, d, e)
 end
 
 -- SHA-256 and SHA-512 differ in the size of a word, in their steps, and in how far they rotate.
-local function sha2(variant)
+local function sha2(variant, initial_words)
   local bits = 8 * variant.size
   local mask = -1 >> (64 - bits)
 
@@ -93,7 +93,7 @@ local function sha2(variant)
   end
 
   local initial = {}
-  for index, word in ipairs(sha2_constants.initial) do
+  for index, word in ipairs(initial_words) do
     initial[index] = word >> (64 - bits)
   end
 
@@ -115,21 +115,33 @@ function portable.sha1(message)
   return digest(message, ">", 4, initial, compress_sha1)
 end
 
----@type fun(message: string): string
-portable.sha256 = sha2 {
+local NARROW = {
   size = 4,
   steps = 64,
   small = { { 7, 18, 3 }, { 17, 19, 10 } },
   big = { { 2, 13, 22 }, { 6, 11, 25 } },
 }
 
----@type fun(message: string): string
-portable.sha512 = sha2 {
+local WIDE = {
   size = 8,
   steps = 80,
   small = { { 1, 8, 7 }, { 19, 61, 6 } },
   big = { { 28, 34, 39 }, { 14, 18, 41 } },
 }
+
+---@type fun(message: string): string
+portable.sha256 = sha2(NARROW, sha2_constants.initial)
+
+---@type fun(message: string): string
+portable.sha512 = sha2(WIDE, sha2_constants.initial)
+
+local uncut_sha384 = sha2(WIDE, sha2_constants.initial_384)
+
+---@param message string
+---@return string
+function portable.sha384(message)
+  return uncut_sha384(message):sub(1, 48)
+end
 
 ---@param count integer
 ---@return string
