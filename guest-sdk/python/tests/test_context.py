@@ -116,8 +116,8 @@ def test_the_fake_refuses_a_write_as_the_host_does(pointer, reason):
 
 
 def test_the_fake_refuses_an_unknown_member():
-    with pytest.raises(TypeError, match="no `body`"):
-        FakeContext(body={})
+    with pytest.raises(TypeError, match="no `payload`"):
+        FakeContext(payload={})
 
 
 def test_one_or_two_type_parameters_work_at_run_time():

@@ -4,6 +4,7 @@ import itertools
 import json
 import random
 import time
+from datetime import datetime
 from typing import Any
 
 import tenter_sdk as sdk
@@ -65,6 +66,16 @@ def act(ctx: Context, step: list[Any]) -> None:
                 )
         case ["delete", resource, id]:
             ctx.records(resource).delete(id)
+        case ["webhook", key, source]:
+            expected = ctx.crypto.hmac("sha256", key, ctx.body_bytes or b"").hex()
+            if not ctx.crypto.equal(expected, ctx.get(source) or ""):
+                raise sdk.Unauthorized
+        case ["narrow", filter]:
+            ctx.narrow(filter)
+        case ["echo", content_type]:
+            ctx.respond_with(content_type, ctx.body_bytes or b"")
+        case ["redirect", url]:
+            ctx.redirect(url)
         case ["spin"]:
             while True:
                 pass
@@ -107,6 +118,16 @@ def evaluate(ctx: Context, step: list[Any]) -> Any:
             return ctx.query(name, *params)
         case ["enqueue", name, payload]:
             return ctx.enqueue(name, payload)
+        case ["enqueue_at", name, payload, due]:
+            return ctx.enqueue_at(name, payload, datetime.fromisoformat(due))
+        case ["hash", password]:
+            return ctx.passwords.hash(password)
+        case ["verify", password, hash]:
+            return ctx.passwords.verify(password, hash)
+        case ["sign", claims, seconds]:
+            return ctx.tokens.sign(claims, seconds)
+        case ["digest", algorithm, text]:
+            return ctx.crypto.digest(algorithm, text).hex()
         case ["send", method, url, headers, text]:
             answer = ctx.send(method, url, headers=headers, body=text)
             return {"status": answer.status, "headers": dict(answer.headers), "body": answer.text}

@@ -11,6 +11,8 @@ A hook is a plain function, which a unit test can call with a `tenter_sdk.testin
 
 from . import log
 from ._context import Context, Job, User
+from ._credentials import Passwords, Tokens
+from ._crypto import Crypto
 from ._errors import (
     BadRequest,
     Conflict,
@@ -32,6 +34,7 @@ __all__ = [
     "BadRequest",
     "Conflict",
     "Context",
+    "Crypto",
     "Declared",
     "Error",
     "FieldError",
@@ -39,10 +42,12 @@ __all__ = [
     "Internal",
     "Job",
     "NotFound",
+    "Passwords",
     "Query",
     "RateLimited",
     "Records",
     "Response",
+    "Tokens",
     "Unauthorized",
     "User",
     "Validation",

@@ -1,12 +1,16 @@
 """The request that a hook runs in."""
 
+from binascii import a2b_base64, b2a_base64
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from types import GenericAlias
 from typing import TYPE_CHECKING, Any, Generic, Literal, cast, overload
 
+from ._credentials import Passwords, Tokens
+from ._crypto import Crypto, Data, to_bytes
 from ._document import Document
+from ._filter import both
 from ._host import Host
 from ._http import Headers, Request, Response
 from ._json import dumps, loads
@@ -93,7 +97,7 @@ class Context(Generic[Row, Input]):
 
     @property
     def status(self) -> int | None:
-        """A handler's 2xx status."""
+        """A handler's status: 2xx, or 3xx with a `Location` header."""
         return cast("int | None", self.get("/status"))
 
     @status.setter
@@ -147,13 +151,37 @@ class Context(Generic[Row, Input]):
         return View(self._document, "/path_params")
 
     @property
-    def query_params(self) -> Mapping[str, str]:
+    def query_params(self) -> Mapping[str, Any]:
+        """Those that the endpoint declares have their types and defaults. Others are strings."""
         return View(self._document, "/query")
+
+    @property
+    def body_text(self) -> str | None:
+        """The body as it came, on an endpoint with `accepts`, unless it is not UTF-8."""
+        return cast("str | None", self.get("/body/text"))
+
+    @property
+    def body_bytes(self) -> bytes | None:
+        """The body as it came, on an endpoint with `accepts`."""
+        base64: str | None = self.get("/body/base64")
+        return None if base64 is None else a2b_base64(base64)
 
     @property
     def config(self) -> Mapping[str, Any]:
         """This module's own `config`."""
         return View(self._document, "/config")
+
+    @property
+    def passwords(self) -> Passwords:
+        return Passwords(self._host)
+
+    @property
+    def tokens(self) -> Tokens:
+        return Tokens(self._host)
+
+    @property
+    def crypto(self) -> Crypto:
+        return Crypto(self._host)
 
     def has_role(self, role: str) -> bool:
         """Whether `role` is one of the caller's roles."""
@@ -192,6 +220,24 @@ class Context(Generic[Row, Input]):
         self.status = status
         self.data = data
 
+    def respond_with(self, content_type: str, body: Data) -> None:
+        """Sends text or bytes in place of JSON. The type is one that the endpoint `produces`."""
+        if isinstance(body, str):
+            content = {"text": body}
+        else:
+            content = {"base64": b2a_base64(to_bytes(body), newline=False).decode()}
+
+        self.set("/response", {"content_type": content_type, **content})
+
+    def redirect(self, url: str, status: int = 303) -> None:
+        """A handler's answer that leads elsewhere."""
+        self.set("/response_headers/location", url)
+        self.status = status
+
+    def narrow(self, filter: Mapping[str, Any]) -> None:
+        """In a list's before hook, keeps only the rows that match this and each earlier call."""
+        self.set("/filter", both(self.get("/filter") or {}, filter))
+
     @overload
     def records(self, resource: str) -> Records[dict[str, Any]]: ...
     @overload
@@ -207,6 +253,13 @@ class Context(Generic[Row, Input]):
     def enqueue(self, job: str, payload: Any = ABSENT) -> str:
         """Queues a job that starts once the request has committed, and gives its id."""
         return self._host.enqueue(job, "{}" if payload is ABSENT else dumps(payload))
+
+    def enqueue_at(self, job: str, payload: Any, time: datetime) -> str:
+        """The same, for a job that is not due until `time`, which must have a time zone."""
+        if time.utcoffset() is None:
+            raise ValueError("a job's time needs a time zone")
+
+        return self._host.enqueue_at(job, dumps(payload), time.astimezone(UTC).isoformat())
 
     def send(
         self,

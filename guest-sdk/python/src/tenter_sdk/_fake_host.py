@@ -1,9 +1,13 @@
 """The host as a unit test sees it: a JSON document, and answers that the test supplies."""
 
+import hashlib
+import hmac
+from base64 import b64encode
 from collections import defaultdict, deque
 from typing import Any
 
 from ._errors import Internal
+from ._host import Algorithm
 from ._http import Request, Response
 from ._json import dumps, loads
 from ._pointer import ABSENT, find, put
@@ -12,6 +16,8 @@ from ._pointer import ABSENT, find, put
 _ANY_PHASE = (None, "before", "after", "handler", "job")
 _WRITABLE = {
     "input": (None, "before"),
+    "filter": (None, "before"),
+    "response": (None, "after", "handler"),
     "data": (None, "after", "handler"),
     "status": (None, "handler"),
     "session": _ANY_PHASE,
@@ -20,14 +26,24 @@ _WRITABLE = {
 }
 
 
+def _spellings(body: bytes | None) -> dict[str, str | None]:
+    """What the host has under `/body`."""
+    if body is None:
+        return {"text": None, "base64": None}
+
+    text = body.decode(errors="replace")
+    return {"text": text if text.encode() == body else None, "base64": b64encode(body).decode()}
+
+
 class FakeHost:
-    def __init__(self, document: dict[str, Any]) -> None:
+    def __init__(self, document: dict[str, Any], body: bytes | None = None) -> None:
         self.document = document
+        self._body = {"body": _spellings(body)}
         self.answers: defaultdict[str, deque[Any]] = defaultdict(deque)
         self.calls: list[tuple[str, Any]] = []
 
     def read(self, pointer: str) -> str | None:
-        value = find(self.document, pointer)
+        value = find(self._body if pointer.startswith("/body/") else self.document, pointer)
         return None if value is ABSENT else dumps(value)
 
     def write(self, pointer: str, json: str | None) -> None:
@@ -43,11 +59,13 @@ class FakeHost:
         if phase not in _WRITABLE.get(member, ()):
             raise ValueError("it is not writable" + (f" in the {phase} phase" if phase else ""))
         if pointer == f"/{member}":
-            is_object = member not in ("data", "status")
+            is_object = member not in ("data", "status", "filter", "response")
             if value is ABSENT:
                 value = {} if is_object else None
             elif is_object and not isinstance(value, dict):
                 raise ValueError("it must be an object")
+        elif member == "response":
+            raise ValueError("it is set whole")
         put(self.document, pointer, value)
 
     def _call(self, call: str, arguments: Any) -> Any:
@@ -84,9 +102,31 @@ class FakeHost:
     def enqueue(self, name: str, payload: str) -> str:
         return str(self._call(f"enqueue {name}", loads(payload)))
 
+    def enqueue_at(self, name: str, payload: str, time: str) -> str:
+        return str(self._call(f"enqueue {name}", [loads(payload), time]))
+
     def send(self, request: Request) -> Response:
         sent = {"method": request.method, "headers": request.headers, "body": request.body}
         answer = self._call(f"send {request.url}", sent)
         if not isinstance(answer, Response):
             raise AssertionError(f"the answer for `send {request.url}` must be a Response")
         return answer
+
+    def hash_password(self, password: str) -> str:
+        return f"fake-hash:{password.encode().hex()}"
+
+    def verify_password(self, password: str, hash: str | None) -> bool:
+        return hash == self.hash_password(password)
+
+    def sign_token(self, claims: str, seconds: int) -> str:
+        self.calls.append(("sign token", [loads(claims), seconds]))
+        return f"fake-token:{claims}"
+
+    def digest(self, algorithm: Algorithm, data: bytes) -> bytes:
+        return hashlib.new(algorithm, data).digest()
+
+    def hmac(self, algorithm: Algorithm, key: bytes, data: bytes) -> bytes:
+        return hmac.digest(key, data, algorithm)
+
+    def equal(self, a: bytes, b: bytes) -> bool:
+        return a == b

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import Any, Generic, Self
 
 from ._context import Context
+from ._crypto import Data, to_bytes
 from ._fake_host import FakeHost
 from ._json import dumps, loads
 from ._types import Input, Row
@@ -18,6 +19,8 @@ _DEFAULTS: dict[str, Any] = {
     "response_headers": {},
     "response_extras": {},
     "status": None,
+    "filter": None,
+    "response": None,
     "user": None,
     "tenant_id": None,
     "request_id": "test",
@@ -39,16 +42,18 @@ class FakeContext(Context[Row, Input], Generic[Row, Input]):
     """A context made of the members that a test names: `FakeContext(input={…}, user=User(…))`.
 
     Given a `phase`, it refuses writes to the members that the host keeps from that phase.
+    `body` is the raw body. Passwords, tokens and digests need no answers: a fake hash verifies its
+    own password, a token is `fake-token:` and its claims, and digests are real.
     """
 
     __slots__ = ("_fake",)
 
-    def __init__(self, **members: Any) -> None:
+    def __init__(self, *, body: Data | None = None, **members: Any) -> None:
         if unknown := members.keys() - _DEFAULTS.keys():
             raise TypeError(f"a context has no `{min(unknown)}`; it has {', '.join(_DEFAULTS)}")
         document = loads(dumps(_DEFAULTS | members))
         document["headers"] = {name.lower(): value for name, value in document["headers"].items()}
-        self._fake = FakeHost(document)
+        self._fake = FakeHost(document, None if body is None else to_bytes(body))
         super().__init__(self._fake)
 
     def answering(self, call: str, answer: Any = None) -> Self:

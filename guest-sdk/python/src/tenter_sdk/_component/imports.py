@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import TypeVar, TypeVarTuple
 
 from componentize_py_types import Err
-from wit_world.imports import context, http, jobs, log, records
+from wit_world.imports import context, crypto, http, jobs, log, passwords, records, tokens
 
+from .._host import Algorithm
 from .._http import Request, Response
 from ..log import Level
 from .tags import from_tag
@@ -14,6 +15,7 @@ T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 _LEVELS = {level.name.lower(): level for level in log.Level}
+_ALGORITHMS = {algorithm.name.lower(): algorithm for algorithm in crypto.Algorithm}
 
 
 def write_log(level: Level, message: str) -> None:
@@ -59,7 +61,28 @@ class WasmHost:
     def enqueue(self, name: str, payload: str) -> str:
         return _call(jobs.enqueue, name, payload)
 
+    def enqueue_at(self, name: str, payload: str, time: str) -> str:
+        return _call(jobs.enqueue_at, name, payload, time)
+
     def send(self, request: Request) -> Response:
         sent = http.Request(request.method, request.url, request.headers, request.body)
         answer = _call(http.send, sent)
         return Response(answer.status, answer.headers, answer.body)
+
+    def hash_password(self, password: str) -> str:
+        return _call(passwords.hash, password)
+
+    def verify_password(self, password: str, hash: str | None) -> bool:
+        return _call(passwords.verify, password, hash)
+
+    def sign_token(self, claims: str, seconds: int) -> str:
+        return _call(tokens.sign, claims, seconds)
+
+    def digest(self, algorithm: Algorithm, data: bytes) -> bytes:
+        return crypto.digest(_ALGORITHMS[algorithm], data)
+
+    def hmac(self, algorithm: Algorithm, key: bytes, data: bytes) -> bytes:
+        return crypto.hmac(_ALGORITHMS[algorithm], key, data)
+
+    def equal(self, a: bytes, b: bytes) -> bool:
+        return crypto.equal(a, b)
