@@ -108,5 +108,18 @@ func (c *Context) Header(name string) string {
 // PathParam is a parameter of the route, such as id, or empty.
 func (c *Context) PathParam(name string) string { return c.fact[string](Pointer("path_params", name)) }
 
-// QueryParam is a parameter of the query string, or empty.
-func (c *Context) QueryParam(name string) string { return c.fact[string](Pointer("query", name)) }
+// QueryParam is a parameter of the query string, or empty. It is text, even if the endpoint declares
+// another type for it.
+func (c *Context) QueryParam(name string) string {
+	text, _ := c.host.Get(Pointer("query", name))
+	if value, err := decode[string](name, text); err == nil {
+		return value
+	}
+	return string(text)
+}
+
+// QueryValue reads a parameter of the query string, as [Context.Get] does. One that the endpoint
+// declares has its type, and any other is text.
+func (c *Context) QueryValue[T any](name string) (value T, ok bool, err error) {
+	return c.Get[T](Pointer("query", name))
+}

@@ -1,4 +1,7 @@
+import { fromBase64, toBase64 } from "./base64";
+import { Algorithm, Digest, bytesOf } from "./crypto";
 import { HookError } from "./error";
+import { conjoin } from "./filter";
 import { Host } from "./host";
 import { Request, Response } from "./http";
 import { Json } from "./json/value";
@@ -175,8 +178,27 @@ export class Context {
     return optional(this.get(member("/path_params/", name)));
   }
 
+  /** A parameter of the query as text, even if the endpoint declares another type for it. */
   queryParam(name: string): string | null {
-    return optional(this.get(member("/query/", name)));
+    const value = this.queryValue(name);
+    if (value.isAbsent || value.isNull) return null;
+    return value.isString ? value.asString() : value.toString();
+  }
+
+  /** A parameter of the query. One that the endpoint declares has its type, and any other is text. */
+  queryValue(name: string): Json {
+    return this.get(member("/query/", name));
+  }
+
+  /** The body as it came, on an endpoint with `accepts`, if it is UTF-8. */
+  get bodyText(): string | null {
+    return optional(this.get("/body/text"));
+  }
+
+  /** The body as it came, on an endpoint with `accepts`. */
+  get bodyBytes(): ArrayBuffer | null {
+    const text = this.get("/body/base64");
+    return text.isString ? fromBase64(text.asString()) : null;
   }
 
   /** A header of the response. */
@@ -187,6 +209,30 @@ export class Context {
   /** A handler's answer. */
   respond<T>(status: i32, data: T): HookError | null {
     return this.set("/status", status) || this.set("/data", data);
+  }
+
+  /** Sends text in place of JSON. The endpoint lists the type under `produces`. */
+  respondText(contentType: string, text: string): HookError | null {
+    return this.set("/response", Json.object().set("content_type", contentType).set("text", text));
+  }
+
+  /** Sends bytes in place of JSON. The endpoint lists the type under `produces`. */
+  respondBytes(contentType: string, bytes: ArrayBuffer): HookError | null {
+    return this.set("/response", Json.object().set("content_type", contentType).set("base64", toBase64(bytes)));
+  }
+
+  /** A handler's answer that leads elsewhere. The status is a 3xx, such as 303. */
+  redirect(status: i32, url: string): HookError | null {
+    return this.setHeader("location", url) || this.set("/status", status);
+  }
+
+  /** In a list's before hook: keeps only the rows that pass `filter` and every earlier one. */
+  narrow(filter: Json): HookError | null {
+    const earlier = this.get("/filter");
+    const held = earlier.isAbsent || earlier.isNull ? Json.object() : earlier;
+
+    if (conjoin(held, filter)) return this.set("/filter", held);
+    return HookError.internal("a filter is an object, and its `or` is an array of filters");
   }
 
   /** The rows of a resource, inside the request's transaction. */
@@ -202,6 +248,40 @@ export class Context {
   /** Queues a job that starts once the request has committed, and gives its id. */
   enqueue<T>(job: string, payload: T): Result<string> {
     return this.host.enqueue(job, Json.from(payload));
+  }
+
+  /** The same, for a job that is not due until `time`, which is RFC 3339, as `toISOString` writes it. */
+  enqueueAt<T>(job: string, payload: T, time: string): Result<string> {
+    return this.host.enqueueAt(job, Json.from(payload), time);
+  }
+
+  /** An Argon2id hash with a new salt. The host makes it, off the hook's clock. */
+  hashPassword(password: string): Result<string> {
+    return this.host.hashPassword(password);
+  }
+
+  /** Takes an Argon2 or a bcrypt hash. With null, it takes as long as with one, and is false. */
+  verifyPassword(password: string, hash: string | null): Result<bool> {
+    return this.host.verifyPassword(password, hash);
+  }
+
+  /** A token that this app accepts. `claims` has `sub`, and perhaps `role` or `roles`, `tenant_id`, and others. */
+  signToken<T>(claims: T, seconds: u32): Result<string> {
+    return this.host.signToken(Json.from(claims), seconds);
+  }
+
+  /** Here and in the next two, each value is a string or an `ArrayBuffer`, and null throws. */
+  digest<T>(algorithm: Algorithm, data: T): Digest {
+    return new Digest(this.host.digest(algorithm, bytesOf(data)));
+  }
+
+  hmac<K, T>(algorithm: Algorithm, key: K, data: T): Digest {
+    return new Digest(this.host.hmac(algorithm, bytesOf(key), bytesOf(data)));
+  }
+
+  /** Takes the same time wherever the two differ. */
+  constantTimeEqual<A, B>(a: A, b: B): bool {
+    return this.host.equal(bytesOf(a), bytesOf(b));
   }
 
   /** Calls a granted origin. It is refused while the request holds a write transaction. */

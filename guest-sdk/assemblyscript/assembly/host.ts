@@ -1,3 +1,4 @@
+import { Algorithm } from "./crypto";
 import { HookError } from "./error";
 import { Request, Response } from "./http";
 import { Json } from "./json/value";
@@ -16,5 +17,12 @@ export interface Host {
   delete(resource: string, id: string): HookError | null;
   query(name: string, params: Json): Result<Json>;
   enqueue(name: string, payload: Json): Result<string>;
+  enqueueAt(name: string, payload: Json, time: string): Result<string>;
   send(request: Request): Result<Response>;
+  hashPassword(password: string): Result<string>;
+  verifyPassword(password: string, hash: string | null): Result<bool>;
+  signToken(claims: Json, seconds: u32): Result<string>;
+  digest(algorithm: Algorithm, data: ArrayBuffer): ArrayBuffer;
+  hmac(algorithm: Algorithm, key: ArrayBuffer, data: ArrayBuffer): ArrayBuffer;
+  equal(a: ArrayBuffer, b: ArrayBuffer): bool;
 }

@@ -15,7 +15,7 @@ export function instantiate(module, extra = {}) {
         throw new Error(`${string(message) ?? "aborted"} at ${string(file)}:${line}:${column}`);
       },
     },
-    "tenter:controller/log@1.0.0": {
+    "tenter:controller/log@1.1.0": {
       write: (level, at, length) => console.error(`${LEVELS[level]}: ${utf8(at, length)}`),
     },
     wasi_snapshot_preview1: {

@@ -34,7 +34,7 @@ const globals = built("globals");
 function start() {
   const seen = { lines: [], draws: 0 };
   const guest = instantiate(globals, {
-    "tenter:controller/log@1.0.0": { write: (level, at, length) => seen.lines.push([level, guest.utf8(at, length)]) },
+    "tenter:controller/log@1.1.0": { write: (level, at, length) => seen.lines.push([level, guest.utf8(at, length)]) },
     wasi_snapshot_preview1: {
       clock_time_get: (_clock, _precision, out) => void guest.memory().writeBigUInt64LE(1_500_000_000n, out),
       random_get: (at, length) => void guest.memory().fill(++seen.draws, at, at + length),

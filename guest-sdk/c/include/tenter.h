@@ -45,6 +45,20 @@ void tenter_log(tenter_level level, const char *format, ...) TENTER_PRINTF(2);
 // Logs, then traps: the request is a 500, and the host drops the instance.
 _Noreturn void tenter_panic(const char *format, ...) TENTER_PRINTF(1);
 
+// ---- Bytes
+
+typedef struct {
+    const void *data;
+    size_t size;
+} tenter_bytes;
+
+// The bytes of a string, which they may point into. It panics on NULL.
+tenter_bytes tenter_utf8(const char *text);
+// In lower case.
+const char *tenter_hex(tenter_bytes bytes);
+// In the standard alphabet, with padding.
+const char *tenter_base64(tenter_bytes bytes);
+
 // ---- Reading JSON
 
 // A JSON value. NULL is an absent one, which every reader accepts, so reads can be chained.
@@ -240,6 +254,23 @@ TENTER_CHECKED tenter_error *tenter_set_header(tenter_context *ctx, const char *
 // A handler's answer.
 TENTER_CHECKED tenter_error *tenter_respond(tenter_context *ctx, int status,
                                             const tenter_json *data);
+// A handler's answer that leads elsewhere. The status is a 3xx, such as 303.
+TENTER_CHECKED tenter_error *tenter_redirect(tenter_context *ctx, int status, const char *url);
+
+// These send a body in place of JSON. The endpoint lists the type under `produces`.
+TENTER_CHECKED tenter_error *tenter_respond_text(tenter_context *ctx, const char *content_type,
+                                                 const char *text);
+TENTER_CHECKED tenter_error *tenter_respond_bytes(tenter_context *ctx, const char *content_type,
+                                                  tenter_bytes bytes);
+
+// The body as it came. Without `accepts` on the endpoint, the text and the `data` are NULL. So is
+// the text of a body that is not UTF-8.
+const char *tenter_body_text(tenter_context *ctx);
+tenter_bytes tenter_body_bytes(tenter_context *ctx);
+
+// In a list's before hook: keeps only the rows that pass `filter` and every earlier one. It is an
+// object, as the member `filter` of a query is.
+TENTER_CHECKED tenter_error *tenter_narrow(tenter_context *ctx, const tenter_json *filter);
 
 typedef struct {
     const char *id;
@@ -264,7 +295,10 @@ const char *tenter_job_event(tenter_context *ctx);
 const char *tenter_tenant_id(tenter_context *ctx);
 const char *tenter_header(tenter_context *ctx, const char *name);
 const char *tenter_path_param(tenter_context *ctx, const char *name);
+// Text, even if the endpoint declares another type for it.
 const char *tenter_query_param(tenter_context *ctx, const char *name);
+// A parameter that the endpoint declares has its type, and any other is text.
+tenter_json *tenter_query_value(tenter_context *ctx, const char *key);
 
 // The caller's roles, an array of strings, and the payload of the caller's token, an object. Each
 // is empty for an anonymous caller, and never NULL.
@@ -345,6 +379,40 @@ TENTER_CHECKED tenter_error *tenter_query(tenter_context *ctx, const char *name,
 // Queues a job that starts once the request has committed. A NULL payload is an empty object.
 TENTER_CHECKED tenter_error *tenter_enqueue(tenter_context *ctx, const char *job,
                                             const tenter_json *payload, const char **id);
+// The same, for a job that is not due until `time`, which is RFC 3339.
+TENTER_CHECKED tenter_error *tenter_enqueue_at(tenter_context *ctx, const char *job,
+                                               const tenter_json *payload, const char *time,
+                                               const char **id);
+// Seconds since 1970, such as time(NULL) + 3600, in RFC 3339.
+const char *tenter_timestamp(int64_t seconds);
+
+// ---- Passwords, tokens and digests. Results are given as those of records are.
+
+// An Argon2id hash with a new salt. The host makes it, off the hook's clock.
+TENTER_CHECKED tenter_error *tenter_hash_password(tenter_context *ctx, const char *password,
+                                                  const char **hash);
+// Takes an Argon2 or a bcrypt hash. With NULL, it takes as long as with one, and does not match.
+// A wrong password is no error.
+TENTER_CHECKED tenter_error *tenter_verify_password(tenter_context *ctx, const char *password,
+                                                    const char *hash, bool *matches);
+// A token that this app accepts for `seconds`. `claims` has `sub`, and perhaps `role` or `roles`,
+// `tenant_id`, and any others.
+TENTER_CHECKED tenter_error *tenter_sign_token(tenter_context *ctx, const tenter_json *claims,
+                                               uint32_t seconds, const char **token);
+
+// In the order of the WIT `algorithm`.
+typedef enum {
+    TENTER_SHA1,
+    TENTER_SHA256,
+    TENTER_SHA384,
+    TENTER_SHA512,
+} tenter_algorithm;
+
+tenter_bytes tenter_digest(tenter_context *ctx, tenter_algorithm algorithm, tenter_bytes data);
+tenter_bytes tenter_hmac(tenter_context *ctx, tenter_algorithm algorithm, tenter_bytes key,
+                         tenter_bytes data);
+// Takes the same time wherever the two differ.
+bool tenter_constant_time_equal(tenter_context *ctx, tenter_bytes a, tenter_bytes b);
 
 // ---- HTTP
 

@@ -12,6 +12,9 @@ tenter_context *tenter_fake(const tenter_json *document);
 // Queues the answer to one call, which is named by its verb and its subject: "count orders",
 // "query reserve_stock", "enqueue send_receipt", or "send URL" with {status, headers, body}.
 // A call with no answer queued fails, naming itself.
+//
+// "digest sha256" and "hmac sha256" take hex. "hash password", "verify password" and "sign token"
+// need no answer: a hash is hash:PASSWORD, and a token is token:CLAIMS.
 void tenter_fake_answer(tenter_context *ctx, const char *call, const tenter_json *answer);
 void tenter_fake_fail(tenter_context *ctx, const char *call, tenter_error *error);
 

@@ -43,6 +43,7 @@ READER(tenter_session, "/session")
 READER(tenter_extra, "/response_extras")
 READER(tenter_config, "/config")
 READER(tenter_claim, "/user/claims")
+READER(tenter_query_value, "/query")
 WRITER(tenter_set_input, "/input")
 WRITER(tenter_set_data, "/data")
 WRITER(tenter_set_session, "/session")
@@ -123,5 +124,8 @@ const char *tenter_path_param(tenter_context *ctx, const char *name) {
 }
 
 const char *tenter_query_param(tenter_context *ctx, const char *name) {
-    return fact(ctx, tenter_pointer("/query", name), NULL);
+    const tenter_json *value = tenter_query_value(ctx, name);
+    if (!value || value->type == TENTER_TYPE_NULL) return NULL;
+
+    return value->type == TENTER_TYPE_STRING ? value->text : tenter_print(value);
 }

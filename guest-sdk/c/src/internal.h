@@ -32,6 +32,11 @@ char *tenter_join(const char *first, const char *second, const char *third);
 // Of ASCII letters only.
 char *tenter_lower_case(const char *text);
 
+// ---- bytes.c
+
+// Of text that the host wrote, so it is not checked.
+tenter_bytes tenter_from_base64(const char *text);
+
 // ---- log.c
 
 // As tenter_panic. It allocates nothing, and keeps printf out of a module that does not use it.
@@ -68,7 +73,7 @@ bool tenter_has_own_message(const tenter_error *error);
 // Steps over one name of tenter_hook_names. Its size is 0 after the last.
 tenter_span tenter_next_hook(const char **names);
 
-// ---- What wasm/ and fake/ each supply, besides tenter_get
+// ---- What wasm/ and fake/ each supply, besides tenter_get and what is in their crypto.c
 
 typedef enum {
     TENTER_CALL_GET,
@@ -91,8 +96,11 @@ typedef struct {
 
 // A NULL value removes.
 tenter_error *tenter_host_set(tenter_context *ctx, const char *pointer, const tenter_json *value);
-// These two write their result only on success. The request's body is in `bytes`.
+// These three write their result only on success. The request's body is in `bytes`.
 tenter_error *tenter_host_call(tenter_context *ctx, tenter_call call, tenter_json **answer);
+tenter_error *tenter_host_enqueue_at(tenter_context *ctx, const char *job,
+                                     const tenter_json *payload, const char *time,
+                                     tenter_json **answer);
 tenter_error *tenter_host_send(tenter_context *ctx, tenter_request request,
                                tenter_response *response);
 void tenter_host_log(tenter_level level, tenter_span message);

@@ -1,5 +1,7 @@
 // Records, declared statements and jobs.
 
+#include <time.h>
+
 #include "internal.h"
 
 // The member `key`, which is `empty` if there was none.
@@ -156,4 +158,21 @@ tenter_error *tenter_enqueue(tenter_context *ctx, const char *job, const tenter_
     tenter_error *error = ask(ctx, call, &answer);
     if (id) *id = tenter_as_string(answer, NULL);
     return error;
+}
+
+tenter_error *tenter_enqueue_at(tenter_context *ctx, const char *job, const tenter_json *payload,
+                                const char *time, const char **id) {
+    tenter_json *answer = NULL;
+    tenter_error *error = tenter_host_enqueue_at(ctx, job, or_empty(payload), time, &answer);
+    if (id) *id = tenter_as_string(answer, NULL);
+    return error;
+}
+
+const char *tenter_timestamp(int64_t seconds) {
+    time_t moment = seconds;
+    struct tm utc;
+    if (!gmtime_r(&moment, &utc)) tenter_crash("tenter_timestamp needs a time that has a date");
+
+    return tenter_format("%04lld-%02d-%02dT%02d:%02d:%02dZ", utc.tm_year + 1900LL, utc.tm_mon + 1,
+                         utc.tm_mday, utc.tm_hour, utc.tm_min, utc.tm_sec);
 }

@@ -9,7 +9,7 @@ import (
 	"tenter/internal/jsonx"
 )
 
-var writable = []string{"input", "data", "session", "response_headers", "response_extras", "status"}
+var writable = []string{"input", "data", "session", "response_headers", "response_extras", "status", "filter", "response"}
 
 func (h *fakeHost) Get(pointer string) ([]byte, error) {
 	h.Lock()
@@ -18,6 +18,13 @@ func (h *fakeHost) Get(pointer string) ([]byte, error) {
 	var value any = h.document
 	for i := 0; found && i < len(keys); i++ {
 		value, found = child(value, keys[i])
+	}
+	// A test may give a body as text alone.
+	if !found && pointer == "/body/base64" {
+		text, _ := child(h.document["body"], "text")
+		if text, ok := text.(string); ok {
+			return jsonx.Encode([]byte(text))
+		}
 	}
 	if !found {
 		return nil, nil

@@ -88,6 +88,10 @@ func (h *fakeHost) Enqueue(name string, payload []byte) (string, error) {
 	return h.nextAs[string](Call{Name: "enqueue " + name, Body: string(payload)})
 }
 
+func (h *fakeHost) EnqueueAt(name string, payload []byte, time string) (string, error) {
+	return h.nextAs[string](Call{Name: "enqueue_at " + name, Body: string(payload), Due: time})
+}
+
 func (h *fakeHost) Send(request host.Request) (host.Response, error) {
 	call := Call{Name: "send " + request.URL, Body: string(request.Body), Method: request.Method, Header: tenter.Header{}}
 	for _, header := range request.Headers {

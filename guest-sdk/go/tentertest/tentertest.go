@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"time"
 
 	"tenter"
 	"tenter/internal/jsonx"
@@ -18,17 +19,22 @@ type Fake struct {
 	host *fakeHost
 }
 
-// Call is one call that a hook made to records, jobs or http.
+// Call is one call that a hook made to records, jobs, http, passwords or tokens.
 type Call struct {
 	// Name is the verb and the subject, as for [Fake.Answer].
 	Name string
 	// ID is the row's id, in get, update and delete.
 	ID string
-	// Body is the JSON text of the query, row, parameters or payload; or the body of a send.
+	// Body is the JSON text of the query, row, parameters, payload or claims; the body of a send; or
+	// a password.
 	Body string
 	// Method and Header are those of a send.
 	Method string
 	Header tenter.Header
+	// Due is the time of an enqueue_at, in RFC 3339.
+	Due string
+	// Lifetime is that of a token.
+	Lifetime time.Duration
 }
 
 // New makes a context from JSON text, such as {"input": {…}, "user": {…}}. It panics if that is not
@@ -46,6 +52,9 @@ func New(document string) *Fake {
 // and likewise find, count, create, update and delete; "query reserve_stock"; "enqueue
 // send_receipt"; "send URL". The answer is an error, a [tenter.Response] for a send, or else a value
 // that is passed as JSON. A call with no answer queued fails, naming itself.
+//
+// "hash password", "verify password" and "sign token" need no answer: a hash is hash:PASSWORD, and a
+// token is token:CLAIMS. Digests are real.
 func (f *Fake) Answer(call string, answer any) *Fake {
 	f.host.Lock()
 	defer f.host.Unlock()

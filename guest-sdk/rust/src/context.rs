@@ -91,9 +91,11 @@ impl Context {
         config = "config";
         /// A claim of the caller's token.
         claim = "user/claims";
+        /// A parameter of the query. One that the endpoint declares has its type; another is text.
+        query_value = "query";
     }
 
-    fn fact<T: DeserializeOwned>(&self, pointer: &str) -> Option<T> {
+    pub(crate) fn fact<T: DeserializeOwned>(&self, pointer: &str) -> Option<T> {
         self.get(pointer).ok().flatten()
     }
 
@@ -169,8 +171,13 @@ impl Context {
         self.fact(&pointer("path_params", name))
     }
 
+    /// A parameter of the query as text, even if the endpoint declares another type for it.
     pub fn query_param(&self, name: &str) -> Option<String> {
-        self.fact(&pointer("query", name))
+        match self.fact(&pointer("query", name))? {
+            Value::Null => None,
+            Value::String(text) => Some(text),
+            typed => Some(typed.to_string()),
+        }
     }
 
     pub fn set_header(&mut self, name: &str, value: &str) -> Result {
@@ -199,6 +206,12 @@ impl Context {
     /// Queues a job that starts once the request has committed, and gives its id.
     pub fn enqueue(&self, job: &str, payload: impl Serialize) -> Result<String> {
         self.host.enqueue(job, &serde_json::to_string(&payload)?)
+    }
+
+    /// The same, for a job that is not due until `time`, which is RFC 3339, as
+    /// [`system::timestamp`](crate::system::timestamp) writes it.
+    pub fn enqueue_at(&self, job: &str, payload: impl Serialize, time: &str) -> Result<String> {
+        self.host.enqueue_at(job, &serde_json::to_string(&payload)?, time)
     }
 
     /// Calls a granted origin. It is refused while the request holds a write transaction.

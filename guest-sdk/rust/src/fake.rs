@@ -1,12 +1,15 @@
 //! The host as a unit test sees it: a JSON document, and answers that the test supplies.
 
+mod crypto;
+
 use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};
 
+use serde::de::DeserializeOwned;
 use serde_json::{Value, from_str, json};
 
 use crate::log::Level;
-use crate::{Context, Error, Result, http};
+use crate::{Context, Error, Result, base64, http};
 
 pub(crate) fn log(level: Level, message: &str) {
     eprintln!("{level:?}: {message}");
@@ -27,6 +30,9 @@ impl Context {
     /// Queues the answer to one call, which is named by its verb and its subject: `"count orders"`,
     /// `"query reserve_stock"`, `"enqueue send_receipt"`, or `"send URL"` with `{status, headers,
     /// body}`. A call with no answer queued fails, naming itself.
+    ///
+    /// `"digest sha256"` and `"hmac sha256"` take hex. `"hash password"`, `"verify password"` and
+    /// `"sign token"` need no answer: a hash is `hash:PASSWORD`, and a token is `token:CLAIMS`.
     pub fn answering(mut self, call: &str, answer: Result<Value>) -> Self {
         self.host.answers.get_mut().entry(call.into()).or_default().push_back(answer);
         self
@@ -40,7 +46,12 @@ impl Context {
 
 impl Host {
     pub fn get(&self, pointer: &str) -> Option<String> {
-        self.document.pointer(pointer).map(Value::to_string)
+        // A test may give a body as text alone.
+        let from_text = || {
+            let text = self.document["body"]["text"].as_str().filter(|_| pointer == "/body/base64");
+            text.map(|text| json!(base64::encode(text.as_bytes())).to_string())
+        };
+        self.document.pointer(pointer).map(Value::to_string).or_else(from_text)
     }
 
     pub fn set(&mut self, pointer: &str, json: Option<&str>) -> Result {
@@ -50,8 +61,16 @@ impl Host {
             .skip(1)
             .map(|key| key.replace("~1", "/").replace("~0", "~"))
             .collect();
-        let writable =
-            ["input", "data", "session", "response_headers", "response_extras", "status"];
+        let writable = [
+            "input",
+            "data",
+            "session",
+            "response_headers",
+            "response_extras",
+            "status",
+            "filter",
+            "response",
+        ];
         let (last, parents) =
             keys.split_last().filter(|_| writable.contains(&&*keys[0])).ok_or_else(refused)?;
         let mut parent = &mut self.document;
@@ -74,11 +93,29 @@ impl Host {
 
     fn call(&self, verb: &str, subject: &str, arguments: Value) -> Result<Value> {
         let call = format!("{verb} {subject}");
-        self.calls.borrow_mut().push((call.clone(), arguments));
-        let answer = self.answers.borrow_mut().get_mut(&call).and_then(VecDeque::pop_front);
-        answer.unwrap_or_else(|| {
+        self.note(&call, arguments).unwrap_or_else(|| {
             Err(Error::internal(format!("the test gave no answer for `{call}`")))
         })
+    }
+
+    /// A call that has a `usual` answer, for when the test has queued none.
+    fn call_or<T: DeserializeOwned>(
+        &self,
+        verb: &str,
+        subject: &str,
+        arguments: Value,
+        usual: T,
+    ) -> Result<T> {
+        match self.note(&format!("{verb} {subject}"), arguments) {
+            Some(answer) => Ok(serde_json::from_value(answer?)?),
+            None => Ok(usual),
+        }
+    }
+
+    /// Adds to the calls made, and takes the next answer that is queued.
+    fn note(&self, call: &str, arguments: Value) -> Option<Result<Value>> {
+        self.calls.borrow_mut().push((call.into(), arguments));
+        self.answers.borrow_mut().get_mut(call).and_then(VecDeque::pop_front)
     }
 
     pub fn record(&self, resource: &str, id: &str) -> Result<String> {
@@ -111,6 +148,11 @@ impl Host {
 
     pub fn enqueue(&self, name: &str, payload: &str) -> Result<String> {
         Ok(serde_json::from_value(self.call("enqueue", name, from_str(payload)?)?)?)
+    }
+
+    pub fn enqueue_at(&self, name: &str, payload: &str, time: &str) -> Result<String> {
+        let arguments = json!([from_str::<Value>(payload)?, time]);
+        Ok(serde_json::from_value(self.call("enqueue_at", name, arguments)?)?)
     }
 
     pub fn send(&self, request: http::Request) -> Result<http::Response> {

@@ -18,10 +18,14 @@
 
 #[cfg(all(feature = "arena", target_arch = "wasm32", not(target_feature = "atomics")))]
 mod arena;
+mod base64;
+mod bodies;
 mod context;
+pub mod crypto;
 mod error;
 #[cfg(not(target_arch = "wasm32"))]
 mod fake;
+mod filter;
 pub mod http;
 pub mod log;
 mod records;

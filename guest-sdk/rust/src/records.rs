@@ -87,7 +87,7 @@ impl<'a> Records<'a> {
         self.with(&["count"], relations)
     }
 
-/// Field names, each with `-` in front for descending order.
+    /// Field names, each with `-` in front for descending order.
     pub fn sort(self, fields: &[&str]) -> Self {
         self.with(&["sort"], fields)
     }

@@ -7,6 +7,35 @@ pub fn unix_time() -> Duration {
     platform::unix_time()
 }
 
+/// A time since 1970 in RFC 3339, to the second.
+pub fn timestamp(unix_time: Duration) -> String {
+    let seconds = unix_time.as_secs();
+    let (year, month, day) = date(seconds / 86_400);
+    let [hour, minute, second] = [seconds / 3600 % 24, seconds / 60 % 60, seconds % 60];
+
+    format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}Z")
+}
+
+/// The year, month and day that are `days` after 1970 began.
+fn date(days: u64) -> (u64, u64, u64) {
+    // The calendar repeats every 400 years.
+    const CYCLE_DAYS: u64 = 146_097;
+    let mut year = 1970 + days / CYCLE_DAYS * 400;
+    let mut days = days % CYCLE_DAYS;
+
+    loop {
+        let is_leap = matches!((year % 4, year % 100, year % 400), (0, 1.., _) | (_, _, 0));
+        let lengths = [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+        for (month, length) in (1..).zip(lengths) {
+            if days < length {
+                return (year, month, days + 1);
+            }
+            days -= length;
+        }
+        year += 1;
+    }
+}
+
 /// In a guest, this comes from the host's cryptographic generator.
 pub fn random_u64() -> u64 {
     platform::random_u64()

@@ -1,12 +1,15 @@
 //! The real host, through the canonical ABI.
 
 use self::bindings::Error as Tag;
-use self::bindings::tenter::controller::{context, errors, http, jobs, log, records};
+use self::bindings::tenter::controller::{
+    context, crypto, errors, http, jobs, log, passwords, records, tokens,
+};
+use crate::crypto::Algorithm;
 use crate::log::Level;
 use crate::{Context, Error, FieldError, Result, Value};
 
 pub mod bindings {
-    wit_bindgen::generate!({ path: "wit", world: "controller", pub_export_macro: true });
+    wit_bindgen::generate!({ path: "wit/1.1.0", world: "controller", pub_export_macro: true });
 }
 
 pub fn run(hook: &str, dispatch: fn(&str, &mut Context) -> Result) -> Result<(), Tag> {
@@ -65,11 +68,48 @@ impl Host {
         jobs::enqueue(name, payload).map_err(from_tag)
     }
 
+    pub fn enqueue_at(&self, name: &str, payload: &str, time: &str) -> Result<String> {
+        jobs::enqueue_at(name, payload, time).map_err(from_tag)
+    }
+
+    pub fn hash_password(&self, password: &str) -> Result<String> {
+        passwords::hash(password).map_err(from_tag)
+    }
+
+    pub fn verify_password(&self, password: &str, hash: Option<&str>) -> Result<bool> {
+        passwords::verify(password, hash).map_err(from_tag)
+    }
+
+    pub fn sign_token(&self, claims: &str, seconds: u32) -> Result<String> {
+        tokens::sign(claims, seconds).map_err(from_tag)
+    }
+
+    pub fn digest(&self, algorithm: Algorithm, data: &[u8]) -> Vec<u8> {
+        crypto::digest(lower(algorithm), data)
+    }
+
+    pub fn hmac(&self, algorithm: Algorithm, key: &[u8], data: &[u8]) -> Vec<u8> {
+        crypto::hmac(lower(algorithm), key, data)
+    }
+
+    pub fn equal(&self, a: &[u8], b: &[u8]) -> bool {
+        crypto::equal(a, b)
+    }
+
     pub fn send(&self, request: crate::http::Request) -> Result<crate::http::Response> {
         let crate::http::Request { method, url, headers, body } = request;
         let http::Response { status, headers, body } =
             http::send(&http::Request { method, url, headers, body }).map_err(from_tag)?;
         Ok(crate::http::Response { status, headers, body })
+    }
+}
+
+fn lower(algorithm: Algorithm) -> crypto::Algorithm {
+    match algorithm {
+        Algorithm::Sha1 => crypto::Algorithm::Sha1,
+        Algorithm::Sha256 => crypto::Algorithm::Sha256,
+        Algorithm::Sha384 => crypto::Algorithm::Sha384,
+        Algorithm::Sha512 => crypto::Algorithm::Sha512,
     }
 }
 

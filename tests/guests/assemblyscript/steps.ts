@@ -1,7 +1,8 @@
-import { Context, HookError, Json, Level, Request, Result, WrappedError, log } from "@tenter/assemblyscript";
+import { Algorithm, Context, HookError, Json, Level, Request, Result, WrappedError, log } from "@tenter/assemblyscript";
 import { failure } from "./failure";
 
 const LEVELS: string[] = ["debug", "info", "warn", "error"];
+const ALGORITHMS: string[] = ["sha1", "sha256", "sha384", "sha512"];
 
 let calls = 0;
 
@@ -39,7 +40,18 @@ export function perform(ctx: Context, step: Json): Error | null {
   if (verb == "update") return keep(ctx, to, ctx.records(a).update(b, step.at(3)));
   if (verb == "query") return keep(ctx, to, ctx.query(a, b.asArray()));
   if (verb == "enqueue") return keep(ctx, to, ctx.enqueue(a, b));
+  if (verb == "enqueue_at") return keep(ctx, to, ctx.enqueueAt(a, b, step.at(3).asString()));
   if (verb == "send") return send(ctx, to, new Request(a, b.asString()).text(step.at(4).asString()), step.at(3));
+
+  if (verb == "hash") return keep(ctx, to, ctx.hashPassword(a));
+  if (verb == "verify") return keep(ctx, to, ctx.verifyPassword(a, b.isNull ? null : b.asString()));
+  if (verb == "sign") return keep(ctx, to, ctx.signToken(step.at(1), b.asI64() as u32));
+  if (verb == "digest") return ctx.set(to, ctx.digest(ALGORITHMS.indexOf(a) as Algorithm, b.asString()).hex);
+  if (verb == "webhook") return webhook(ctx, a, b.asString());
+
+  if (verb == "narrow") return ctx.narrow(step.at(1));
+  if (verb == "echo") return ctx.respondBytes(a, rawBody(ctx));
+  if (verb == "redirect") return ctx.redirect(303, a);
 
   if (verb == "log") log.write(LEVELS.indexOf(a) as Level, b.asString());
   else if (verb == "print") console.log(a);
@@ -66,6 +78,16 @@ function send(ctx: Context, to: string, request: Request, headers: Json): Error 
     to,
     Json.object().set("status", response.status).set("headers", received).set("body", response.text()),
   );
+}
+
+function rawBody(ctx: Context): ArrayBuffer {
+  const bytes = ctx.bodyBytes;
+  return bytes ? bytes : new ArrayBuffer(0);
+}
+
+function webhook(ctx: Context, key: string, from: string): Error | null {
+  const wanted = ctx.hmac(Algorithm.Sha256, key, rawBody(ctx)).hex;
+  return ctx.constantTimeEqual(ctx.get(from).stringOr(""), wanted) ? null : HookError.unauthorized();
 }
 
 function codePoints(text: string): i32 {

@@ -75,7 +75,39 @@ static tenter_error *send(tenter_context *ctx, const tenter_json *step, tenter_j
     return NULL;
 }
 
-// The steps that need a grant.
+static tenter_algorithm algorithm(const char *name) {
+    if (is(name, "sha1")) return TENTER_SHA1;
+    if (is(name, "sha256")) return TENTER_SHA256;
+    return is(name, "sha384") ? TENTER_SHA384 : TENTER_SHA512;
+}
+
+static tenter_error *webhook(tenter_context *ctx, const char *key, const char *from) {
+    tenter_bytes mac = tenter_hmac(ctx, TENTER_SHA256, tenter_utf8(key), tenter_body_bytes(ctx));
+    tenter_bytes wanted = tenter_utf8(tenter_hex(mac));
+    tenter_bytes given = tenter_utf8(text(tenter_get(ctx, from)));
+    return tenter_constant_time_equal(ctx, given, wanted) ? NULL : tenter_unauthorized(NULL);
+}
+
+// The steps whose result is a string.
+static tenter_error *call_for_text(tenter_context *ctx, const tenter_json *step,
+                                   const char **result) {
+    const char *verb = text(tenter_at(step, 0));
+    const char *a = text(tenter_at(step, 1));
+    const tenter_json *b = tenter_at(step, 2);
+
+    if (is(verb, "enqueue")) return tenter_enqueue(ctx, a, b, result);
+    if (is(verb, "enqueue_at"))
+        return tenter_enqueue_at(ctx, a, b, text(tenter_at(step, 3)), result);
+    if (is(verb, "hash")) return tenter_hash_password(ctx, a, result);
+    if (is(verb, "sign"))
+        return tenter_sign_token(ctx, tenter_at(step, 1), (uint32_t)tenter_as_uint(b, 0), result);
+    if (!is(verb, "digest")) tenter_panic("unknown step %s", verb);
+
+    *result = tenter_hex(tenter_digest(ctx, algorithm(a), tenter_utf8(text(b))));
+    return NULL;
+}
+
+// The steps that call the host beyond its context.
 static tenter_error *call(tenter_context *ctx, const tenter_json *step, tenter_json **result) {
     const char *verb = text(tenter_at(step, 0)), *a = text(tenter_at(step, 1));
     const tenter_json *b = tenter_at(step, 2);
@@ -91,11 +123,14 @@ static tenter_error *call(tenter_context *ctx, const tenter_json *step, tenter_j
         uint64_t count;
         TENTER_TRY(tenter_records_count(ctx, a, b, &count));
         *result = tenter_uint(count);
-    } else if (is(verb, "enqueue")) {
-        TENTER_TRY(tenter_enqueue(ctx, a, b, &id));
-        *result = tenter_string(id);
+    } else if (is(verb, "verify")) {
+        bool matches;
+        TENTER_TRY(tenter_verify_password(ctx, a, tenter_as_string(b, NULL), &matches));
+        *result = tenter_bool(matches);
     } else {
-        tenter_panic("unknown step %s", verb);
+        const char *answer;
+        TENTER_TRY(call_for_text(ctx, step, &answer));
+        *result = tenter_string(answer);
     }
     return NULL;
 }
@@ -106,6 +141,10 @@ static tenter_error *run_step(tenter_context *ctx, const tenter_json *step) {
     tenter_json *b = tenter_at(step, 2), *result = NULL;
     if (is(verb, "set")) return tenter_set(ctx, a, b);
     if (is(verb, "remove")) return tenter_remove(ctx, a);
+    if (is(verb, "narrow")) return tenter_narrow(ctx, tenter_at(step, 1));
+    if (is(verb, "echo")) return tenter_respond_bytes(ctx, a, tenter_body_bytes(ctx));
+    if (is(verb, "redirect")) return tenter_redirect(ctx, 303, a);
+    if (is(verb, "webhook")) return webhook(ctx, a, text(b));
     if (is(verb, "fail")) return failure(a, b);
     if (is(verb, "wrap")) return tenter_wrap(failure(a, b), "wrapped");
     if (is(verb, "throw")) tenter_panic("%s", a);

@@ -32,6 +32,14 @@ func (s step) run(ctx *tenter.Context) error {
 		return ctx.Remove(s.text(1))
 	case "delete":
 		return ctx.Records(s.text(1)).Delete(s.value(2))
+	case "narrow":
+		return ctx.Narrow(parse[map[string]any](s[1]))
+	case "echo":
+		return ctx.RespondBytes(s.text(1), ctx.BodyBytes())
+	case "redirect":
+		return ctx.Redirect(303, s.text(1))
+	case "webhook":
+		return s.webhook(ctx)
 	case "fail":
 		return failure(s.text(1), s[2])
 	case "wrap":
@@ -104,10 +112,39 @@ func (s step) result(ctx *tenter.Context) (any, error) {
 		return ctx.Query[tenter.Row](s.text(1), parse[[]any](s[2])...)
 	case "enqueue":
 		return ctx.Enqueue(s.text(1), s.value(2))
+	case "enqueue_at":
+		due, err := time.Parse(time.RFC3339, s.text(3))
+		if err != nil {
+			return nil, tenter.Internal("the time is not RFC 3339")
+		}
+		return ctx.EnqueueAt(s.text(1), s.value(2), due)
+	case "hash":
+		return ctx.HashPassword(s.text(1))
+	case "verify":
+		return ctx.VerifyPassword(s.text(1), s.text(2))
+	case "sign":
+		return ctx.SignToken(s.value(1), parse[time.Duration](s[2])*time.Second)
+	case "digest":
+		algorithms := map[string]tenter.Algorithm{
+			"sha1": tenter.SHA1, "sha256": tenter.SHA256, "sha384": tenter.SHA384, "sha512": tenter.SHA512,
+		}
+		return ctx.Digest(algorithms[s.text(1)], s.text(2)).Hex(), nil
 	case "send":
 		return s.send(ctx)
 	}
 	panic("unknown step " + s.text(0))
+}
+
+func (s step) webhook(ctx *tenter.Context) error {
+	given, _, err := ctx.Get[string](s.text(2))
+	if err != nil {
+		return err
+	}
+
+	if !ctx.ConstantTimeEqual(given, ctx.HMAC(tenter.SHA256, s.text(1), ctx.BodyBytes()).Hex()) {
+		return tenter.ErrUnauthorized
+	}
+	return nil
 }
 
 func (s step) send(ctx *tenter.Context) (any, error) {

@@ -1,3 +1,4 @@
+import { Algorithm } from "../crypto";
 import { HookError } from "../error";
 import { Host } from "../host";
 import { Header, Request, Response } from "../http";
@@ -95,8 +96,15 @@ export class WasmHost implements Host {
     const name = lowerString(job);
     const json = lowerJson(payload);
     imports.jobsEnqueue(name.start, name.length, json.start, json.length, OUT);
-    const error = failure();
-    return error ? Result.failure<string>(error) : Result.of(loadString(OUT + PAYLOAD));
+    return stringResult();
+  }
+
+  enqueueAt(job: string, payload: Json, time: string): Result<string> {
+    const name = lowerString(job);
+    const json = lowerJson(payload);
+    const due = lowerString(time);
+    imports.jobsEnqueueAt(name.start, name.length, json.start, json.length, due.start, due.length, OUT);
+    return stringResult();
   }
 
   send(request: Request): Result<Response> {
@@ -118,10 +126,54 @@ export class WasmHost implements Host {
     const error = failure();
     return error ? Result.failure<Response>(error) : Result.of(loadResponse(OUT + PAYLOAD));
   }
+
+  hashPassword(password: string): Result<string> {
+    const text = lowerString(password);
+    imports.passwordsHash(text.start, text.length, OUT);
+    return stringResult();
+  }
+
+  verifyPassword(password: string, hash: string | null): Result<bool> {
+    const text = lowerString(password);
+    const stored = lowerString(hash !== null ? hash : "");
+    imports.passwordsVerify(text.start, text.length, hash !== null, stored.start, stored.length, OUT);
+    const error = failure();
+    return error ? Result.failure<bool>(error) : Result.of(load<u8>(OUT + PAYLOAD) != 0);
+  }
+
+  signToken(claims: Json, seconds: u32): Result<string> {
+    const json = lowerJson(claims);
+    imports.tokensSign(json.start, json.length, seconds, OUT);
+    return stringResult();
+  }
+
+  digest(algorithm: Algorithm, data: ArrayBuffer): ArrayBuffer {
+    const message = lowerBytes(data);
+    imports.cryptoDigest(algorithm, message.start, message.length, OUT);
+    return loadBytes(OUT);
+  }
+
+  hmac(algorithm: Algorithm, key: ArrayBuffer, data: ArrayBuffer): ArrayBuffer {
+    const secret = lowerBytes(key);
+    const message = lowerBytes(data);
+    imports.cryptoHmac(algorithm, secret.start, secret.length, message.start, message.length, OUT);
+    return loadBytes(OUT);
+  }
+
+  equal(a: ArrayBuffer, b: ArrayBuffer): bool {
+    const first = lowerBytes(a);
+    const second = lowerBytes(b);
+    return imports.cryptoEqual(first.start, first.length, second.start, second.length);
+  }
 }
 
 function failure(payload: usize = PAYLOAD): HookError | null {
   return load<u8>(OUT) ? loadError(OUT + payload) : null;
+}
+
+function stringResult(): Result<string> {
+  const error = failure();
+  return error ? Result.failure<string>(error) : Result.of(loadString(OUT + PAYLOAD));
 }
 
 function jsonResult(): Result<Json> {

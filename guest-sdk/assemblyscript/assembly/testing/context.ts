@@ -15,6 +15,9 @@ export class FakeContext extends Context {
    * Queues the answer, as JSON text, to one call, which is named by its verb and its subject:
    * `"count orders"`, `"query reserve_stock"`, `"enqueue send_receipt"`, or `"send URL"` with
    * `{status, headers, body}`. A call with no answer queued fails, naming itself.
+   *
+   * `"digest sha256"` and `"hmac sha256"` take a string of hex. `"hash password"`, `"verify password"` and
+   * `"sign token"` need no answer: a hash is `hash:PASSWORD`, and a token is `token:CLAIMS`.
    */
   answering(call: string, answer: string = "null"): FakeContext {
     (this.host as FakeHost).queue(call, Result.of(Json.parse(answer).value));

@@ -1,3 +1,5 @@
+import { toBase64 } from "../base64";
+import { Algorithm, bytesOf } from "../crypto";
 import { HookError } from "../error";
 import { Host } from "../host";
 import { Header, Request, Response } from "../http";
@@ -5,7 +7,17 @@ import { Json } from "../json/value";
 import { Result } from "../result";
 import { keysOf, read, write } from "./pointer";
 
-const WRITABLE: string[] = ["input", "data", "session", "response_headers", "response_extras", "status"];
+const WRITABLE: string[] = [
+  "input",
+  "data",
+  "session",
+  "response_headers",
+  "response_extras",
+  "status",
+  "filter",
+  "response",
+];
+const ALGORITHMS: string[] = ["sha1", "sha256", "sha384", "sha512"];
 
 /** A call that a hook made. As JSON it is `[name, args]`. */
 export class Call {
@@ -24,7 +36,12 @@ export class FakeHost implements Host {
   readonly calls: Call[] = [];
   private readonly answers: Map<string, Result<Json>[]> = new Map();
 
-  constructor(private readonly document: Json) {}
+  constructor(private readonly document: Json) {
+    // A test may give a body as text alone.
+    const body = document.get("body");
+    const text = body.get("text");
+    if (text.isString && body.get("base64").isAbsent) body.set("base64", toBase64(bytesOf(text.asString())));
+  }
 
   queue(call: string, answer: Result<Json>): void {
     if (!this.answers.has(call)) this.answers.set(call, []);
@@ -72,8 +89,11 @@ export class FakeHost implements Host {
   }
 
   enqueue(name: string, payload: Json): Result<string> {
-    const answer = this.call(`enqueue ${name}`, payload);
-    return answer.error ? Result.failure<string>(answer.error!) : Result.of(answer.value.asString());
+    return textOf(this.call(`enqueue ${name}`, payload));
+  }
+
+  enqueueAt(name: string, payload: Json, time: string): Result<string> {
+    return textOf(this.call(`enqueue_at ${name}`, Json.array().push(payload).push(time)));
   }
 
   send(request: Request): Result<Response> {
@@ -84,11 +104,57 @@ export class FakeHost implements Host {
     return answer.error ? Result.failure<Response>(answer.error!) : Result.of(response(answer.value));
   }
 
-  private call(name: string, args: Json): Result<Json> {
+  hashPassword(password: string): Result<string> {
+    return textOf(this.call("hash password", Json.from(password), Json.from(hashOf(password))));
+  }
+
+  verifyPassword(password: string, hash: string | null): Result<bool> {
+    const args = Json.array().push(password).push(hash);
+    const answer = this.call("verify password", args, Json.from(hash == hashOf(password)));
+    return answer.error ? Result.failure<bool>(answer.error!) : Result.of(answer.value.asBool());
+  }
+
+  signToken(claims: Json, seconds: u32): Result<string> {
+    const args = Json.array().push(claims).push(seconds);
+    return textOf(this.call("sign token", args, Json.from(`token:${claims.toString()}`)));
+  }
+
+  digest(algorithm: Algorithm, data: ArrayBuffer): ArrayBuffer {
+    return hexOf(this.call(`digest ${ALGORITHMS[algorithm]}`, Json.from(String.UTF8.decode(data))));
+  }
+
+  hmac(algorithm: Algorithm, key: ArrayBuffer, data: ArrayBuffer): ArrayBuffer {
+    const args = Json.array().push(String.UTF8.decode(key)).push(String.UTF8.decode(data));
+    return hexOf(this.call(`hmac ${ALGORITHMS[algorithm]}`, args));
+  }
+
+  equal(a: ArrayBuffer, b: ArrayBuffer): bool {
+    return toBase64(a) == toBase64(b);
+  }
+
+  /** `usual`, if there is one, answers when the test has queued nothing. */
+  private call(name: string, args: Json, usual: Json = Json.ABSENT): Result<Json> {
     this.calls.push(new Call(name, copy(args)));
     if (this.answers.has(name) && this.answers.get(name).length) return this.answers.get(name).shift();
+    if (!usual.isAbsent) return Result.of(usual);
     return Result.failure<Json>(HookError.internal("the test gave no answer for `" + name + "`"));
   }
+}
+
+function hashOf(password: string): string {
+  return `hash:${password}`;
+}
+
+function textOf(answer: Result<Json>): Result<string> {
+  return answer.error ? Result.failure<string>(answer.error!) : Result.of(answer.value.asString());
+}
+
+/** The bytes of an answer in hex. The real calls cannot fail, so an error throws. */
+function hexOf(answer: Result<Json>): ArrayBuffer {
+  const hex = answer.value.asString();
+  const bytes = new Uint8Array(hex.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = u8.parse(hex.slice(2 * i, 2 * i + 2), 16);
+  return bytes.buffer;
 }
 
 /** The real host shares no value with a hook either. */

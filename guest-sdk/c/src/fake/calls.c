@@ -22,7 +22,7 @@ void tenter_fake_fail(tenter_context *ctx, const char *call, tenter_error *error
 
 tenter_json *tenter_fake_calls(tenter_context *ctx) { return through_text(ctx->calls); }
 
-static tenter_error *play(tenter_context *ctx, const char *verb, const char *subject,
+tenter_error *tenter_play(tenter_context *ctx, const char *verb, const char *subject,
                           const tenter_json *arguments, tenter_json **answer) {
     const char *call = tenter_join(verb, " ", tenter_copy(subject));
     tenter_push(ctx->calls, TENTER_ARRAY(tenter_string(call), through_text(arguments)));
@@ -33,6 +33,7 @@ static tenter_error *play(tenter_context *ctx, const char *verb, const char *sub
         *answer = queued->value;
         return queued->error;
     }
+    if (*answer) return NULL;
     return tenter_internal(tenter_join("the test gave no answer for `", call, "`"));
 }
 
@@ -43,7 +44,14 @@ tenter_error *tenter_host_call(tenter_context *ctx, tenter_call call, tenter_jso
     if (call.verb == TENTER_CALL_UPDATE) {
         arguments = TENTER_ARRAY(tenter_string(call.id), through_text(call.json));
     }
-    return play(ctx, verbs[call.verb], call.subject, arguments, answer);
+    return tenter_play(ctx, verbs[call.verb], call.subject, arguments, answer);
+}
+
+tenter_error *tenter_host_enqueue_at(tenter_context *ctx, const char *job,
+                                     const tenter_json *payload, const char *time,
+                                     tenter_json **answer) {
+    const tenter_json *arguments = TENTER_ARRAY(through_text(payload), tenter_string(time));
+    return tenter_play(ctx, "enqueue_at", job, arguments, answer);
 }
 
 // A body that is not a string is sent as JSON.
@@ -71,7 +79,7 @@ tenter_error *tenter_host_send(tenter_context *ctx, tenter_request request,
         TENTER_OBJECT({"method", tenter_string(request.method)}, {"headers", headers},
                       {"body", tenter_string_bytes(request.bytes, request.size)});
     tenter_json *answer = NULL;
-    TENTER_TRY(play(ctx, "send", request.url, sent, &answer));
+    TENTER_TRY(tenter_play(ctx, "send", request.url, sent, &answer));
     *response = response_from(answer);
     return NULL;
 }

@@ -11,6 +11,13 @@ tenter_context *tenter_fake(const tenter_json *document) {
     if (tenter_type_of(ctx->document) != TENTER_TYPE_OBJECT) {
         tenter_crash("tenter_fake needs an object");
     }
+
+    // A test may give a body as text alone.
+    tenter_json *body = tenter_member(ctx->document, "body");
+    const char *text = tenter_as_string(tenter_member(body, "text"), NULL);
+    if (text && !tenter_member(body, "base64")) {
+        tenter_put(body, "base64", tenter_string(tenter_base64(tenter_utf8(text))));
+    }
     return ctx;
 }
 
@@ -84,8 +91,9 @@ static tenter_json *with(tenter_json *parent, const char *pointer, tenter_json *
 }
 
 static bool is_writable(const char *pointer) {
-    static const char *const members[] = {"input",  "data",           "session", "response_headers",
-                                          "status", "response_extras"};
+    static const char *const members[] = {
+        "input",           "data",   "session", "response_headers", "status",
+        "response_extras", "filter", "response"};
     if (!pointer || *pointer != '/') return false;
     const char *member = next_key(&pointer);
     for (size_t i = 0; i < sizeof members / sizeof *members; i++) {

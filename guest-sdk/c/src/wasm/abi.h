@@ -6,6 +6,12 @@
 
 #include "../internal.h"
 
+#define IMPORT(interface, name)                                                                    \
+    __attribute__((import_module("tenter:controller/" interface "@1.1.0"), import_name(name)))
+// A span is passed as two parameters.
+#define SPAN const char *, size_t
+#define SPREAD(span) (span).bytes, (span).size
+
 typedef struct {
     bool is_some;
     tenter_span value;
@@ -51,6 +57,7 @@ typedef struct {
     bool failed;
     union {
         tenter_span text;
+        bool flag;
         abi_response response;
         abi_error error;
     };

@@ -2,12 +2,6 @@
 
 #include "abi.h"
 
-#define IMPORT(interface, name)                                                                    \
-    __attribute__((import_module("tenter:controller/" interface "@1.0.0"), import_name(name)))
-// A span is passed as two parameters.
-#define SPAN const char *, size_t
-#define SPREAD(span) (span).bytes, (span).size
-
 IMPORT("context", "get") void tenter_abi_context_get(SPAN, abi_optional_string *);
 IMPORT("context", "set") void tenter_abi_context_set(SPAN, int32_t is_some, SPAN, abi_result *);
 IMPORT("records", "get") void tenter_abi_get(SPAN, SPAN, abi_result *);
@@ -18,6 +12,7 @@ IMPORT("records", "update") void tenter_abi_update(SPAN, SPAN, SPAN, abi_result 
 IMPORT("records", "delete") void tenter_abi_delete(SPAN, SPAN, abi_result *);
 IMPORT("records", "query") void tenter_abi_query(SPAN, SPAN, abi_result *);
 IMPORT("jobs", "enqueue") void tenter_abi_enqueue(SPAN, SPAN, abi_result *);
+IMPORT("jobs", "enqueue-at") void tenter_abi_enqueue_at(SPAN, SPAN, SPAN, abi_result *);
 IMPORT("http", "send") void tenter_abi_send(SPAN, SPAN, const abi_header *, size_t, SPAN,
                                             abi_result *);
 IMPORT("log", "write") void tenter_abi_log(int32_t level, SPAN);
@@ -69,6 +64,21 @@ tenter_error *tenter_host_call(tenter_context *ctx, tenter_call call, tenter_jso
     } else if (call.verb != TENTER_CALL_DELETE) {
         *answer = tenter_lift_json(out.text);
     }
+    return NULL;
+}
+
+tenter_error *tenter_host_enqueue_at(tenter_context *ctx, const char *job,
+                                     const tenter_json *payload, const char *time,
+                                     tenter_json **answer) {
+    (void)ctx;
+    tenter_span name = tenter_to_host(job);
+    tenter_span json = tenter_lower_json(payload);
+    tenter_span due = tenter_to_host(time);
+    abi_result result;
+
+    tenter_abi_enqueue_at(SPREAD(name), SPREAD(json), SPREAD(due), &result);
+    if (result.failed) return tenter_lift_error(&result.error);
+    *answer = tenter_string_bytes(SPREAD(result.text));
     return NULL;
 }
 

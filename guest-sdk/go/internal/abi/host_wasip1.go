@@ -101,6 +101,10 @@ func (c *call) Enqueue(name string, payload []byte) (string, error) {
 	return fallible(c, words.string, func() { jobsEnqueue(valid(name), text(payload), &out) })
 }
 
+func (c *call) EnqueueAt(name string, payload []byte, time string) (string, error) {
+	return fallible(c, words.string, func() { jobsEnqueueAt(valid(name), text(payload), time, &out) })
+}
+
 func (c *call) Send(r host.Request) (host.Response, error) {
 	var box outbox
 	var items words

@@ -13,6 +13,8 @@ type words []uint32
 
 func (w words) tag() uint8 { return uint8(w[0]) }
 
+func (w words) bool() bool { return w.tag() == 1 }
+
 func (w words) address() unsafe.Pointer { return unsafe.Add(nil, w[0]) }
 
 func (w words) view() []byte { return unsafe.Slice((*byte)(w.address()), w[1]) }

@@ -2,7 +2,7 @@
 // both implement them.
 package host
 
-// Host is what one call of a hook can ask for. Each []byte is JSON text.
+// Host is what one call of a hook can ask for. Each []byte is JSON text, except in the last three.
 type Host interface {
 	// Get gives nil for an absent value.
 	Get(pointer string) ([]byte, error)
@@ -18,9 +18,30 @@ type Host interface {
 	Query(name string, params []byte) ([]byte, error)
 
 	Enqueue(name string, payload []byte) (id string, err error)
+	EnqueueAt(name string, payload []byte, time string) (id string, err error)
 	Send(Request) (Response, error)
 	Log(level Level, message string)
+
+	HashPassword(password string) (string, error)
+	// VerifyPassword takes an empty hash for none.
+	VerifyPassword(password, hash string) (bool, error)
+	SignToken(claims []byte, seconds uint32) (string, error)
+
+	Digest(algorithm Algorithm, data []byte) []byte
+	HMAC(algorithm Algorithm, key, data []byte) []byte
+	Equal(a, b []byte) bool
 }
+
+// Algorithm is the WIT enum crypto.algorithm.
+type Algorithm uint32
+
+// In the WIT's order.
+const (
+	SHA1 Algorithm = iota
+	SHA256
+	SHA384
+	SHA512
+)
 
 // Request is the WIT record http.request.
 type Request struct {

@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+use tenter_sdk::crypto::Algorithm;
 use tenter_sdk::{Context, Error, FieldError, Result, Value, http, json, log, system};
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -47,6 +48,10 @@ fn step(ctx: &mut Context, step: &Value) -> Outcome {
         "set" => return Ok(ctx.set(a, b)?),
         "remove" => return Ok(ctx.remove(a)?),
         "delete" => return Ok(ctx.records(a).delete(id)?),
+        "narrow" => return Ok(ctx.narrow(&step[1])?),
+        "echo" => return Ok(ctx.respond_bytes(a, ctx.body_bytes().unwrap_or_default())?),
+        "redirect" => return Ok(ctx.redirect(303, a)?),
+        "webhook" => return Ok(webhook(ctx, a, text(b))?),
         "fail" => return Err(failure(a, b).into()),
         "wrap" => return Err(Wrapper(failure(a, b)).into()),
         "throw" => panic!("{a}"),
@@ -72,6 +77,11 @@ fn step(ctx: &mut Context, step: &Value) -> Outcome {
         "update" => ctx.records(a).update(id, c)?,
         "query" => json!(ctx.query::<Value>(a, b)?),
         "enqueue" => json!(ctx.enqueue(a, b)?),
+        "enqueue_at" => json!(ctx.enqueue_at(a, b, text(c))?),
+        "hash" => json!(ctx.hash_password(a)?),
+        "verify" => json!(ctx.verify_password(a, b.as_str())?),
+        "sign" => json!(ctx.sign_token(&step[1], b.as_u64().unwrap().try_into()?)?),
+        "digest" => json!(ctx.digest(algorithm(a), text(b)).hex()),
         "send" => {
             let request = http::Request::new(a, text(b)).body(text(&step[4]));
             let headers = c.as_object().into_iter().flatten();
@@ -86,6 +96,23 @@ fn step(ctx: &mut Context, step: &Value) -> Outcome {
         }
     };
     Ok(ctx.set(text(step.as_array().unwrap().last().unwrap()), result)?)
+}
+
+fn webhook(ctx: &Context, key: &str, from: &str) -> Result {
+    let given: String = ctx.get(from)?.unwrap_or_default();
+    let wanted = ctx.hmac(Algorithm::Sha256, key, ctx.body_bytes().unwrap_or_default());
+
+    if ctx.constant_time_eq(given, wanted.hex()) { Ok(()) } else { Err(Error::unauthorized()) }
+}
+
+fn algorithm(name: &str) -> Algorithm {
+    match name {
+        "sha1" => Algorithm::Sha1,
+        "sha256" => Algorithm::Sha256,
+        "sha384" => Algorithm::Sha384,
+        "sha512" => Algorithm::Sha512,
+        _ => panic!("unknown algorithm {name}"),
+    }
 }
 
 /// The steps that have no result.
