@@ -30,7 +30,8 @@ fn taken(server: &Server) -> Call {
 /// A way to cause each error, by its slug; most have one from the host and one from a guest.
 fn causes(server: &Server) -> Vec<(&'static str, Call)> {
     let post = |body| server.post("/v1/notes", body);
-    post(json!({"title": "first", "slug": "s"})).expect(201);
+    let keyed = |body| post(body).header("idempotency-key", "k");
+    let first = at("notes", &keyed(json!({"title": "first", "slug": "s"})).data(201));
     let row = format!("/v1/notes/{}", uuid(1));
     let mut causes = vec![
         ("bad_request", server.call("POST", "/v1/notes").bytes("application/json", "{")),
@@ -41,10 +42,13 @@ fn causes(server: &Server) -> Vec<(&'static str, Call)> {
         ("not_found", server.get("/nowhere")),
         ("method_not_allowed", server.call("PUT", &row)),
         ("conflict", post(json!({"title": "second", "slug": "s"}))),
+        ("precondition_failed", server.patch(&first, json!({})).header("if-match", "\"old\"")),
         ("payload_too_large", post(json!("x".repeat(1 << 20)))),
         ("unsupported_media_type", server.call("POST", "/v1/notes").bytes("text/plain", "{}")),
         ("validation", post(json!({"title": 1, "slug": [], "what": 1}))),
         ("validation", server.get("/v1/notes?filter[a]=1")),
+        ("validation", keyed(json!({"title": "second"}))),
+        ("bad_request", post(json!({"title": "second"})).header("idempotency-key", "")),
         ("internal", server.get("/v1/notes").after(json!([["throw", "a secret"]]))),
         ("taken", taken(server)),
     ];

@@ -44,6 +44,7 @@ mod records;
 mod relations;
 mod reload;
 mod replay;
+mod retries;
 mod rows;
 mod sandbox;
 mod saving;
