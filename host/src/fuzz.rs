@@ -134,10 +134,10 @@ async fn list_queries_and_cursors() {
             .unwrap();
     database.migrate(&app.definition.catalog, Consent::Lossless).await.unwrap();
     let ask = async |method: &str, query: &[u8], body| {
-        let facts = Arc::new(Facts {
+        let facts = Facts {
             query: form_urlencoded::parse(query).into_owned().collect(),
             ..Facts::default()
-        });
+        };
         pipeline::run(
             &database,
             app.router.find(method, "/v1/things").unwrap().0,

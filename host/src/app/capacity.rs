@@ -71,9 +71,9 @@ impl Capacity {
         Ok(())
     }
 
-    /// Waits for room to parse this JSON.
+    /// Waits for room to parse this JSON, or this form.
     pub async fn work_on(&self, json: &[u8]) -> Result<Share> {
-        let values = json.iter().filter(|byte| b",:[".contains(byte)).count();
+        let values = json.iter().filter(|byte| b",:[&".contains(byte)).count();
         let bytes = BODY_COPIES * (json.len() + VALUE_BYTES * values);
         if bytes <= 8 * FREE_BYTES {
             return Ok(None);

@@ -29,6 +29,9 @@ impl Definition {
             .filter_map(|(name, bytes)| schema::parse_resource(name, bytes, report))
             .collect();
 
+        for resource in &mut resources {
+            config.api.mount(resource);
+        }
         for endpoint in resources.iter_mut().flat_map(|resource| &mut resource.endpoints) {
             endpoint.errors.inherit(&config.errors);
             endpoint.rate_limit =
@@ -41,7 +44,7 @@ impl Definition {
             .filter(|field| field.sensitive || field.transient);
         config.secrets.fields = private.map(|field| field.name.clone()).collect();
         let jobs = link_jobs(&mut config, &resources);
-        let resources = Resources::link(resources);
+        let resources = Resources::link(resources, report);
         schema::check_together(&resources, &config, report);
         Self {
             catalog: Arc::new(Catalog::new(&resources, &config, dialect, report)),

@@ -50,6 +50,8 @@ pub type Stamps = BTreeMap<PathBuf, Option<Stamp>>;
 pub struct Files {
     /// As it was given, links and all, since a deployment may swap a link.
     pub root: PathBuf,
+    /// Where uploads go under `tenter test`, whatever the app says.
+    pub scratch: Option<PathBuf>,
     seen: Mutex<Stamps>,
 }
 
@@ -105,7 +107,7 @@ fn is_resource_file(name: &str) -> bool {
 
 impl Files {
     pub fn new(root: &Path) -> Self {
-        Self { root: root.into(), seen: Mutex::default() }
+        Self { root: root.into(), scratch: None, seen: Mutex::default() }
     }
 
     /// Each file that was looked for, as it was just before it was read.

@@ -9,6 +9,7 @@ mod files;
 mod modules;
 mod router;
 mod routes;
+mod seeds;
 mod watch;
 mod writers;
 
@@ -21,6 +22,7 @@ pub use deployment::Deployment;
 pub use files::{Files, Stamp, Stamps, data_folder, host_folder};
 pub use modules::{check_hook, load_module};
 pub use router::Router;
+pub use seeds::Seeds;
 pub use watch::{Builds, Progress, Rebuild, Reload, watch};
 
 use crate::pipeline::Job;
@@ -66,6 +68,7 @@ impl App {
             config,
             env: &files.env(report),
             root: &files.root,
+            scratch: files.scratch.as_deref(),
             data_folder: &|| data_folder(&files.root),
             report,
         };

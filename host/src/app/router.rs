@@ -1,6 +1,6 @@
 //! From a method and a path to a route.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
@@ -11,7 +11,11 @@ use crate::schema::{Code, Method, Report};
 
 /// One tree for each method, so that `POST /orders/bulk` does not hide `GET /orders/:id`.
 #[derive(Default)]
-pub struct Router(BTreeMap<Method, matchit::Router<Arc<Route>>>);
+pub struct Router {
+    trees: BTreeMap<Method, matchit::Router<Arc<Route>>>,
+    /// The first segment of each route.
+    roots: HashSet<String>,
+}
 
 pub type Parameters = Vec<(String, String)>;
 
@@ -19,10 +23,12 @@ impl Router {
     pub fn add(&mut self, route: Route, report: &Report) {
         let route = Arc::new(route);
         let endpoint = &route.endpoint;
+        self.roots.insert(root(&endpoint.path).into());
+
         // Parameters go by position here, since matchit wants one name for each place in its tree.
         let pattern = escape(&endpoint.pattern(|position, _| format!("{{p{position}}}")));
         if let Err(error) =
-            self.0.entry(endpoint.method).or_default().insert(pattern, route.clone())
+            self.trees.entry(endpoint.method).or_default().insert(pattern, route.clone())
             && !report.has_errors()
         {
             report.error(
@@ -33,9 +39,15 @@ impl Router {
         }
     }
 
+    /// Whether some route starts with the same word as `path`.
+    pub fn has_root_of(&self, path: &str) -> bool {
+        self.roots.contains(root(path))
+    }
+
     pub fn find(&self, method: &str, path: &str) -> Result<(&Arc<Route>, Parameters)> {
+        let path = path.strip_suffix('/').filter(|rest| !rest.is_empty()).unwrap_or(path);
         let method = if method == "HEAD" { "GET" } else { method };
-        let tree = self.0.iter().find(|(known, _)| known.name() == method);
+        let tree = self.trees.iter().find(|(known, _)| known.name() == method);
         let Some(found) = tree.and_then(|(_, tree)| tree.at(path).ok()) else {
             return Err(self.no_route(path));
         };
@@ -53,7 +65,7 @@ impl Router {
     /// A 405 if other methods have the path, and otherwise a 404.
     fn no_route(&self, path: &str) -> Error {
         let allowed: Vec<_> = self
-            .0
+            .trees
             .iter()
             .filter(|(_, tree)| tree.at(path).is_ok())
             .map(|(method, _)| if *method == Method::Get { "GET, HEAD" } else { method.name() })
@@ -63,6 +75,10 @@ impl Router {
         }
         Error::new(Kind::MethodNotAllowed).with(Detail::Allow(allowed.join(", ")))
     }
+}
+
+fn root(path: &str) -> &str {
+    path.split('/').nth(1).unwrap_or_default()
 }
 
 /// Spells accents in a path as clients send them.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::modules::Modules;
 use super::{Definition, Router};
-use crate::pipeline::{Cascade, Route};
+use crate::pipeline::{Cascade, Reader, Route};
 use crate::schema::{Action, Field, Report, Resource};
 
 pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Router {
@@ -29,10 +29,14 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
 
     // The readers have no readers of their own, so there is no cycle.
     let reader = |resource: &Arc<Resource>| {
-        let name = &resource.reader()?.name;
-        let is_it =
-            |route: &&Route| route.resource().name == resource.name && route.endpoint.name == *name;
-        Some((resource.name.clone(), Arc::new(plain.iter().find(is_it)?.clone())))
+        let named = |name: &str| {
+            plain
+                .iter()
+                .find(|route| route.resource().name == resource.name && route.endpoint.name == name)
+        };
+        let route = named(&resource.reader()?.name)?.clone();
+        let narrower = named("list").filter(|list| !list.before.is_empty()).cloned();
+        Some((resource.name.clone(), Reader { route, narrower }))
     };
     let readers = Arc::new(definition.resources.iter().filter_map(reader).collect());
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::project::Project;
 use super::show;
-use crate::app::{App, Files};
+use crate::app::{App, Files, Seeds};
 use crate::author::script;
 use crate::schema::{self, Code, Env, Report};
 use crate::store::{Database, Location, UnknownColumn};
@@ -32,6 +32,7 @@ pub async fn run(args: Args) -> Result<()> {
             .and_then(|_| project.location(&Default::default()).ok())
             .map(|at| at.dialect());
         let app = App::assemble(&project.files, &project.sandbox()?, dialect, &report).await;
+        Seeds::read(&project.files, &app.definition, &report);
         script::check(&project.files.root, &app.definition.config, &report);
         for unknown in app.definition.catalog.unknown_columns() {
             report_unknown_column(&project, &unknown, &report).await;

@@ -19,6 +19,7 @@ mod routes;
 mod secret;
 mod serve;
 mod signals;
+mod test;
 mod token;
 mod types;
 
@@ -59,6 +60,9 @@ enum Command {
     /// Serve an app
     #[command(after_help = examples!("serve notes", "serve --listen 0.0.0.0:8080 --database-url postgres://db/notes --record failures"))]
     Serve(serve::Args),
+    /// Build and serve an app on a throwaway database, and run a command against it
+    #[command(after_help = examples!("test -- npm test", "test notes -- pytest -q"))]
+    Test(test::Args),
     /// Report every fault in an app, or in one of its files
     #[command(after_help = examples!("check", "check resources/notes.yaml --json"))]
     Check(check::Args),
@@ -99,8 +103,9 @@ fn show(text: impl std::fmt::Display) {
     writeln!(std::io::stdout(), "{}", text.to_string().trim_end()).ok();
 }
 
-async fn run(command: Command) -> anyhow::Result<()> {
-    match command {
+async fn run(command: Command) -> anyhow::Result<ExitCode> {
+    let outcome = match command {
+        Command::Test(args) => return test::run(args).await.map(ExitCode::from),
         Command::Init(args) => init::run(args),
         Command::Pull(args) => pull::run(args).await,
         Command::Dev(args) => dev::run(args).await,
@@ -122,7 +127,8 @@ async fn run(command: Command) -> anyhow::Result<()> {
             show(String::from_utf8_lossy(&script));
             Ok(())
         }
-    }
+    };
+    outcome.map(|()| ExitCode::SUCCESS)
 }
 
 pub fn main() -> ExitCode {
@@ -133,7 +139,7 @@ pub fn main() -> ExitCode {
     rustls::crypto::ring::default_provider().install_default().ok();
     let outcome = crate::runtime::block_on(run(cli.command));
     match outcome.unwrap_or_else(|error| Err(error.into())) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(code) => code,
         Err(error) => {
             writeln!(std::io::stderr(), "error: {error:#}").ok();
             ExitCode::FAILURE

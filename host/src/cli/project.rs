@@ -21,7 +21,7 @@ pub struct AppArg {
 pub struct DatabaseArgs {
     /// postgres://… or sqlite:FILE. Else DATABASE_URL, else .tenter/data.db in the app
     #[arg(long, value_name = "URL")]
-    database_url: Option<String>,
+    pub database_url: Option<String>,
     /// The size of the pool. 10 on PostgreSQL; on SQLite, 4 readers besides the writer
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1000))]
     database_connections: Option<u32>,

@@ -8,11 +8,12 @@ use futures_util::FutureExt;
 
 use super::project::{AppArg, DatabaseArgs, Project};
 use super::signals;
-use crate::app::{App, Deployment, Reload, watch};
+use crate::app::{App, Deployment, Reload, Seeds, watch};
 use crate::author::build::Rebuilder;
 use crate::http::{self, Authenticator, Host, RateLimiter};
 use crate::sandbox::Sandbox;
 use crate::sandbox::recording::{Keep, Recorder};
+use crate::schema::Report;
 
 /// What to serve, where, and from which database.
 #[derive(clap::Args)]
@@ -77,18 +78,16 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await?;
     let secret = token_secret(&project, &app, &place)?;
 
-    if let Some(secret) = secret.clone() {
-        sandbox.signer.set(Arc::new(move |claims| http::sign(&secret, claims))).ok();
-    }
     if let Some((keep, most)) = options.record {
         let folder = project.data_folder()?.join("recordings");
         sandbox.recorder.set(Recorder { folder, keep, most }).ok();
     }
 
     let limiter = RateLimiter::new(project.env.get("REDIS_URL").as_deref())?;
-    let deployment = Deployment::start(app, project.database(&place.database).await?, sandbox)
-        .await
-        .map_err(|failure| anyhow!(failure.reason))?;
+    let deployment = deploy(&project, app, &place.database, sandbox, secret.as_deref()).await?;
+    if options.rebuilder.is_some() {
+        seed(&project, &deployment).await?;
+    }
     let listener = TcpListener::bind(&place.addresses()?[..])
         .with_context(|| format!("cannot listen on {}", place.listen))?;
 
@@ -120,6 +119,27 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
     worker.await?;
     deployment.database.close().await;
     Ok(())
+}
+
+/// Migrates the database for `app`, whose modules can then sign tokens with `secret`.
+pub async fn deploy(
+    project: &Project,
+    app: App,
+    database: &DatabaseArgs,
+    sandbox: Arc<Sandbox>,
+    secret: Option<&str>,
+) -> Result<Arc<Deployment>> {
+    if let Some(secret) = secret.map(String::from) {
+        sandbox.signer.set(Arc::new(move |claims| http::sign(&secret, claims))).ok();
+    }
+    let starting = Deployment::start(app, project.database(database).await?, sandbox);
+    starting.await.map_err(|failure| anyhow!(failure.reason))
+}
+
+pub async fn seed(project: &Project, deployment: &Deployment) -> Result<()> {
+    let report = Report::default();
+    let seeds = Seeds::read(&project.files, &deployment.app().definition, &report);
+    Ok(report.conclude(seeds)?.plant(&deployment.database).await?)
 }
 
 /// The secret that tokens are signed with. An app with an identity provider needs none.

@@ -92,7 +92,14 @@ PayloadTooLarge {
         meaning: "The body is not of the type that this endpoint takes.",
         remedy: "Send the Content-Type that the message names.",
     }
-    Validation {
+    RangeNotSatisfiable {
+        code: "RANGE_NOT_SATISFIABLE", status: 416, message: "Range not satisfiable", tagged: false,
+        slug: "range_not_satisfiable", title: "Range Not Satisfiable", detail: "range not satisfiable",
+        flat: "range_not_satisfiable",
+        meaning: "The Range header asks for bytes past the end of the file.",
+        remedy: "Ask for a range within the size that the Content-Range header gives.",
+    }
+Validation {
         code: "VALIDATION_ERROR", status: 422, message: "Validation failed", tagged: true,
         slug: "validation", title: "Validation Error", detail: "validation failed", flat: "validation_error",
         meaning: "The request was read, but some of its fields break their rules.",

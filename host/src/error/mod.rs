@@ -64,6 +64,8 @@ pub enum Detail {
         window_seconds: u32,
     },
     BodySize,
+    /// The size of a file, of which a part was asked for that it lacks.
+    FileSize(u64),
     /// A guest trapped, or the host panicked.
     Crash,
     /// The details of a declared error.

@@ -11,7 +11,7 @@ use crate::app::App;
 use crate::error::{Detail, Error, Result};
 use crate::pipeline::{self, Request, Route};
 use crate::sandbox::Facts;
-use crate::schema::{Action, Row, TokenRules, Upload, json};
+use crate::schema::{Row, TokenRules, Upload, json};
 use crate::store::Access;
 
 /// A body that has been received, and not yet held against a route.
@@ -29,6 +29,7 @@ pub async fn answer(exchange: &Exchange, mut payload: web::Payload) -> Result<Ht
 
     if let Some(upload) = &route.endpoint.upload
         && !body::is_json(request)
+        && !(route.endpoint.takes_forms() && body::is_form(request))
     {
         return Box::pin(answer_upload(exchange, &route, facts, upload, payload)).await;
     }
@@ -97,13 +98,13 @@ async fn run(
     for (storage, key) in reply.commit.dropped_files() {
         app.storages.remove(&deployment.database, storage, &key).await;
     }
-    render::reply(reply, &app).await
+    render::reply(reply, &app, &exchange.request).await
 }
 
 fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -> Result<Request> {
     let endpoint = &route.endpoint;
     let mut request = Request {
-        facts: Arc::new(facts),
+        facts,
         preconditions: retries::preconditions(&exchange.request, endpoint),
         ..Request::default()
     };
@@ -115,10 +116,10 @@ fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -
             request.file = file;
             file_digest = digest;
         }
-        Received::Bytes(bytes)
-            if !endpoint.takes_body() || endpoint.action == Action::Custom && bytes.is_empty() => {}
+        Received::Bytes(_) if !endpoint.takes_body() => {}
         Received::Bytes(bytes) => {
-            request.body = Some(body::json(&exchange.request, &bytes, route)?)
+            request.body = body::parse(&exchange.request, &bytes, route)?;
+            request.facts.body = (!endpoint.accepts.is_empty()).then(|| bytes.into());
         }
     }
 
@@ -127,6 +128,9 @@ fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -
             let mut body = request.body.clone().unwrap_or_default();
             json::canonicalise(&mut body);
             hasher.update(format!("{body}{file_digest:?}").as_bytes());
+            hasher.update(
+                request.facts.body.as_deref().filter(|_| body.is_null()).unwrap_or_default(),
+            );
         })?;
     }
     Ok(request)
@@ -150,7 +154,10 @@ async fn route_and_authenticate(exchange: &Exchange, app: &App) -> Result<(Arc<R
         path_params,
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
         // Only a hook reads them, its own or a relation's.
-        headers: if route.hooks().next().is_some() || !route.resource().relations.is_empty() {
+        headers: if route.hooks().next().is_some()
+            || !route.resource().relations.is_empty()
+            || !route.endpoint.path_rules.parents.is_empty()
+        {
             headers(request)
         } else {
             Vec::new()

@@ -1,4 +1,4 @@
-//! Reads a request's body, within limits, as JSON.
+//! Reads a request's body, within limits: as JSON, as a form, or as it is.
 
 use std::time::Duration;
 
@@ -10,9 +10,9 @@ use futures_util::StreamExt;
 use serde_json::Value;
 
 use crate::app::{Capacity, Share};
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, FieldError, Kind, Result};
 use crate::pipeline::Route;
-use crate::schema::{Action, json, text};
+use crate::schema::{Action, Endpoint, MAX_ERRORS, Row, covers_media, decimal, form, json, text};
 
 /// A client that trickles its body holds memory for no longer than this.
 const READ_TIME: Duration = Duration::from_secs(30);
@@ -66,18 +66,84 @@ pub fn is_json(request: &HttpRequest) -> bool {
     media_type(request).is_some_and(|media| names_json(&media))
 }
 
-pub fn json(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Value> {
-    let unsupported = |message: &str| Error::new(Kind::UnsupportedMediaType).saying(message);
-    if bytes.is_empty() {
-        return Err(unreadable("the body is empty, and must be JSON"));
+pub fn is_form(request: &HttpRequest) -> bool {
+    media_type(request).is_some_and(|media| media.essence_str() == Endpoint::FORM)
+}
+
+fn unsupported(message: impl Into<String>) -> Error {
+    Error::new(Kind::UnsupportedMediaType).saying(message)
+}
+
+/// What the body holds, without its wrapper. That is null for a media type that is left to a handler, and
+/// `None` if a handler is sent nothing.
+pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Option<Value>> {
+    let endpoint = &route.endpoint;
+    let media = media_type(request);
+    let essence = media.as_ref().map_or("application/octet-stream", Mime::essence_str);
+
+    let as_json = endpoint.takes_json() && media.as_ref().is_some_and(names_json);
+    let as_form = endpoint.takes_forms() && essence == Endpoint::FORM;
+    let as_it_is = endpoint.accepts.iter().any(|pattern| covers_media(pattern, essence));
+    match media {
+        _ if as_it_is && !as_json && !as_form => return Ok(Some(Value::Null)),
+        _ if bytes.is_empty() && endpoint.action == Action::Custom => return Ok(None),
+        _ if bytes.is_empty() && !as_form => {
+            return Err(unreadable("the body is empty, and must be JSON"));
+        }
+        _ if as_json || as_form => {}
+        _ if endpoint.accepts.is_empty() => {
+            return Err(unsupported("Content-Type must be application/json"));
+        }
+        _ => {
+            return Err(unsupported(format!(
+                "Content-Type must be {}",
+                endpoint.accepts.join(" or ")
+            )));
+        }
     }
 
-    let media = media_type(request)
-        .filter(names_json)
-        .ok_or_else(|| unsupported("Content-Type must be application/json"))?;
     if request.headers().get(CONTENT_ENCODING).is_some_and(|coding| coding != "identity") {
-        return Err(unsupported("The body must be application/json with no Content-Encoding"));
+        return Err(unsupported(format!("The body must be {essence} with no Content-Encoding")));
     }
+    match media.filter(|_| as_json) {
+        Some(media) => parse_json(&media, bytes, route).map(Some),
+        None => parse_form(bytes, route).map(Some),
+    }
+}
+
+/// Adds one value of a form, be it a part of a multipart body, to `fields`.
+pub fn add_to_form(fields: &mut Row, route: &Route, name: &str, text: &str) -> Result<()> {
+    let endpoint = &route.endpoint;
+    let name = form::field_name(name, endpoint.wrap.input());
+    let field = match &endpoint.body {
+        Some(declared) => declared.member(name),
+        None => route.resource().fields.get(name).filter(|_| endpoint.input.is_some()),
+    };
+
+    let format = if endpoint.upload.is_some() { "multipart" } else { "form" };
+    form::add(fields, field, name, text)
+        .map_err(|_| Error::unreadable("body", format, "the form has the same field twice"))
+}
+
+fn parse_form(bytes: &[u8], route: &Route) -> Result<Value> {
+    // The library would put a replacement character for each byte that is not text.
+    let decode = |part: &[u8]| {
+        let spaced: Vec<_> =
+            part.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect();
+        let text = String::from_utf8(percent_encoding::percent_decode(&spaced).collect());
+        text.map_err(|_| Error::unreadable("body", "form", "the form is not in UTF-8"))
+    };
+
+    let mut fields = Row::new();
+    for pair in bytes.split(|&byte| byte == b'&').filter(|pair| !pair.is_empty()) {
+        let mut parts = pair.splitn(2, |&byte| byte == b'=');
+        let name = decode(parts.next().unwrap_or_default())?;
+        add_to_form(&mut fields, route, &name, &decode(parts.next().unwrap_or_default())?)?;
+    }
+    Ok(fields.into())
+}
+
+fn parse_json(media: &Mime, bytes: &[u8], route: &Route) -> Result<Value> {
     let charset = media.get_param("charset").map(|label| {
         Encoding::for_label(label.as_str().as_bytes())
             .ok_or_else(|| unsupported("The charset is unknown; send application/json in UTF-8"))
@@ -88,10 +154,50 @@ pub fn json(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Value>
     let mut body = json::parse(&text, route.limits.body_depth)
         .map_err(|error| unreadable(format!("invalid JSON: {error}")))?;
 
-    match route.endpoint.action {
-        Action::Delete => route.resource().restore_id_digits(&mut body, &text),
-        _ if route.endpoint.input.is_some() => route.resource().restore_decimals(&mut body, &text),
+    let endpoint = &route.endpoint;
+    let restore_decimals = |value: &mut Value, text: &str| match (&endpoint.body, endpoint.action) {
+        (_, Action::Delete) => route.resource().restore_id_digits(value, text),
+        (Some(declared), _) => declared.restore_decimals(value, text),
+        _ if endpoint.input.is_some() => route.resource().restore_decimals(value, text),
+        _ => {}
+    };
+
+    let is_bare = endpoint.action == Action::Delete || endpoint.bulk && body.is_array();
+    match endpoint.wrap.input().filter(|_| !is_bare) {
+        Some(wrapper) => {
+            decimal::for_each_child(&mut body, &text, |_, inner, text| {
+                restore_decimals(inner, text)
+            });
+            unwrap(body, wrapper, route)
+        }
+        None => {
+            restore_decimals(&mut body, &text);
+            Ok(body)
+        }
+    }
+}
+
+/// A handler that declares no input may be sent none.
+fn unwrap(body: Value, wrapper: &str, route: &Route) -> Result<Value> {
+    let Value::Object(mut members) = body else {
+        return Err(Error::field("body", "invalid_type", "must be an object"));
+    };
+    let is_needed = route.endpoint.input.is_some() || route.endpoint.body.is_some();
+    let inner = members.shift_remove(wrapper);
+
+    let mut errors = Vec::new();
+    match &inner {
+        None if is_needed => errors.push(FieldError::required(wrapper)),
+        Some(inner) if is_needed && !route.endpoint.bulk && !inner.is_object() => {
+            errors.push(FieldError::new(wrapper, "invalid_type", "must be an object"))
+        }
         _ => {}
     }
-    Ok(body)
+    if !route.limits.ignore_unknown_fields {
+        let unknown = |name| FieldError::new(name, "unknown_field", "is not accepted here");
+        errors.extend(members.keys().take(MAX_ERRORS).map(unknown));
+    }
+
+    Error::unless_empty(errors)?;
+    Ok(inner.unwrap_or_else(|| Row::new().into()))
 }

@@ -20,7 +20,12 @@ async fn permitted_document(exchange: &Exchange) -> Result<Value> {
 }
 
 pub async fn document(exchange: &Exchange) -> Result<HttpResponse> {
-    Ok(HttpResponse::Ok().json(permitted_document(exchange).await?))
+    let json = permitted_document(exchange).await?.to_string().into();
+    let mut response = HttpResponse::Ok();
+    let body =
+        super::compression::encode(&exchange.request, "application/json", json, &mut response)
+            .await;
+    Ok(response.content_type("application/json").body(body))
 }
 
 /// The document is inside the page, so one request with a token is enough to get both.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use actix_web::http::Method;
-use actix_web::http::header::{HeaderName, HeaderValue};
+use actix_web::http::header::{HeaderName, HeaderValue, LOCATION};
 use actix_web::{HttpRequest, HttpResponse, web};
 use serde_json::{Value, json};
 use tracing::Instrument;
@@ -66,24 +66,33 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
         return Ok(response);
     }
 
-    // Every route of an app starts with its version.
+    // An app's own word wins over the host's pages, and they win over a parameter of the app's.
     let path = exchange.request.path();
-    if path.starts_with("/v") {
-        return timeline::observe(pin!(api::answer(&exchange, payload)), |outcome| {
-            Some(summary(&exchange, outcome))
-        })
-        .await;
+    if !exchange.app.router.has_root_of(path)
+        && let Some(page) = Box::pin(own_page(&exchange)).await
+    {
+        return page;
     }
 
+    let answer = pin!(api::answer(&exchange, payload));
+    timeline::observe(answer, |outcome| {
+        exchange.app.router.has_root_of(path).then(|| summary(&exchange, outcome))
+    })
+    .await
+}
+
+async fn own_page(exchange: &Exchange) -> Option<Result<HttpResponse>> {
+    let path = exchange.request.path();
     let is_read = matches!(*exchange.request.method(), Method::GET | Method::HEAD);
     if is_read
         && let Some(builds) = &exchange.host.dev
         && let Some(rest) = path.strip_prefix("/_tenter")
     {
-        return inspector::answer(&exchange, builds, rest).await;
+        return Some(inspector::answer(exchange, builds, rest).await);
     }
 
-    match path {
+    Some(match path {
+        "/" if is_read => Ok(HttpResponse::Found().insert_header((LOCATION, "/docs")).finish()),
         "/health" | "/ready" | "/metrics" | "/openapi.json" | "/docs/openapi.json" | "/docs"
             if !is_read =>
         {
@@ -92,14 +101,14 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
         "/health" => Ok(status::health()),
         "/ready" => status::ready(&exchange.host).await,
         "/metrics" => Ok(status::metrics()),
-        "/openapi.json" | "/docs/openapi.json" => docs::document(&exchange).await,
-        "/docs" | "/docs/" if is_read => docs::page(&exchange).await,
+        "/openapi.json" | "/docs/openapi.json" => docs::document(exchange).await,
+        "/docs" | "/docs/" if is_read => docs::page(exchange).await,
         "/errors" | "/errors/" if is_read => Ok(error_pages::index(&exchange.app.definition)),
         _ if is_read && let Some(slug) = path.strip_prefix("/errors/") => {
             error_pages::one(&exchange.app.definition, slug)
         }
-        _ => Err(Error::new(Kind::NotFound)),
-    }
+        _ => return None,
+    })
 }
 
 fn status_of(exchange: &Exchange, outcome: &Result<HttpResponse>) -> u16 {

@@ -5,6 +5,7 @@
 mod api;
 mod auth;
 mod body;
+mod compression;
 mod cors;
 mod docs;
 mod download;

@@ -3,14 +3,15 @@
 use actix_web::body::SizedStream;
 use actix_web::http::StatusCode;
 use actix_web::http::header::{
-    ACCEPT, ALLOW, CONTENT_TYPE, HeaderName, HeaderValue, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
+    ACCEPT, ALLOW, CONTENT_RANGE, CONTENT_TYPE, HeaderName, HeaderValue, RETRY_AFTER, VARY,
+    WWW_AUTHENTICATE,
 };
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder};
 use bytes::Bytes;
 use futures_util::Stream;
 
-use super::download;
 use super::entry::Exchange;
+use super::{compression, download};
 use crate::app::{App, Share};
 use crate::error::{Detail, Error, Format, Result};
 use crate::pipeline::{Body, Reply};
@@ -21,7 +22,7 @@ fn with_status(status: u16) -> HttpResponseBuilder {
     HttpResponse::build(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR))
 }
 
-pub async fn reply(reply: Reply, app: &App) -> Result<HttpResponse> {
+pub async fn reply(reply: Reply, app: &App, request: &HttpRequest) -> Result<HttpResponse> {
     let mut response = with_status(reply.status);
     for (name, value) in &reply.headers {
         let value = HeaderValue::from_bytes(value.as_bytes());
@@ -29,16 +30,19 @@ pub async fn reply(reply: Reply, app: &App) -> Result<HttpResponse> {
             response.append_header((name, value));
         }
     }
-    let has_media_type = reply.has_header("content-type");
-
-    let bytes = match reply.body {
+    let bytes = match &reply.body {
         Body::Empty => return Ok(response.finish()),
-        Body::File(file) => return Box::pin(download::send(&file, &app.storages, response)).await,
-        Body::Bytes(bytes) => bytes,
+        Body::File(file) => {
+            let range = download::wanted_range(request, reply.header("etag"));
+            return Box::pin(download::send(file, range, &app.storages, response)).await;
+        }
+        Body::Bytes(bytes) => bytes.clone(),
     };
-    if !has_media_type {
+    let media_type = reply.header("content-type").unwrap_or_else(|| {
         response.insert_header((CONTENT_TYPE, HeaderValue::from_static("application/json")));
-    }
+        "application/json"
+    });
+    let bytes = compression::encode(request, media_type, bytes, &mut response).await;
 
     // A request that has been stored must not be told that it failed, however full the buffers are.
     let mut share = None;
@@ -76,6 +80,9 @@ pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {
     }
     if let Detail::Allow(methods) = error.detail() {
         response.insert_header((ALLOW, methods.as_str()));
+    }
+    if let Detail::FileSize(size) = error.detail() {
+        response.insert_header((CONTENT_RANGE, format!("bytes */{size}")));
     }
     if let Some(seconds) = error.retry_after() {
         response.insert_header((RETRY_AFTER, seconds));

@@ -16,7 +16,7 @@ use super::entry::Exchange;
 use crate::app::Share;
 use crate::error::{Error, Kind, Result};
 use crate::pipeline::Route;
-use crate::schema::{self, Row, Upload, text};
+use crate::schema::{Row, Upload, text};
 use crate::storage::{bytes_held, new_key};
 
 const TOTAL_TIMEOUT: Duration = Duration::from_secs(3600);
@@ -151,34 +151,9 @@ impl Form {
                     let text = text::decode(&bytes, None).map_err(|fault| {
                         unreadable(format!("a field of the form {}", fault.reason))
                     })?;
-                    self.add(route.resource().fields.get(&name), name, &text)?;
+                    super::body::add_to_form(&mut self.fields, route, &name, &text)?;
                 }
             }
-        }
-        Ok(())
-    }
-
-    /// Reads text as its field's type. What does not parse stays text, for validation to refuse.
-    fn add(&mut self, field: Option<&schema::Field>, name: String, text: &str) -> Result<()> {
-        let typed = |kind: schema::Kind| kind.parse(text).unwrap_or_else(|| text.into());
-        let value = match field.map(|field| (field.kind(), &field.rules.items)) {
-            None | Some((schema::Kind::String, _)) => text.into(),
-            Some((schema::Kind::File, _)) if text.is_empty() => Value::Null,
-            Some(_) if text.is_empty() => return Ok(()),
-            // An array comes as JSON, or as one part for each item.
-            Some((_, Some(items))) if !typed(schema::Kind::Json).is_array() => {
-                if let Value::Array(list) =
-                    self.fields.entry(name).or_insert(Value::Array(Vec::new()))
-                {
-                    list.push(typed(items.kind));
-                }
-                return Ok(());
-            }
-            Some((kind, _)) => typed(kind),
-        };
-
-        if self.fields.insert(name, value).is_some() {
-            return Err(unreadable("the form has the same field twice"));
         }
         Ok(())
     }

@@ -4,17 +4,19 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::path::Path;
 use super::query::{self, Query};
 use super::{Preconditions, Request, Route};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::Facts;
-use crate::schema::{self, Action, Row, RowAccess, Tenancy};
+use crate::schema::{self, Action, Row, RowAccess, Rules, Tenancy, check_object, form};
 use crate::store::RequestKey;
 
 pub struct Intake<'a> {
     pub route: &'a Route,
     pub facts: Arc<Facts>,
     pub row_access: RowAccess,
+    pub path: Path<'a>,
     pub query: Query,
     pub preconditions: Preconditions,
     pub key: Option<RequestKey>,
@@ -29,34 +31,71 @@ pub struct Item {
     pub input: Value,
 }
 
+/// The declared parameters with their types, and any others as text.
+fn check_query(rules: &Rules, pairs: &[(String, String)]) -> Result<Value> {
+    let mut declared = Row::new();
+    let mut others = Row::new();
+    for (name, text) in pairs {
+        match rules.member(form::field_name(name, None)) {
+            Some(field) => {
+                form::add(&mut declared, Some(field), &field.name, text).map_err(|_| {
+                    Error::unreadable(
+                        "query",
+                        "parameter",
+                        format!("the query has {} twice", field.name),
+                    )
+                })?
+            }
+            None => drop(others.insert(name.clone(), text.as_str().into())),
+        }
+    }
+
+    let mut errors = Vec::new();
+    check_object(rules.fields.as_deref().unwrap_or_default(), "", &mut declared, &mut errors);
+    Error::unless_empty(errors).map_err(|error| error.in_place("query"))?;
+    Ok(declared.into_iter().chain(others).collect())
+}
+
+/// What a declared query is when no parameter is given.
+pub fn defaults(rules: &Rules) -> Value {
+    let fields = rules.fields.iter().flatten();
+    fields.filter_map(|field| Some((&field.name, field.default.clone()?))).collect()
+}
+
 impl<'a> Intake<'a> {
     pub fn check(route: &'a Route, request: Request) -> Result<Self> {
-        let Request { facts, body, file, preconditions, key } = request;
+        let Request { mut facts, body, file, preconditions, key } = request;
         let row_access = route.authorize(facts.user.as_deref())?;
+        let path = Path::read(route, &facts.path_params)?;
+
         let mut query = query::parse(route, &facts.query)?;
         query.selection.conditions.extend(row_access.condition());
+        if let Some(rules) = &route.endpoint.query {
+            facts.checked_query = Some(check_query(rules, &facts.query)?);
+        }
 
-        let mut intake =
-            Self { route, facts, row_access, query, preconditions, key, file, items: Vec::new() };
+        let facts = Arc::new(facts);
+        let mut intake = Self {
+            route,
+            facts,
+            row_access,
+            path,
+            query,
+            preconditions,
+            key,
+            file,
+            items: Vec::new(),
+        };
         intake.items =
             if route.endpoint.bulk { intake.bulk(body)? } else { vec![intake.single(body)?] };
         Ok(intake)
     }
 
     fn single(&self, body: Option<Value>) -> Result<Item> {
-        let value_of =
-            |wanted: &String| self.facts.path_params.iter().find(|(name, _)| name == wanted);
-        let parts: Vec<_> = self
-            .route
-            .endpoint
-            .key_parameters
-            .iter()
-            .filter_map(value_of)
-            .map(|(_, value)| value)
-            .collect();
-        let id =
-            (!parts.is_empty()).then(|| self.route.resource().id_from_parts(&parts)).transpose()?;
-        Ok(Item { id, input: self.input(body.unwrap_or_else(|| Row::new().into()))? })
+        Ok(Item {
+            id: self.path.id.clone(),
+            input: self.input(body.unwrap_or_else(|| Row::new().into()))?,
+        })
     }
 
     fn bulk(&self, body: Option<Value>) -> Result<Vec<Item>> {
@@ -112,14 +151,24 @@ impl<'a> Intake<'a> {
         let resource = self.route.resource();
         let user = self.facts.user.as_deref();
         let mut input = match body {
-            body if endpoint.input.is_none() => return Ok(body),
+            Value::Null
+                if self.facts.body.is_some()
+                    && endpoint.action == Action::Custom
+                    && !self.is_json_null() =>
+            {
+                return Ok(Value::Null);
+            }
+            Value::Object(input) if let Some(rules) = &endpoint.body => {
+                return self.declared_input(rules, input);
+            }
+            body if endpoint.input.is_none() && endpoint.body.is_none() => return Ok(body),
             Value::Object(input) => input,
             _ => return Err(Error::field("body", "invalid_type", "must be an object")),
         };
 
         // A body may always name the tenant. Whether it is the right one is checked below.
         let accepted =
-            |name: &str| endpoint.accepts(name) || resource.tenant_key.as_deref() == Some(name);
+            |name: &str| endpoint.takes_field(name) || resource.tenant_key.as_deref() == Some(name);
         if self.route.limits.ignore_unknown_fields {
             input.retain(|name, _| accepted(name));
         }
@@ -130,10 +179,13 @@ impl<'a> Intake<'a> {
             resource.check_tenant(&input, &Tenancy::of(user))?;
         }
         if endpoint.action == Action::Create {
+            resource.check_tenant(&self.path.held, &Tenancy::of(user))?;
             resource.claim(&mut input, user)?;
             // A before hook may yet supply what is missing.
             if self.route.before.is_empty() {
-                errors.extend(resource.missing(|field| input.contains_key(&field.name)));
+                errors.extend(resource.missing(|field| {
+                    input.contains_key(&field.name) || endpoint.path_rules.gives(&field.name)
+                }));
             }
         }
         Error::unless_empty(errors)?;
@@ -142,6 +194,26 @@ impl<'a> Intake<'a> {
             self.row_access.check(&input)?;
         }
         Ok(input.into())
+    }
+
+    /// Whether the body is the JSON text `null`, and not one that the host has left unread.
+    fn is_json_null(&self) -> bool {
+        self.facts.body.as_ref().is_some_and(|bytes| bytes.trim_ascii() == b"null")
+    }
+
+    fn declared_input(&self, rules: &Rules, input: Row) -> Result<Value> {
+        let mut input = Value::Object(input);
+        if self.route.limits.ignore_unknown_fields {
+            rules.prune(&mut input);
+        }
+
+        let mut errors = Vec::new();
+        rules.check("", &mut input, &mut errors);
+        // Any of its members may be a password.
+        for rule in errors.iter_mut().filter_map(|error| error.broken_rule.as_mut()) {
+            rule.input = None;
+        }
+        Error::unless_empty(errors).map(|()| input)
     }
 
     /// Sets the uploaded file's key, and the fields that describe it, over any that the client sent.

@@ -11,7 +11,7 @@ use super::steps::Attempt;
 use super::{Request, Route};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Module, Phase};
-use crate::schema::{Action, json};
+use crate::schema::{Action, Field, json};
 use crate::store::{Database, Intent, Session, Workload};
 
 /// How long a request may take beyond its hooks' own limits, before a copy of it may start.
@@ -82,6 +82,9 @@ async fn handle_items(
     intake: &Intake<'_>,
     claim: Claim,
 ) -> Result<Reply> {
+    if !intake.path.parents.is_empty() {
+        Box::pin(attempt.find_parents()).await?;
+    }
     if let Some(key) = intake.key.as_ref().filter(|_| claim == Claim::InTransaction) {
         Box::pin(idempotency::hold(attempt.session(), key, None)).await?;
     }
@@ -105,8 +108,11 @@ async fn handle_bulk(attempt: &mut Attempt<'_>, items: &[Item]) -> Result<Outcom
     let mut rows = vec![serde_json::Value::Null; items.len()];
     let mut bytes = 0;
     for index in attempt.order_of(items).await? {
-        let handling = handle_item(attempt, &items[index]);
-        let outcome = handling.await.map_err(|error| error.in_item(index))?;
+        let item = &items[index];
+        let outcome = match attempt.taken_by_cascade(item)? {
+            Some(outcome) => outcome,
+            None => handle_item(attempt, item).await.map_err(|error| error.in_item(index))?,
+        };
 
         bytes += json::footprint(&outcome.data);
         if bytes > json::MAX_FOOTPRINT {
@@ -120,19 +126,25 @@ async fn handle_bulk(attempt: &mut Attempt<'_>, items: &[Item]) -> Result<Outcom
 
 /// What the database should expect of a request that may call these modules.
 fn workload(route: &Route, modules: &[Arc<Module>]) -> Workload {
-    let intent = if route.endpoint.writes() {
+    let is_handler = route.endpoint.action == Action::Custom;
+    let intent = if route.endpoint.writes() && !is_handler {
         Intent::Write
-    } else if modules.iter().any(|module| module.settings.can_write()) {
+    } else if route.endpoint.writes() || modules.iter().any(|module| module.settings.can_write()) {
         Intent::MayWrite
     } else {
         Intent::Read
     };
+
+    let follows = |field: &Field| field.reference().is_some_and(|named| named.on_delete.is_some());
+    let may_take_own_rows = route.endpoint.bulk && route.resource().columns().any(follows);
 
     Workload {
         intent,
         hook_time: route.hooks().map(|hook| hook.module.settings.timeout).sum(),
         is_bulk: route.endpoint.bulk,
         may_call_out: modules.iter().any(|module| !module.settings.http.is_empty()),
-        has_listeners: !route.dispatches.is_empty() || !route.cascades.is_empty(),
+        has_listeners: !route.dispatches.is_empty()
+            || !route.cascades.is_empty()
+            || may_take_own_rows,
     }
 }

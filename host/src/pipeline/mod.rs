@@ -8,14 +8,15 @@ mod idempotency;
 mod intake;
 mod job;
 mod life;
+mod narrowing;
+mod path;
 mod query;
 mod related;
 mod reply;
+mod response;
 mod route;
 mod steps;
 mod validate;
-
-use std::sync::Arc;
 
 use serde_json::Value;
 
@@ -23,14 +24,15 @@ pub use etag::Preconditions;
 pub use job::{Job, work};
 pub use life::run;
 pub use reply::{Body, Reply, StoredFile};
-pub use route::{Cascade, Route};
+pub use route::{Cascade, Reader, Route};
 
 use crate::sandbox::Facts;
 
 /// A request that has been routed, authenticated and read.
 #[derive(Default)]
 pub struct Request {
-    pub facts: Arc<Facts>,
+    pub facts: Facts,
+    /// Without its wrapper. It is null for a media type that the host does not read.
     pub body: Option<Value>,
     /// The fields that the host set from an upload: the file's key, and those that describe it.
     pub file: crate::schema::Row,

@@ -1,16 +1,17 @@
 //! What a client may see of other resources through relations, be it in an include, a count or a filter:
-//! the rows that the related resource's own `get`, or else its `list`, would show them.
+//! the rows that the related resource's own `get`, or else its `list`, would show them, and that its
+//! `list`'s `/filter` lets through. The parents in a path are found in the same way.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::Route;
 use super::reply::{Outcome, rows};
+use super::{Reader, Route, narrowing};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Context, Facts, Guests, Phase, Scope};
-use crate::schema::{Action, Condition, Join, Link, Op, Related, Row, RowAccess, as_text};
+use crate::schema::{Action, Condition, Join, Op, Related, Row, RowAccess, Selection, as_text};
 use crate::store::{Session, Shown, Viewer};
 
 pub struct Client<'a> {
@@ -19,6 +20,16 @@ pub struct Client<'a> {
     pub facts: &'a Facts,
     pub guests: &'a mut Guests,
     pub scope: &'a mut Scope,
+    /// By resource, so that a list's before hooks run once.
+    pub narrowed: HashMap<String, Narrowed>,
+}
+
+/// What the before hooks of a related list have left.
+#[derive(Clone)]
+pub struct Narrowed {
+    conditions: Vec<Condition>,
+    session: Value,
+    response_extras: Value,
 }
 
 impl Viewer for Client<'_> {
@@ -27,12 +38,15 @@ impl Viewer for Client<'_> {
     }
 
     async fn reach(&mut self, join: &Arc<Join>) -> Result<Related> {
-        let row_access = self.reader(join)?.authorize(self.facts.user.as_deref())?;
-        let link_access = join.link.as_ref().map(|link| self.link_access(link));
+        let reader = self.reader(join)?;
+        let row_access = reader.route.authorize(self.facts.user.as_deref())?;
+        let link_access = join.link.as_ref().map(|link| self.owner_access(&link.resource));
 
+        let mut conditions = self.narrowing(reader).await?;
+        conditions.extend(row_access.condition());
         Ok(Related {
             join: join.clone(),
-            conditions: row_access.condition().into_iter().collect(),
+            conditions,
             link_conditions: link_access
                 .and_then(|access| access.condition())
                 .into_iter()
@@ -41,11 +55,14 @@ impl Viewer for Client<'_> {
     }
 
     fn screens(&self, join: &Join) -> bool {
-        self.reader(join).is_ok_and(|reader| reader.hooks().next().is_some())
+        self.reader(join).is_ok_and(|Reader { route, .. }| {
+            !route.after.is_empty()
+                || route.endpoint.action == Action::Get && !route.before.is_empty()
+        })
     }
 
     async fn show(&mut self, join: &Join, stored: Vec<Row>) -> Result<Vec<Shown>> {
-        let reader = self.reader(join)?;
+        let reader = &self.reader(join)?.route;
 
         // The related hooks get a context of their own, so that they see what they would in their own route.
         let own = std::mem::take(&mut self.scope.context);
@@ -89,21 +106,83 @@ impl<'a> Client<'a> {
         Ok(())
     }
 
-    fn reader(&self, join: &Join) -> Result<&'a Route> {
+    /// What the one parent that meets `conditions` has in the field that its children refer to.
+    pub async fn find_parent(
+        &mut self,
+        join: &Arc<Join>,
+        mut conditions: Vec<Condition>,
+    ) -> Result<Value> {
+        let user = self.facts.user.as_deref();
+        let is_admitted =
+            self.reader(join).is_ok_and(|reader| reader.route.authorize(user).is_ok());
+        match is_admitted {
+            true => conditions.extend(self.reach(join).await?.conditions),
+            false => conditions.extend(self.owner_access(&join.resource).condition()),
+        }
+
+        let table = self.route.catalog.table(&join.resource)?;
+        let rows =
+            table.select(&mut self.scope.session, &Selection::first(1, conditions)).await?.rows;
+        let key = match is_admitted && self.screens(join) {
+            true => self.show(join, rows).await?.pop().map(|shown| shown.key),
+            false => rows.first().map(|row| row[&join.there].clone()),
+        };
+        key.ok_or_else(|| {
+            Error::new(Kind::NotFound)
+                .because(format!("the path's row of {} is not there", join.resource))
+        })
+    }
+
+    fn reader(&self, join: &Join) -> Result<&'a Reader> {
         let reader = self.route.readers.get(&join.resource).filter(|_| !join.is_secret);
-        reader.map(|reader| &**reader).ok_or_else(|| {
+        reader.ok_or_else(|| {
             Error::new(Kind::Forbidden).because("the relation has no `get` or `list`")
         })
     }
 
-    /// A link needs no endpoint, and no role: declaring the relation has opened it. But links that are
-    /// their owners' own stay so.
-    fn link_access(&self, link: &Link) -> RowAccess {
-        match self.route.readers.get(&link.resource) {
-            Some(reader) if reader.endpoint.auth.owner => {
-                reader.authorize(self.facts.user.as_deref()).unwrap_or(RowAccess::Own(None))
+    /// A link or a parent needs no endpoint, and no role: the relation or the path has opened it. But
+    /// rows that are their owners' own stay so.
+    fn owner_access(&self, resource: &str) -> RowAccess {
+        match self.route.readers.get(resource) {
+            Some(Reader { route, .. }) if route.endpoint.auth.owner => {
+                route.authorize(self.facts.user.as_deref()).unwrap_or(RowAccess::Own(None))
             }
             _ => RowAccess::Any,
+        }
+    }
+
+    /// The `/filter` of the related list. Where there is a `get`, that alone can refuse the caller.
+    async fn narrowing(&mut self, reader: &Reader) -> Result<Vec<Condition>> {
+        let user = self.facts.user.as_deref();
+        let Some(list) = reader.narrower.as_ref().filter(|list| list.authorize(user).is_ok())
+        else {
+            return Ok(Vec::new());
+        };
+        if let Some(known) = self.narrowed.get(&list.resource().name) {
+            return Ok(known.conditions.clone());
+        }
+
+        let own =
+            std::mem::replace(&mut self.scope.context, context_within(list, None, self.facts));
+        let outcome = self.guests.run(&list.before, self.scope).await;
+        let Context { filter, session, response_extras, .. } =
+            std::mem::replace(&mut self.scope.context, own);
+
+        let conditions = match self.unless_refused(outcome)? {
+            Some(()) => narrowing::conditions(list, &filter)?,
+            None if reader.route.endpoint.action == Action::Get => Vec::new(),
+            None => vec![Condition::Any(Vec::new())],
+        };
+        let narrowed = Narrowed { conditions: conditions.clone(), session, response_extras };
+        self.narrowed.insert(list.resource().name.clone(), narrowed);
+        Ok(conditions)
+    }
+
+    /// A refusal can hide rows only while there is nothing of the hook's to undo.
+    fn unless_refused(&self, outcome: Result<()>) -> Result<Option<()>> {
+        match outcome {
+            Err(error) if !error.is_failure() && !self.scope.session.is_open() => Ok(None),
+            outcome => outcome.map(Some),
         }
     }
 
@@ -116,7 +195,7 @@ impl<'a> Client<'a> {
         let resource = list.resource();
         let keys: HashMap<_, _> =
             stored.iter().map(|row| (resource.id_of(row), row[there].clone())).collect();
-        let mut listed = self.pass(list, None, stored.into()).await?.unwrap_or_default();
+        let mut listed = self.pass(list, stored.into()).await?.unwrap_or_default();
 
         let shown = rows(&mut listed).map(std::mem::take).filter_map(|row| {
             let by_id = keys.get(&resource.id_of(&row)).filter(|_| resource.key().len() > 0);
@@ -133,63 +212,70 @@ impl<'a> Client<'a> {
     ) -> Result<Vec<Shown>> {
         let mut shown = Vec::new();
         for row in stored {
-            let id = get.resource().id_of(&row);
             let key = row[there].clone();
-            shown.extend(self.pass(get, Some(id), row.into()).await?.map(|row| Shown { key, row }));
+            shown.extend(self.pass(get, row.into()).await?.map(|row| Shown { key, row }));
         }
         Ok(shown)
     }
 
     /// What the route would answer with for `data`; `None` if a hook refuses it.
-    async fn pass(
-        &mut self,
-        route: &Route,
-        id: Option<Value>,
-        mut data: Value,
-    ) -> Result<Option<Value>> {
+    async fn pass(&mut self, route: &Route, mut data: Value) -> Result<Option<Value>> {
         if route.hooks().next().is_none() {
-            route.resource().remove_hidden_fields(&mut data);
+            route.make_presentable(&mut data)?;
             return Ok(Some(data));
         }
 
-        let Self { guests, scope, .. } = self;
-        scope.context = Context::new(Arc::new(facts_within(route, id.as_ref(), self.facts)));
-        scope.context.begin(json!({}));
-        if id.is_some() {
-            scope.context.existing = data.clone();
-        }
-
+        let Self { guests, scope, narrowed, .. } = self;
+        scope.context = context_within(route, data.as_object(), self.facts);
         let hooks = async {
-            guests.run(&route.before, scope).await?;
+            match narrowed.get(&route.resource().name).filter(|_| data.is_array()) {
+                Some(before) => {
+                    scope.context.session = before.session.clone();
+                    scope.context.response_extras = before.response_extras.clone();
+                }
+                None => guests.run(&route.before, scope).await?,
+            }
             scope.context.data = data;
             scope.context.phase = Phase::After;
             guests.run(&route.after, scope).await
         };
-        match hooks.await {
-            Ok(()) => Ok(Some(Outcome::take(route, &mut scope.context, None)?.data)),
-            // A refusal can hide one row only while there is nothing of the hook's to undo.
-            Err(error) if !error.is_failure() && !scope.session.is_open() => Ok(None),
-            Err(error) => Err(error),
-        }
+
+        let outcome = hooks.await;
+        let shown =
+            self.unless_refused(outcome)?.map(|()| Outcome::take(route, &mut self.scope.context));
+        Ok(shown.transpose()?.map(|outcome| outcome.data))
     }
 }
 
-/// The request that the caller of `outer` would have made to `route`.
-fn facts_within(route: &Route, id: Option<&Value>, outer: &Facts) -> Facts {
+/// The context of the request that the caller of `outer` would have made to `route`, for `row` if it is a get.
+fn context_within(route: &Route, row: Option<&Row>, outer: &Facts) -> Context {
     let endpoint = &route.endpoint;
-    let parts = id.into_iter().flat_map(|id| route.resource().id_parts(id)).map(as_text);
-    let path_params: Vec<_> = endpoint.key_parameters.iter().cloned().zip(parts).collect();
+    let rules = &endpoint.path_rules;
+    let by_key = endpoint.key_parameters.iter().zip(route.resource().key().map(|key| &key.name));
+    let by_field =
+        rules.held.iter().chain(&rules.naming).map(|bound| (&bound.parameter, &bound.field));
+
+    let with_value =
+        |(name, field): (&String, &String)| Some((name.clone(), as_text(row?.get(field)?)));
+    let path_params: Vec<_> = by_key.chain(by_field).filter_map(with_value).collect();
     let value_of = |wanted: &str| {
         path_params.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.clone())
     };
 
-    Facts {
+    let facts = Facts {
         resource: route.resource().name.clone(),
         action: endpoint.name.clone(),
         method: endpoint.method.name(),
         path: endpoint.pattern(|_, name| value_of(name).unwrap_or_default()),
         path_params,
         query: Vec::new(),
+        checked_query: endpoint.query.as_ref().map(super::intake::defaults),
+        body: None,
         ..outer.clone()
-    }
+    };
+
+    let mut context = Context::new(Arc::new(facts));
+    context.begin(json!({}));
+    context.existing = row.cloned().into();
+    context
 }

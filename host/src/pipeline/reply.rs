@@ -5,13 +5,13 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Route;
 use super::etag::Tag;
 use super::intake::Intake;
 use super::query::Query;
+use super::{Route, response};
 use crate::error::{Error, Result};
 use crate::sandbox::Context;
-use crate::schema::{Action, Row, Storage, Upload, json};
+use crate::schema::{Row, Storage, Upload, json};
 use crate::store::Commit;
 
 pub struct Reply {
@@ -50,9 +50,16 @@ pub struct Outcome {
     pub data: Value,
     /// Of the stored row.
     pub tag: Option<Tag>,
-    meta: Option<Value>,
+    pub page: Option<Page>,
     /// The members of `data` that hooks added, which `fields=` leaves alone.
     extras: Vec<String>,
+}
+
+/// Where the rows of a list stand among the others.
+pub struct Page {
+    /// The cursor of the next page, if there is one.
+    pub next: Option<String>,
+    pub total: Option<u64>,
 }
 
 /// The row that `data` is, or the rows that it lists.
@@ -64,7 +71,7 @@ pub fn rows(data: &mut Value) -> impl Iterator<Item = &mut Row> {
 
 impl Outcome {
     /// The context's data with its extras, and without what is sensitive.
-    pub fn take(route: &Route, context: &mut Context, meta: Option<Value>) -> Result<Self> {
+    pub fn take(route: &Route, context: &mut Context) -> Result<Self> {
         let mut data = context.data.take();
         let extras =
             context.response_extras.as_object_mut().map(std::mem::take).unwrap_or_default();
@@ -80,22 +87,24 @@ impl Outcome {
             row.extend(extras.clone());
         }
 
-        route.resource().remove_hidden_fields(&mut data);
+        let is_replaced = !context.response.is_null()
+            || context.status.is_some_and(|status| status >= 300 || status == 204);
+        if is_replaced && route.endpoint.action == crate::schema::Action::Custom {
+            data = Value::Null;
+        } else {
+            route.make_presentable(&mut data)?;
+        }
         Ok(Self {
             data,
             tag: None,
-            meta,
+            page: None,
             extras: extras.into_iter().map(|(name, _)| name).collect(),
         })
     }
 
     pub fn of_bulk(rows: Vec<Value>) -> Self {
-        Self {
-            meta: Some(json!({"total": rows.len()})),
-            data: rows.into(),
-            tag: None,
-            extras: Vec::new(),
-        }
+        let page = Page { next: None, total: Some(rows.len() as u64) };
+        Self { page: Some(page), data: rows.into(), tag: None, extras: Vec::new() }
     }
 
     /// Drops the fields that the query does not ask for.
@@ -109,15 +118,13 @@ impl Outcome {
     }
 
     /// The tag of the response, which has more to it if the body may be other than the stored row.
-    fn whole_tag(&mut self, intake: &Intake) -> Option<Tag> {
+    fn whole_tag(&mut self, intake: &Intake, own_response: &Value) -> Option<Tag> {
         let is_plain = intake.route.hooks().next().is_none()
+            && intake.route.endpoint.output.is_none()
             && intake.query.fields.is_none()
             && intake.query.expansion.steps.is_empty();
-        self.tag.take().map(|tag| if is_plain { tag } else { tag.shown_as(&self.data) })
-    }
-
-    fn into_json(self) -> Value {
-        [("data", self.data)].into_iter().chain(self.meta.map(|meta| ("meta", meta))).collect()
+        let body = if own_response.is_null() { &self.data } else { own_response };
+        self.tag.take().map(|tag| if is_plain { tag } else { tag.shown_as(body) })
     }
 }
 
@@ -137,16 +144,21 @@ impl StoredFile {
 impl Reply {
     pub(super) fn new(intake: &Intake, mut outcome: Outcome, context: &Context) -> Result<Self> {
         let endpoint = &intake.route.endpoint;
-        let status = match endpoint.action {
-            Action::Create if !endpoint.bulk => 201,
-            Action::Delete if !endpoint.bulk => 204,
-            _ => context.status.unwrap_or(200),
-        };
+        let status = context.status.unwrap_or(endpoint.success_status());
         let headers = header_lines(&context.response_headers);
         let mut reply = Self { status, body: Body::Empty, headers, commit: Commit::default() };
 
+        if status >= 300 && status != 304 && !reply.has_header("location") {
+            return Err(Error::internal(format!(
+                "`/status` is {status}, and there is no Location header"
+            )));
+        }
+        let link = outcome.page.as_ref().and_then(|page| response::next_link(intake, page));
+        reply.headers.extend(link.map(|link| ("link".into(), link)));
+
         outcome.narrow(&intake.query);
-        if let Some(tag) = outcome.whole_tag(intake).filter(|_| !reply.has_header("etag")) {
+        let tag = outcome.whole_tag(intake, &context.response);
+        if let Some(tag) = tag.filter(|_| !reply.has_header("etag")) {
             reply.headers.push(("etag".into(), tag.header()));
             if intake.preconditions.has(&tag) {
                 return Ok(Self { status: 304, ..reply });
@@ -155,17 +167,38 @@ impl Reply {
 
         match &endpoint.download {
             Some(upload) => reply.body = Body::File(StoredFile::of(&outcome.data, upload)),
-            None if matches!(status, 204 | 205) => {}
+            None if !context.response.is_null() => {
+                reply.send_own(response::own(endpoint, &context.response)?)
+            }
+            None if matches!(status, 204 | 205 | 300..) => {}
             None => {
-                let json = serde_json::to_vec(&outcome.into_json()).map_err(Error::internal)?;
-                reply.body = Body::Bytes(json.into());
+                let json = response::wrapped(intake, outcome.data, outcome.page.as_ref());
+                reply.body =
+                    Body::Bytes(serde_json::to_vec(&json).map_err(Error::internal)?.into());
             }
         }
         Ok(reply)
     }
 
-    pub fn has_header(&self, wanted: &str) -> bool {
-        self.headers.iter().any(|(name, _)| name.eq_ignore_ascii_case(wanted))
+    fn send_own(&mut self, (content_type, bytes): (String, Bytes)) {
+        let own = [("content-type", content_type), ("x-content-type-options", "nosniff".into())];
+        self.headers.retain(|(name, _)| own.iter().all(|(set, _)| !name.eq_ignore_ascii_case(set)));
+        self.headers.extend(own.map(|(name, value)| (name.into(), value)));
+
+        // A delete has no body, unless a hook gives it one.
+        if self.status == 204 {
+            self.status = 200;
+        }
+        self.body = Body::Bytes(bytes);
+    }
+
+    pub fn header(&self, wanted: &str) -> Option<&str> {
+        let found = self.headers.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
+        found.map(|(_, value)| value.as_str())
+    }
+
+    fn has_header(&self, wanted: &str) -> bool {
+        self.header(wanted).is_some()
     }
 
     pub(super) fn stored(&self) -> String {

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use serde_json::Value;
+
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Hook, Module};
 use crate::schema::{Action, Dispatch, Endpoint, Join, Limits, Resource, RowAccess, User};
@@ -20,8 +22,15 @@ pub struct Route {
     pub dispatches: Vec<Dispatch>,
     /// What a delete queues for the other rows that it changes, by their resources.
     pub cascades: HashMap<String, Cascade>,
-    /// Each resource's `get`, or else its `list`, whose rules apply when a relation leads to it.
-    pub readers: Arc<HashMap<String, Arc<Route>>>,
+    pub readers: Arc<HashMap<String, Reader>>,
+}
+
+/// The routes whose rules apply when a relation or a path leads to a resource.
+pub struct Reader {
+    /// Its `get`, or else its `list`.
+    pub route: Route,
+    /// Its `list`, if that has before hooks, which may narrow it.
+    pub narrower: Option<Route>,
 }
 
 #[derive(Clone)]
@@ -46,14 +55,35 @@ impl Route {
         }
     }
 
+    /// Drops what no response may hold, and holds `data` to the endpoint's `output`.
+    pub(super) fn make_presentable(&self, data: &mut Value) -> Result<()> {
+        let Endpoint { action, output, .. } = &self.endpoint;
+        if *action != Action::Custom || output.is_none() {
+            self.resource().remove_hidden_fields(data);
+        }
+
+        let Some(output) = output else { return Ok(()) };
+        match data {
+            Value::Array(rows) if *action == Action::List => {
+                rows.iter_mut().try_for_each(|row| output.conform(row, &self.catalog.resources))
+            }
+            _ => output.conform(data, &self.catalog.resources),
+        }
+    }
+
     pub fn hooks(&self) -> impl Iterator<Item = &Hook> {
         self.before.iter().chain(&self.handler).chain(&self.after)
     }
 
     /// The distinct modules that a request may call, in the order of their names.
     pub(super) fn modules(&self, joins: &[&Join]) -> Vec<Arc<Module>> {
-        let readers = joins.iter().filter_map(|join| self.readers.get(&join.resource));
-        let related = readers.flat_map(|reader| reader.hooks());
+        let parents = self.endpoint.path_rules.parents.iter().map(|parent| &*parent.join);
+        let readers = parents
+            .chain(joins.iter().copied())
+            .filter_map(|join| self.readers.get(&join.resource));
+        let related = readers.flat_map(|reader| {
+            reader.route.hooks().chain(reader.narrower.iter().flat_map(|list| &list.before))
+        });
         let mut modules: Vec<_> =
             self.hooks().chain(related).map(|hook| hook.module.clone()).collect();
         modules.sort_by(|a, b| a.name.cmp(&b.name));

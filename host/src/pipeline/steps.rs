@@ -1,19 +1,20 @@
 //! What each step of `life.rs` does.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::etag::{Tag, Verdict};
 use super::intake::{Intake, Item};
 use super::related::Client;
-use super::reply::Outcome;
-use super::{Route, events, validate};
+use super::reply::{Outcome, Page};
+use super::{Route, events, narrowing, path, validate};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Context, Guests, Module, Phase, Scope};
-use crate::schema::{Action, Condition, Row, User};
-use crate::store::{Deletion, Lock, Session};
+use crate::schema::{Action, Condition, Row, User, as_text};
+use crate::store::{Deletion, Lock, RowChange, Session};
 
 /// One try at a request: its instances, and the context and session that it lends them.
 pub struct Attempt<'a> {
@@ -21,6 +22,10 @@ pub struct Attempt<'a> {
     route: &'a Route,
     guests: Guests,
     scope: Scope,
+    /// The values that the path holds every row to.
+    held: Row,
+    /// In a bulk delete, the rows of its own resource that cascades have taken, by their ids.
+    taken: HashMap<Value, Row>,
 }
 
 /// What step 5 is to do, with rows that have passed every check.
@@ -42,8 +47,9 @@ pub struct Executed {
     /// Where the rows that a delete took with it are, among the session's changes.
     cascaded: std::ops::Range<usize>,
     tag: Option<Tag>,
-    /// Where a list's page stands among the others.
-    meta: Option<Value>,
+    /// The row's id, if an after hook could yet change that row.
+    id: Option<Value>,
+    page: Option<Page>,
 }
 
 impl<'a> Attempt<'a> {
@@ -61,7 +67,14 @@ impl<'a> Attempt<'a> {
             session,
             catalog: Some(route.catalog.clone()),
         };
-        Ok(Self { intake, route, guests, scope })
+        Ok(Self {
+            intake,
+            route,
+            guests,
+            scope,
+            held: intake.path.held.clone(),
+            taken: HashMap::new(),
+        })
     }
 
     pub fn into_session(self) -> Session {
@@ -77,8 +90,27 @@ impl<'a> Attempt<'a> {
     }
 
     fn client(&mut self) -> Client<'_> {
-        let Self { route, intake, guests, scope } = self;
-        Client { route, facts: &intake.facts, guests, scope }
+        let Self { route, intake, guests, scope, .. } = self;
+        Client { route, facts: &intake.facts, guests, scope, narrowed: Default::default() }
+    }
+
+    /// Fails unless the caller can see each row that the path leads through. This takes no lock, so that
+    /// a before hook can still call out; a write checks its references again.
+    pub async fn find_parents(&mut self) -> Result<()> {
+        let aside = self.scope.session.aside()?;
+        let own = std::mem::replace(&mut self.scope.session, aside);
+
+        let outcome = self.hold_parents().await;
+        self.scope.session = own;
+        outcome
+    }
+
+    async fn hold_parents(&mut self) -> Result<()> {
+        for (parent, conditions) in &self.intake.path.parents {
+            let key = self.client().find_parent(&parent.join, conditions.clone()).await?;
+            self.held.insert(parent.join.here.clone(), key);
+        }
+        Ok(())
     }
 
     /// The positions of a bulk request's items, in the order in which to handle them.
@@ -90,15 +122,21 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    /// Starts on an item. The row is empty if the item names none, and is locked if this is a write.
+    /// Starts on an item. The row is empty if the item names none, and is locked if the host is to write it.
     pub async fn fetch_target(&mut self, item: &Item) -> Result<Row> {
         let Route { endpoint, table, .. } = self.route;
         self.scope.context.begin(item.input.clone());
-        let Some(id) = &item.id else { return Ok(Row::new()) };
 
-        let lock = if endpoint.writes() { Lock::ForUpdate } else { Lock::None };
-        let existing = table.get(&mut self.scope.session, id, lock).await?;
-        self.intake.row_access.check(&existing)?;
+        let existing = self.find_row(item).await?;
+        if let Some(existing) = &existing {
+            self.intake.row_access.check(existing)?;
+        }
+        if let Some(input) =
+            self.scope.context.input.as_object_mut().filter(|_| endpoint.input.is_some())
+        {
+            path::hold_input(self.route, &self.held, input)?;
+        }
+        let Some(existing) = existing else { return Ok(Row::new()) };
 
         let fields = item.input.as_object().filter(|_| endpoint.input.is_some());
         if fields.is_some_and(|fields| table.resource.moves_tenant(&existing, fields)) {
@@ -111,6 +149,30 @@ impl<'a> Attempt<'a> {
         Ok(existing)
     }
 
+    /// The row that the item or the path names, if one does.
+    async fn find_row(&mut self, item: &Item) -> Result<Option<Row>> {
+        let Route { endpoint, table, .. } = self.route;
+        let session = &mut self.scope.session;
+        let is_written = matches!(endpoint.action, Action::Update | Action::Delete);
+        let lock = if is_written { Lock::ForUpdate } else { Lock::None };
+        let missing = |id| Error::no_row(&table.resource.name, id);
+
+        match (&item.id, &self.intake.path.naming) {
+            (Some(id), _) => {
+                let row = table.get(session, id, lock).await?;
+                let is_elsewhere = path::departures(self.route, &self.held, &row).next().is_some();
+                if is_elsewhere { Err(missing(as_text(id))) } else { Ok(Some(row)) }
+            }
+            (None, Some((naming, text))) => {
+                let conditions =
+                    path::conditions(&table.resource, &self.held).chain([naming.clone()]);
+                let row = Box::pin(table.find(session, conditions.collect(), lock)).await?;
+                row.ok_or_else(|| missing(text.clone())).map(Some)
+            }
+            (None, None) => Ok(None),
+        }
+    }
+
     /// Also holds the request to its `If-Match`. A tag that is not the host's is left to a hook that reads it.
     pub async fn run_before_hooks(&mut self, existing: &Row) -> Result<()> {
         let verdict = self.intake.preconditions.judge(self.route.resource(), existing);
@@ -119,6 +181,9 @@ impl<'a> Attempt<'a> {
         }
 
         self.run_hooks(Phase::Before).await?;
+        if self.route.endpoint.action != Action::List {
+            narrowing::refuse_outside_list(&self.scope.context.filter)?;
+        }
 
         if verdict == Verdict::Foreign && !self.scope.context.has_shown_if_match {
             return Err(Error::new(Kind::PreconditionFailed));
@@ -138,8 +203,15 @@ impl<'a> Attempt<'a> {
     }
 
     pub fn validate(&self, item: &Item, existing: Row) -> Result<Operation> {
-        let written =
-            || validate::written_fields(self.route, item, &existing, &self.scope.context.input);
+        let written = || {
+            validate::written_fields(
+                self.route,
+                &item.input,
+                &self.held,
+                &existing,
+                &self.scope.context.input,
+            )
+        };
         Ok(match self.route.endpoint.action {
             Action::List => Operation::List,
             Action::Get => Operation::Get(existing),
@@ -155,7 +227,7 @@ impl<'a> Attempt<'a> {
         let table = &self.route.table;
         let session = &mut self.scope.session;
         let changes_before = session.changes().len();
-        let mut meta = None;
+        let mut page = None;
         self.scope.context.data = match operation {
             Operation::Get(row) => row.into(),
             Operation::Create(row) => {
@@ -170,8 +242,8 @@ impl<'a> Attempt<'a> {
                 table.delete(session, &row, deletion).await?.into()
             }
             Operation::List => {
-                let (rows, page) = self.list().await?;
-                meta = Some(page);
+                let (rows, place) = self.list().await?;
+                page = Some(place);
                 rows.into()
             }
             Operation::Handler => {
@@ -179,10 +251,10 @@ impl<'a> Attempt<'a> {
                 self.scope.context.data.take()
             }
         };
-        Ok(self.executed(changes_before, meta))
+        Ok(self.executed(changes_before, page))
     }
 
-    fn executed(&self, changes_before: usize, meta: Option<Value>) -> Executed {
+    fn executed(&self, changes_before: usize, page: Option<Page>) -> Executed {
         let Route { endpoint, dispatches, .. } = self.route;
         let changes = self.scope.session.changes();
 
@@ -190,35 +262,42 @@ impl<'a> Attempt<'a> {
             changes.last().filter(|_| endpoint.action == Action::Update && !dispatches.is_empty());
         let cascaded = match endpoint.action {
             Action::Delete => changes_before..changes.len().saturating_sub(1),
-            _ => 0..0,
+            _ => changes.len()..changes.len(),
         };
         let row = self.scope.context.data.as_object().filter(|_| endpoint.sends_etag());
+
+        let may_write_after = self.route.after.iter().any(|hook| hook.module.settings.can_write());
 
         Executed {
             stored: self.stored_row(),
             existing: update.and_then(|change| change.before.clone()).into(),
             cascaded,
+            id: row.filter(|_| may_write_after).map(|row| self.route.resource().id_of(row)),
             tag: row.map(|row| Tag::of_row(self.route.resource(), row)),
-            meta,
+            page,
         }
     }
 
-    /// The rows of a page, and its `meta`.
-    async fn list(&mut self) -> Result<(Vec<Row>, Value)> {
+    async fn list(&mut self) -> Result<(Vec<Row>, Page)> {
         let table = &self.route.table;
         let mut selection = Cow::Borrowed(&self.intake.query.selection);
         if !selection.conditions.iter().all(|condition| matches!(condition, Condition::Field(_))) {
             Box::pin(self.client().restrict(&mut selection.to_mut().conditions)).await?;
         }
-        let page = table.select(&mut self.scope.session, &selection).await?;
+        let mut narrowing = narrowing::conditions(self.route, &self.scope.context.filter)?;
+        narrowing.extend(path::conditions(&table.resource, &self.held));
+        if !narrowing.is_empty() {
+            selection.to_mut().conditions.extend(narrowing);
+        }
 
-        let meta = if self.intake.query.by_offset {
-            let total = table.count(&mut self.scope.session, &selection).await?;
-            json!({"offset": selection.offset, "limit": selection.limit, "total": total})
-        } else {
-            json!({"cursor": page.next, "has_more": page.next.is_some()})
+        let session = &mut self.scope.session;
+        let found = table.select(session, &selection).await?;
+        let total = match self.intake.query.by_offset || self.route.endpoint.wrap.total().is_some()
+        {
+            true => Some(table.count(session, &selection).await?),
+            false => None,
         };
-        Ok((page.rows, meta))
+        Ok((found.rows, Page { next: found.next, total }))
     }
 
     /// The row that the statement has just changed. A read or a handler has only its data, or its target.
@@ -236,10 +315,33 @@ impl<'a> Attempt<'a> {
         }
     }
 
+    /// Whether the row with this id is among some of the session's changes.
+    fn has_changed(&self, id: &Value, among: std::ops::RangeFrom<usize>) -> bool {
+        let changes = self.scope.session.changes().get(among).unwrap_or_default();
+        changes.iter().any(|change| change.is_of(self.route.resource(), id))
+    }
+
+    /// The row of a bulk delete's item, if the cascade of an earlier item has taken it, as in a circle.
+    pub fn taken_by_cascade(&mut self, item: &Item) -> Result<Option<Outcome>> {
+        let Some(id) = &item.id else { return Ok(None) };
+        let Some(row) = self.taken.remove(id) else { return Ok(None) };
+        self.intake.row_access.check(&row)?;
+
+        self.scope.context.data = row.into();
+        Outcome::take(self.route, &mut self.scope.context).map(Some)
+    }
+
     pub async fn queue_jobs(&mut self, executed: &Executed) -> Result<()> {
         let Executed { stored, existing, cascaded, .. } = executed;
         let facts = &self.intake.facts;
         let cascaded = self.scope.session.changes().get(cascaded.clone()).unwrap_or_default();
+
+        let resource = self.route.resource();
+        let is_own =
+            |change: &&RowChange| change.resource.name == resource.name && change.is_deletion();
+        let own = cascaded.iter().filter(|_| self.route.endpoint.bulk).filter(is_own);
+        self.taken
+            .extend(own.filter_map(RowChange::row).map(|row| (resource.id_of(row), row.clone())));
 
         let mut jobs = events::of_cascade(self.route, cascaded, facts);
         jobs.extend(events::about(&self.route.dispatches, stored, existing, facts));
@@ -251,7 +353,7 @@ impl<'a> Attempt<'a> {
 
     /// The data as the hooks left it, without what is sensitive, and with the relations that were asked for.
     pub async fn visible_outcome(&mut self, executed: Executed) -> Result<Outcome> {
-        let mut outcome = Outcome::take(self.route, &mut self.scope.context, executed.meta)?;
+        let mut outcome = Outcome::take(self.route, &mut self.scope.context)?;
 
         // A hook may withhold a file, but not point at another.
         if let Some(download) = &self.route.endpoint.download {
@@ -270,7 +372,14 @@ impl<'a> Attempt<'a> {
             Box::pin(self.route.catalog.expand(&mut self.client(), rows, expansion)).await?;
         }
 
-        outcome.tag = executed.tag;
+        outcome.tag = match &executed.id {
+            Some(id) if self.has_changed(id, executed.cascaded.end..) => {
+                let row = self.route.table.get(&mut self.scope.session, id, Lock::None).await;
+                row.ok().map(|row| Tag::of_row(self.route.resource(), &row))
+            }
+            _ => executed.tag,
+        };
+        outcome.page = executed.page;
         Ok(outcome)
     }
 }

@@ -3,20 +3,29 @@
 use serde_json::Value;
 
 use super::Route;
-use super::intake::Item;
+
 use crate::error::{Error, FieldError, Result};
 use crate::schema::{Action, Field, Resource, Row};
 
-/// `item` has what the client sent, and `input` what the hooks made of it.
-pub fn written_fields(route: &Route, item: &Item, existing: &Row, input: &Value) -> Result<Row> {
+/// `sent` is what the client sent, `held` what its path gave, and `input` what the hooks made of them.
+pub fn written_fields(
+    route: &Route,
+    sent: &Value,
+    held: &Row,
+    existing: &Row,
+    input: &Value,
+) -> Result<Row> {
     let nothing = Row::new();
-    let sent = item.input.as_object().unwrap_or(&nothing);
+    let sent = sent.as_object().unwrap_or(&nothing);
     let mut row = input.as_object().cloned().unwrap_or_default();
 
     if !route.before.is_empty() {
         row = check_hooks_values(route.resource(), row, sent, existing)?;
     }
     if route.endpoint.action == Action::Create {
+        for (name, value) in held {
+            row.entry(name).or_insert_with(|| value.clone());
+        }
         complete_new_row(route.resource(), &mut row, sent)?;
     }
     Ok(row)

@@ -157,6 +157,8 @@ codes! {
         notes!("errors:", "  TITLE_TAKEN: { status: 409, message: That title is in use, details: { title: { type: string } } }");
     InvalidStorage = "TN050" "give the storage its settings, and use one storage for each field"
         "storage:\n  s3: { bucket: uploads, region: eu-west-1 }\n";
+    InvalidSeed = "TN070" "name the file after a resource, and make it a list of rows that fit the schema"
+        "- { title: First note }\n- { title: Second note }\n";
     UnplacedHandler = "TN060" "name the handler as `wasm:PATH#HOOK`, here or under `jobs`"
         "jobs:\n  send_mail: { handler: \"wasm:./plugins/mail.wasm#send\", retries: 3 }\n";
 }

@@ -13,10 +13,13 @@ use crate::error::Style;
 #[derive(Debug, Default)]
 pub struct Config {
     pub modules: BTreeMap<PathBuf, (At, ModuleSettings)>,
+    pub api: super::Api,
     pub limits: Limits,
     pub queries: BTreeMap<String, QueryText>,
     pub secrets: Secrets,
     pub style: Style,
+    /// The slugs under `errors.bodies`, each with its place.
+    pub styled_errors: Vec<(String, At)>,
     pub errors: Errors,
     /// Who may read the OpenAPI document and its page, if not everyone.
     pub docs_auth: Option<Auth>,

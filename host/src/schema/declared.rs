@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::input::check_members;
+use super::members::check_object;
 use super::{Field, Row, json};
 use crate::error::{Declared, Error, FieldError};
 
@@ -21,16 +21,8 @@ pub struct DeclaredError {
 impl DeclaredError {
     /// Normalises `members`, fills in their defaults, and says what is wrong with them.
     fn check_details(&self, members: &mut Row) -> Vec<FieldError> {
-        let mut errors =
-            check_members(members, |name| self.details.iter().find(|field| field.name == name));
-
-        for field in &self.details {
-            if let Some(default) = &field.default {
-                members.entry(&field.name).or_insert_with(|| default.clone());
-            } else if field.required && !members.contains_key(&field.name) {
-                errors.push(FieldError::required(&field.name));
-            }
-        }
+        let mut errors = Vec::new();
+        check_object(&self.details, "", members, &mut errors);
         errors
     }
 }

@@ -5,10 +5,21 @@ use serde_json::{Value, json};
 use super::field::Format;
 use super::{Field, Kind, Rules, decimal};
 
+/// What is sent out has its defaults filled in. What comes in may have no other members.
+fn object_schema(fields: &[Field], is_input: bool) -> Value {
+    let is_there =
+        |field: &&Field| if field.default.is_some() { !is_input } else { field.required };
+    let required: Vec<_> = fields.iter().filter(is_there).map(|field| &field.name).collect();
+    let properties: Value =
+        fields.iter().map(|field| (&field.name, field.json_schema(is_input))).collect();
+    json!({"type": "object", "required": required, "properties": properties, "additionalProperties": false})
+}
+
 impl Rules {
     /// `bounded` adds the limits that input is held to. Rows from before a limit may be outside it.
     pub fn json_schema(&self, bounded: bool) -> Value {
         let mut schema = match self.kind {
+            _ if let Some(fields) = &self.fields => object_schema(fields, bounded),
             Kind::Uuid => json!({"type": "string", "format": "uuid"}),
             Kind::String | Kind::File => json!({"type": "string"}),
             Kind::Integer => json!({"type": "integer", "format": "int64"}),
@@ -86,7 +97,7 @@ impl Rules {
 impl Field {
     pub fn json_schema(&self, bounded: bool) -> Value {
         let mut schema = self.rules.json_schema(bounded);
-        if self.nullable && self.kind() != Kind::Json {
+        if self.nullable && schema.get("type").is_some() {
             match &mut schema["type"] {
                 Value::Array(types) => types.push("null".into()),
                 only => *only = json!([only, "null"]),

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::path::Param;
 use super::relation::Located;
-use super::{At, Auth, Errors, Resource, Resources};
+use super::{At, Auth, Errors, Order, Output, PathRules, Resource, Resources, Rules, Wrap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -66,12 +67,25 @@ pub struct Endpoint {
     pub bulk: bool,
     pub auth: Auth,
     pub method: Method,
-    /// With the version in front, and `:name` for each parameter.
+    /// With the prefix in front, and `:name` for each parameter.
     pub path: String,
-    /// The parameters that name a row, one for each field of the key. Empty if the path names none.
+    /// The parameters that name a row, one for each field of the key. Empty if the path lacks the key.
     pub key_parameters: Vec<String>,
-    /// The fields that a client may send. A handler that declares none takes any JSON.
+    pub params: Vec<Param>,
+    pub path_rules: PathRules,
+    /// The resource's fields that a client may send. A handler with neither this nor `body` takes any JSON.
     pub input: Option<Vec<String>>,
+    /// A handler's own `input`, as an object.
+    pub body: Option<Rules>,
+    /// The parameters that it declares for its hooks, as an object.
+    pub query: Option<Rules>,
+    pub output: Option<Output>,
+    /// Media types and patterns, in lower case. With none, it takes JSON, and hooks get no raw body.
+    pub accepts: Vec<String>,
+    pub produces: Vec<String>,
+    pub wrap: Wrap,
+    /// In place of the usual status of a success.
+    pub status: Option<u16>,
     /// Its own declared errors, its resource's and its app's.
     pub errors: Errors,
     pub listing: Listing,
@@ -97,6 +111,8 @@ pub struct Listing {
     pub search: Vec<String>,
     pub sort: Vec<String>,
     pub by_offset: bool,
+    pub default_sort: Vec<Order>,
+    pub default_limit: Option<usize>,
 }
 
 impl Listing {
@@ -182,21 +198,51 @@ impl Upload {
     }
 
     pub fn allows(&self, filename: &str, media_type: &str) -> bool {
-        let fits = |wanted: &String| match wanted.strip_suffix('*') {
-            Some(family) => family == "*/" || media_type.starts_with(family),
-            None if wanted.contains('/') => wanted == media_type,
-            // A browser names a file that a script has made `blob`, so its media type counts too.
-            None => {
-                let subtype = if wanted == "jpg" { "jpeg" } else { wanted };
-                filename.to_lowercase().ends_with(&format!(".{wanted}"))
-                    || !filename.contains('.') && media_type.ends_with(&format!("/{subtype}"))
+        let fits = |wanted: &String| {
+            if wanted.contains('/') || wanted.ends_with('*') {
+                return covers_media(wanted, media_type);
             }
+            // A browser names a file that a script has made `blob`, so its media type counts too.
+            let subtype = if wanted == "jpg" { "jpeg" } else { wanted };
+            filename.to_lowercase().ends_with(&format!(".{wanted}"))
+                || !filename.contains('.') && media_type.ends_with(&format!("/{subtype}"))
         };
         self.types.is_empty() || self.types.iter().any(fits)
     }
 }
 
+/// Whether a pattern such as `text/csv`, `text/*` or `*/*` covers a media type, which is in lower case.
+pub fn covers_media(pattern: &str, media_type: &str) -> bool {
+    match pattern.strip_suffix('*') {
+        Some(family) => family == "*/" || media_type.starts_with(family),
+        None => pattern == media_type,
+    }
+}
+
 impl Endpoint {
+    pub const JSON: &str = "application/json";
+    pub const FORM: &str = "application/x-www-form-urlencoded";
+
+    pub fn takes_json(&self) -> bool {
+        self.accepts.is_empty() || self.accepts.iter().any(|media| media == Self::JSON)
+    }
+
+    pub fn takes_forms(&self) -> bool {
+        self.accepts.iter().any(|media| media == Self::FORM)
+    }
+
+    pub fn success_status(&self) -> u16 {
+        self.status.unwrap_or(match self.action {
+            Action::Create if !self.bulk => 201,
+            Action::Delete if !self.bulk => 204,
+            _ => 200,
+        })
+    }
+
+    /// Whether the host makes a list of its data.
+    pub fn gives_many(&self) -> bool {
+        self.bulk || self.action == Action::List
+    }
     pub fn parameters(&self) -> impl Iterator<Item = &str> {
         self.path.split('/').filter_map(|segment| segment.strip_prefix(':'))
     }
@@ -215,7 +261,7 @@ impl Endpoint {
     }
 
     pub fn names_a_row(&self) -> bool {
-        !self.key_parameters.is_empty()
+        !self.key_parameters.is_empty() || self.path_rules.naming.is_some()
     }
 
     /// Whether a request is expected to change something.
@@ -239,7 +285,7 @@ impl Endpoint {
         self.bulk || self.writes() && self.action != Action::Delete
     }
 
-    pub fn accepts(&self, field: &str) -> bool {
+    pub fn takes_field(&self, field: &str) -> bool {
         self.input.iter().flatten().any(|name| name == field)
     }
 }

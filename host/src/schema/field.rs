@@ -74,6 +74,8 @@ pub struct Rules {
     pub format: Option<Format>,
     pub values: Vec<String>,
     pub items: Option<Box<Rules>>,
+    /// The members of an `object`, which is JSON to all but validation.
+    pub fields: Option<Vec<Field>>,
     pub reference: Option<Reference>,
 }
 

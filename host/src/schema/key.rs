@@ -112,8 +112,16 @@ impl Resource {
 
     /// Refuses a row, or a change, with a key that no URL would reach.
     pub fn check_key_is_reachable(&self, row: &Row) -> Result<()> {
+        let names_in_path = |field: &Field| {
+            let mut namings =
+                self.endpoints.iter().filter_map(|own| own.path_rules.naming.as_ref());
+            field.primary || namings.any(|naming| naming.field == field.name)
+        };
+
         let mut errors = Vec::new();
-        for field in self.key().filter(|field| matches!(field.kind(), Kind::String | Kind::Enum)) {
+        let texts =
+            self.columns().filter(|field| matches!(field.kind(), Kind::String | Kind::Enum));
+        for field in texts.filter(|field| names_in_path(field)) {
             let Some(text) = row.get(&field.name).and_then(Value::as_str) else { continue };
             let escaped_bytes = utf8_percent_encode(text, NON_ALPHANUMERIC).map(str::len);
             let reason = match text {
@@ -135,6 +143,14 @@ impl Resource {
     fn is_shadowed(&self, row: &Row, text: &str) -> bool {
         let shadows = |other: &Endpoint, endpoint: &Endpoint| {
             let value_of = |parameter: &str| {
+                if let Some(naming) = endpoint
+                    .path_rules
+                    .naming
+                    .as_ref()
+                    .filter(|naming| naming.parameter == parameter)
+                {
+                    return row.get(&naming.field).map(as_text);
+                }
                 let position = endpoint.key_parameters.iter().position(|name| name == parameter)?;
                 row.get(&self.key().nth(position)?.name).map(as_text)
             };

@@ -4,6 +4,7 @@
 //! rest of an app. At load, `yaml.rs` makes a tree and `parse/` makes the model of it. On a request,
 //! `input.rs` checks a body, with `value.rs` for each value, and `caller.rs` decides who may see what.
 
+mod api;
 mod caller;
 pub mod casing;
 mod code;
@@ -15,13 +16,16 @@ mod diagnostic;
 mod endpoint;
 mod env;
 mod field;
+pub mod form;
 mod guest_query;
 mod input;
 mod job;
 pub mod json;
 mod key;
+mod members;
 mod node;
 mod parse;
+mod path;
 mod relation;
 mod resource;
 pub mod search;
@@ -33,6 +37,7 @@ mod tokens;
 mod value;
 mod yaml;
 
+pub use api::{Api, Wrap};
 pub use caller::{Auth, RowAccess, Tenancy, User};
 pub use code::Code;
 pub use config::{
@@ -41,13 +46,17 @@ pub use config::{
 };
 pub use declared::{DeclaredError, Errors};
 pub use diagnostic::{At, Report};
-pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload};
+pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload, covers_media};
 pub use env::Env;
 pub use field::{Field, Kind, OnDelete, Rules};
 pub use guest_query::{QueryReader, Sight};
 pub use input::MAX_ERRORS;
 pub use job::{Dispatch, JobRef};
-pub use parse::{check_together, is_valid_name, module_path, parse_config, parse_resource};
+pub use members::{Output, check_object};
+pub use parse::{
+    check_together, is_valid_name, module_path, parse_config, parse_resource, parse_seed,
+};
+pub use path::{Binding, Parent, PathRules};
 pub use relation::{Addition, Expansion, Join, Link, Relation, Resources, Step};
 pub use resource::{Index, Resource};
 pub use search::Search;

@@ -3,7 +3,8 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::{At, Field, Resource};
+use super::parse::find_parents;
+use super::{At, Field, Report, Resource};
 use crate::error::{Error, Result};
 
 /// The most relations in one path, such as `comments.author.team`.
@@ -128,14 +129,21 @@ pub struct RelationPath<'a> {
 }
 
 impl Resources {
-    /// Resolves the relations among `resources`.
-    pub fn link(mut resources: Vec<Resource>) -> Self {
+    /// Resolves the relations among `resources`, and the paths that lead through them.
+    pub fn link(mut resources: Vec<Resource>, report: &Report) -> Self {
         for position in 0..resources.len() {
             let mut relations = resources[position].relations.clone();
             for relation in &mut relations {
                 relation.join = relation.resolve(&resources[position], &resources).map(Arc::new);
             }
             resources[position].relations = relations;
+
+            for place in 0..resources[position].endpoints.len() {
+                let resource = &resources[position];
+                let parents =
+                    find_parents(&resource.endpoints[place], resource, &resources, report);
+                resources[position].endpoints[place].path_rules.parents = parents;
+            }
         }
         Self(resources.into_iter().map(Arc::new).collect())
     }

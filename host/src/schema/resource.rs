@@ -8,6 +8,7 @@ use super::{At, Endpoint, Errors, Field, Relation, Upload};
 #[derive(Debug)]
 pub struct Resource {
     pub name: String,
+    pub version: u32,
     /// The name of its table or view.
     pub table: String,
     pub at: At,
@@ -57,6 +58,15 @@ impl Resource {
     /// The endpoint whose rules apply when its rows are reached through a relation.
     pub fn reader(&self) -> Option<&Endpoint> {
         self.endpoint("get").or(self.endpoint("list"))
+    }
+
+    /// The fields that its lists search. They share one index.
+    pub fn searched(&self) -> &[String] {
+        let lists = self.endpoints.iter().filter(|endpoint| endpoint.action == super::Action::List);
+        lists
+            .map(|list| &list.listing.search[..])
+            .find(|fields| !fields.is_empty())
+            .unwrap_or_default()
     }
 
     pub fn uploads(&self) -> impl Iterator<Item = &Upload> {

@@ -83,6 +83,9 @@ impl Rules {
             return;
         }
 
+        if let (Some(fields), Value::Object(members)) = (&self.fields, &mut *value) {
+            return super::members::check_object(fields, name, members, errors);
+        }
         if let (Some(rules), Value::Array(items)) = (&self.items, value) {
             for (index, item) in items.iter_mut().enumerate() {
                 if errors.len() < MAX_ERRORS {
@@ -94,6 +97,10 @@ impl Rules {
 
     fn normalise(&self, value: &mut Value) -> Result<(), Fault> {
         match (self.kind, &*value) {
+            (_, Value::Object(_)) if self.fields.is_some() => Ok(()),
+            _ if self.fields.is_some() => {
+                fault("invalid_type", "dict_type", None, "must be an object")
+            }
             (Kind::Json, _) | (_, Value::String(_)) if has_nul(value) => {
                 fault("invalid_format", "value_error", None, "must not contain a NUL character")
             }

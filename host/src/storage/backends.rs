@@ -36,6 +36,8 @@ pub struct Sources<'a> {
     pub root: &'a Path,
     /// It is asked only if files are kept in the default place.
     pub data_folder: &'a dyn Fn() -> io::Result<PathBuf>,
+    /// A folder that stands in for every storage, so that a test touches none.
+    pub scratch: Option<&'a Path>,
     pub report: &'a Report,
 }
 
@@ -45,6 +47,9 @@ impl Storages {
         let used: BTreeMap<_, _> = uploads.map(|upload| (upload.storage, &upload.at)).collect();
         for (storage, at) in used {
             let store = match storage {
+                _ if let Some(folder) = sources.scratch => LocalFileSystem::new_with_prefix(folder)
+                    .map(|local| Arc::new(local) as _)
+                    .map_err(|error| error.to_string()),
                 Storage::Local => sources
                     .local()
                     .map(|local| storages.local.insert(Arc::new(local)).clone() as _)

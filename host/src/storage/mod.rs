@@ -14,7 +14,7 @@ use bytes::Bytes;
 use futures_util::{Stream, StreamExt, TryStreamExt};
 use object_store::buffered::BufWriter;
 use object_store::path::Path;
-use object_store::{ObjectStore, ObjectStoreExt};
+use object_store::{GetOptions, ObjectStore, ObjectStoreExt};
 use tokio::io::AsyncWriteExt;
 
 pub use self::backends::Sources;
@@ -35,6 +35,15 @@ pub struct Storages {
 
 fn failure(error: impl std::fmt::Display) -> Error {
     Error::unavailable(format!("file storage: {error}"))
+}
+
+fn unreadable(error: object_store::Error) -> Error {
+    match error {
+        object_store::Error::NotFound { .. } => {
+            Error::new(Kind::NotFound).because("the row's file is not in its storage")
+        }
+        error => failure(error),
+    }
 }
 
 /// S3 takes no part under 5 MiB, and no more than 10,000 of them.
@@ -94,14 +103,16 @@ impl Storages {
         &self,
         storage: Storage,
         key: &str,
+        part: Option<std::ops::Range<u64>>,
     ) -> Result<(u64, impl Stream<Item = Result<Bytes>> + use<>)> {
-        match self.get(storage)?.get(&Path::from(key)).await {
-            Ok(file) => Ok((file.meta.size, file.into_stream().map_err(failure))),
-            Err(object_store::Error::NotFound { .. }) => {
-                Err(Error::new(Kind::NotFound).because("the row's file is not in its storage"))
-            }
-            Err(error) => Err(failure(error)),
-        }
+        let options = GetOptions { range: part.map(Into::into), ..GetOptions::default() };
+        let file =
+            self.get(storage)?.get_opts(&Path::from(key), options).await.map_err(unreadable)?;
+        Ok((file.range.end - file.range.start, file.into_stream().map_err(failure)))
+    }
+
+    pub async fn size(&self, storage: Storage, key: &str) -> Result<u64> {
+        Ok(self.get(storage)?.head(&Path::from(key)).await.map_err(unreadable)?.size)
     }
 
     /// A local file is written under its name plus `#1`, where a host that was killed leaves it.

@@ -93,15 +93,21 @@ impl Insert {
 
 impl Table {
     /// `row` has been checked against the schema, and has what is required.
-    pub async fn create(
-        &self,
-        session: &mut Session,
-        mut row: Row,
-        now: DateTime<Utc>,
-    ) -> Result<Row> {
+    pub async fn create(&self, session: &mut Session, row: Row, now: DateTime<Utc>) -> Result<Row> {
+        self.check_written(&row)?;
+        self.add(session, row, now).await
+    }
+
+    /// As [`Self::create`], but a row may bring a number of its own for a key that the database counts.
+    pub async fn seed(&self, session: &mut Session, row: Row, now: DateTime<Utc>) -> Result<Row> {
+        self.resource.check_key_is_reachable(&row)?;
+        self.layout()?.check(&row)?;
+        self.add(session, row, now).await
+    }
+
+    async fn add(&self, session: &mut Session, mut row: Row, now: DateTime<Utc>) -> Result<Row> {
         let Bound { layout, references, .. } = self.bound()?;
         session.expect_write();
-        self.check_written(&row)?;
 
         for (field, mapping) in self.resource.columns().zip(layout.mappings()) {
             if !row.contains_key(&field.name)
@@ -137,6 +143,12 @@ impl Table {
                 return Ok(created);
             }
             let Some(counter) = own_counter(layout) else { break };
+            if row.contains_key(&counter.field.name) {
+                return Err(Error::duplicate(
+                    &self.resource.name,
+                    std::slice::from_ref(&counter.field.name),
+                ));
+            }
             Box::pin(move_counter(session, layout, counter)).await?;
         }
         Err(Error::conflict(format!("a trigger of {} skipped the new record", self.resource.name)))

@@ -35,6 +35,13 @@ impl Table {
         Ok(rows.first().and_then(|row| row["n"].as_u64()).unwrap_or(0))
     }
 
+    /// Whether it has no row at all: of any tenant, or deleted softly.
+    pub async fn is_empty(&self, session: &mut Session) -> Result<bool> {
+        let layout = self.layout()?;
+        let sql = format!("SELECT 1 FROM {} LIMIT 1", layout.from);
+        Ok(session.read(Binder::new(layout.dialect).finish(sql, &[])).await?.is_empty())
+    }
+
     pub async fn select(&self, session: &mut Session, selection: &Selection) -> Result<Page> {
         let bound = self.bound()?;
         let layout = &bound.layout;

@@ -15,9 +15,9 @@ use super::layout::Layout;
 use super::mapping::Mapping;
 use super::references::References;
 use super::statement::{Binder, Statement};
-use super::{Session, cascade, unique};
+use super::{Dialect, Session, cascade, unique};
 use crate::error::{Error, Result};
-use crate::schema::{Resource, Row, as_text, format_timestamp};
+use crate::schema::{Condition, Resource, Row, Selection, as_text, format_timestamp};
 
 pub struct Table {
     pub resource: Arc<Resource>,
@@ -104,6 +104,29 @@ impl Table {
             )));
         }
         rows.pop().ok_or_else(|| Error::no_row(&self.resource.name, as_text(id)))
+    }
+
+    /// The row that meets `conditions`, which at most one of a tenant's can.
+    pub async fn find(
+        &self,
+        session: &mut Session,
+        conditions: Vec<Condition>,
+        lock: Lock,
+    ) -> Result<Option<Row>> {
+        if lock == Lock::ForUpdate {
+            session.expect_write();
+        }
+
+        let mut page = self.select(session, &Selection::first(1, conditions)).await?;
+        match page.rows.pop() {
+            _ if page.next.is_some() => {
+                Err(Error::conflict("the path names a record in each of several tenants"))
+            }
+            Some(row) if lock == Lock::ForUpdate && self.layout()?.dialect == Dialect::Postgres => {
+                self.get(session, &self.resource.id_of(&row), lock).await.map(Some)
+            }
+            row => Ok(row),
+        }
     }
 
     /// Applies a checked `change` to `existing`, a row that this session has just read and locked.

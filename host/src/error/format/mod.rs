@@ -38,8 +38,8 @@ pub struct Style {
     pub validation_is_400: bool,
     pub type_base: Option<String>,
     pub expose_internal: bool,
-    /// The app's own bodies, in place of the format's.
-    pub templates: Vec<(Kind, Value)>,
+    /// The app's own bodies, in place of the format's: by slug, and `default` for all others.
+    pub templates: Vec<(String, Value)>,
 }
 
 /// One error, about to be sent.
@@ -85,7 +85,8 @@ impl Style {
     }
 
     fn template(&self, class: &Class) -> Option<&Value> {
-        self.templates.iter().find(|(kind, _)| class.is(*kind)).map(|(_, template)| template)
+        let named = |wanted: &str| self.templates.iter().find(|(slug, _)| slug == wanted);
+        named(&class.slug()).or(named("default")).map(|(_, template)| template)
     }
 
     pub fn media_type(&self, class: &Class) -> &'static str {
@@ -145,6 +146,14 @@ pub fn object<'a>(members: impl IntoIterator<Item = (&'a str, Value)>) -> Value 
     let properties: Value =
         members.into_iter().map(|(name, schema)| (name.trim_end_matches('?'), schema)).collect();
     json!({"type": "object", "required": required, "properties": properties, "additionalProperties": false})
+}
+
+fn messages_by_field(errors: &[super::FieldError]) -> Value {
+    let mut by_field = indexmap::IndexMap::<_, Vec<_>>::new();
+    for error in errors {
+        by_field.entry(&error.field).or_default().push(&error.message);
+    }
+    json!(by_field)
 }
 
 fn text() -> Value {
@@ -235,7 +244,7 @@ mod tests {
     #[test]
     fn a_template_is_filled_in_once() {
         let template = json!({"why": "{request_id}: {message}", "ok": false});
-        let style = Style { templates: vec![(Kind::BadRequest, template)], ..Style::default() };
+        let style = Style { templates: vec![("bad_request".into(), template)], ..Style::default() };
         let body = style.body(&Error::bad_request("no {request_id}"), "req-1");
         assert_eq!(body, json!({"why": "req-1: no {request_id}", "ok": false}));
     }

@@ -1,6 +1,5 @@
 //! `problem`: RFC 9457.
 
-use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::{Occurrence, Style, declared_details, list, object, one_of, text};
@@ -21,13 +20,7 @@ pub fn body(occurrence: &Occurrence) -> Value {
     let class = error.class();
     let mut body = json!({"type": style.problem_type(class), "title": class.title(), "status": style.status(class), "detail": detail});
     match error.detail() {
-        Detail::Fields { errors, .. } => {
-            let mut by_field = IndexMap::<_, Vec<_>>::new();
-            for error in errors {
-                by_field.entry(&error.field).or_default().push(&error.message);
-            }
-            body["errors"] = json!(by_field);
-        }
+        Detail::Fields { errors, .. } => body["errors"] = super::messages_by_field(errors),
         Detail::Members(members) => body["details"] = json!(members),
         _ => {}
     }

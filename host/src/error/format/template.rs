@@ -1,12 +1,21 @@
-//! An app's own body for a 400 or a 500.
+//! An app's own body for an error.
 
 use serde_json::{Value, json};
 
-use super::{Occurrence, object, one_of, text};
+use super::{Occurrence, list, object, one_of, text};
 
 /// Fills in strings after the JSON is parsed, so no message can change the body's shape.
 pub fn body(template: &Value, occurrence: &Occurrence) -> Value {
     match template {
+        Value::String(text) if text == "{fields}" => {
+            super::messages_by_field(occurrence.error.fields())
+        }
+        Value::String(text) if text == "{messages}" => match occurrence.error.fields() {
+            [] => json!([occurrence.message()]),
+            fields => {
+                fields.iter().map(|error| format!("{} {}", error.field, error.message)).collect()
+            }
+        },
         Value::String(text) => {
             let pieces: Vec<_> = text
                 .split("{message}")
@@ -24,6 +33,10 @@ pub fn body(template: &Value, occurrence: &Occurrence) -> Value {
 
 pub fn schema(template: &Value) -> Value {
     match template {
+        Value::String(whole) if whole == "{fields}" => {
+            json!({"type": "object", "additionalProperties": list(text())})
+        }
+        Value::String(whole) if whole == "{messages}" => list(text()),
         Value::String(filled)
             if filled.contains("{message}") || filled.contains("{request_id}") =>
         {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Schemas;
 use crate::app::Definition;
 use crate::error::object;
-use crate::schema::{Action, Endpoint, Field, Kind, Limits, Resource};
+use crate::schema::{Action, Endpoint, Field, Kind, Limits, Output, Resource};
 
 /// A row with all its fields. Hooks may add members.
 fn row(resource: &Resource) -> Value {
@@ -82,42 +82,92 @@ pub fn describe_retries(responses: &mut Value, endpoint: &Endpoint) {
     }
 }
 
+/// One row of the endpoint's data, or all of a handler's.
+fn data(
+    definition: &Definition,
+    resource: &Resource,
+    endpoint: &Endpoint,
+    schemas: &mut Schemas,
+) -> Value {
+    let is_read = matches!(endpoint.action, Action::Get | Action::List);
+    match &endpoint.output {
+        Some(Output::Declared(rules)) => {
+            let mut schema = rules.json_schema(false);
+            if is_read && !resource.relations.is_empty() {
+                schema["additionalProperties"] = true.into();
+            }
+            schemas.add(&[&resource.name, &endpoint.name, "output"], schema)
+        }
+        Some(Output::Rows { resource, many, .. }) => {
+            let named = definition.resources.named(resource);
+            let one = named.map_or(json!({}), |named| schemas.add(&[resource], row(named)));
+            if *many { json!({"type": "array", "items": one}) } else { one }
+        }
+        None if endpoint.action == Action::Custom => json!({}),
+        None if is_read => view(definition, resource, schemas),
+        None => schemas.add(&[&resource.name], row(resource)),
+    }
+}
+
+fn wrapped(endpoint: &Endpoint, data: Value, schemas: &mut Schemas) -> Value {
+    let wrap = &endpoint.wrap;
+    if !endpoint.gives_many() {
+        return wrap.one().map_or(data.clone(), |name| object([(name, data)]));
+    }
+
+    let rows = json!({"type": "array", "items": data});
+    let Some(name) = wrap.many() else { return rows };
+    let count = json!({"type": "integer"});
+    let beside = match wrap.total() {
+        Some(total) => (total, count),
+        None if endpoint.bulk => ("meta", object([("total", count)])),
+        None => ("meta", page_meta(endpoint, schemas)),
+    };
+    object([(name, rows), beside])
+}
+
 pub fn success(
     definition: &Definition,
     resource: &Resource,
     endpoint: &Endpoint,
     schemas: &mut Schemas,
 ) -> Value {
-    let whole = schemas.add(&[&resource.name], row(resource));
-    let many =
-        |row, meta| object([("data", json!({"type": "array", "items": row})), ("meta", meta)]);
+    schemas.add(&[&resource.name], row(resource));
+    if endpoint.download.is_some() {
+        return json!({
+            "200": {"description": "The file, as an attachment.", "content": {"*/*": {}}},
+            "206": {"description": "The range that was asked for.", "content": {"*/*": {}}},
+        });
+    }
 
-    let (status, description, body) = match endpoint.action {
-        _ if endpoint.download.is_some() => {
-            return json!({"200": {"description": "The file, as an attachment.", "content": {"*/*": {}}}});
-        }
-        _ if endpoint.bulk => {
-            let meta = object([("total", json!({"type": "integer"}))]);
-            ("200", "The records, in the order given.", many(whole, meta))
-        }
-        Action::Delete => return json!({"204": {"description": "The record is deleted."}}),
-        Action::Create => ("201", "The new record.", object([("data", whole)])),
-        Action::Update => ("200", "The changed record.", object([("data", whole)])),
-        Action::Get => {
-            ("200", "The record.", object([("data", view(definition, resource, schemas))]))
-        }
-        Action::Custom => ("200", "What the handler gives.", object([("data", json!({}))])),
-        Action::List => {
-            let meta = page_meta(endpoint, schemas);
-            ("200", "A page of records.", many(view(definition, resource, schemas), meta))
-        }
+    let description = match endpoint.action {
+        _ if endpoint.bulk => "The records, in the order given.",
+        Action::Delete => "The record is deleted.",
+        Action::Create => "The new record.",
+        Action::Update => "The changed record.",
+        Action::Get => "The record.",
+        Action::Custom => "What the handler gives.",
+        Action::List => "A page of records.",
     };
+    let status = endpoint.success_status();
+    let mut response = json!({"description": description});
+    if !matches!(status, 204 | 205) {
+        let data = data(definition, resource, endpoint, schemas);
+        response["content"][Endpoint::JSON]["schema"] = wrapped(endpoint, data, schemas);
+        for media_type in endpoint.produces.iter().filter(|media| *media != Endpoint::JSON) {
+            response["content"][media_type] = json!({});
+        }
+    }
+    if endpoint.action == Action::List && !endpoint.wrap.has_meta() {
+        response["headers"]["Link"] =
+            json!({"description": "The next page, if there is one.", "schema": {"type": "string"}});
+    }
 
-    let mut responses = json!({status: {"description": description, "content": {"application/json": {"schema": body}}}});
-    if endpoint.action == Action::Custom {
+    let mut responses = json!({status.to_string(): response});
+    if endpoint.action == Action::Custom && endpoint.status.is_none() {
         // Some generators cannot read the range `2XX`.
-        responses["201"] = responses["200"].clone();
-        responses["202"] = responses["200"].clone();
+        responses["201"] = response.clone();
+        responses["202"] = response;
         responses["204"] = json!({"description": "The handler has nothing to give."});
     }
     responses
@@ -127,13 +177,17 @@ pub fn success(
 fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint, file: Option<&str>) -> Value {
     let is_tenant = |field: &Field| resource.tenant_key.as_ref() == Some(&field.name);
     let accepted = || {
-        resource.fields.values().filter(|field| endpoint.accepts(&field.name) || is_tenant(field))
+        resource
+            .fields
+            .values()
+            .filter(|field| endpoint.takes_field(&field.name) || is_tenant(field))
     };
     let needed = |field: &&Field| {
         endpoint.action == Action::Create
             && field.must_be_given()
             && !is_tenant(field)
             && field.name != "created_by"
+            && !endpoint.path_rules.gives(&field.name)
     };
     let described = |field: &Field| {
         let mut schema = match field.kind() {
@@ -174,6 +228,11 @@ pub fn request(
     let file = endpoint.upload.as_ref().map(|upload| upload.field.as_str());
     let one = match endpoint.action {
         Action::Delete => id(resource),
+        _ if let Some(declared) = &endpoint.body => {
+            let mut schema = declared.json_schema(true);
+            schema["additionalProperties"] = limits.ignore_unknown_fields.into();
+            schemas.add(&[&resource.name, &endpoint.name, "input"], schema)
+        }
         _ if endpoint.input.is_none() => json!({}),
         _ => schemas.add(
             &[&resource.name, &endpoint.name, "input"],
@@ -186,15 +245,32 @@ pub fn request(
         one
     };
 
-    let content = match file {
-        None => json!({"application/json": {"schema": schema}}),
-        Some(_) => {
-            let as_json = schemas.add(
-                &[&resource.name, &endpoint.name, "json input"],
-                input(limits, resource, endpoint, None),
-            );
-            json!({"multipart/form-data": {"schema": schema}, "application/json": {"schema": as_json}})
-        }
-    };
-    json!({"required": endpoint.action != Action::Custom, "content": content})
+    let in_wrapper =
+        |schema: Value| match endpoint.wrap.input().filter(|_| endpoint.action != Action::Delete) {
+            Some(name) if schema == json!({}) => {
+                json!({"type": "object", "properties": {name: schema}})
+            }
+            Some(name) => object([(name, schema)]),
+            None => schema,
+        };
+
+    let mut content = json!({});
+    let mut without_file = schema.clone();
+    if file.is_some() {
+        content["multipart/form-data"]["schema"] = schema;
+        let words = [resource.name.as_str(), &endpoint.name, "json input"];
+        without_file = schemas.add(&words, input(limits, resource, endpoint, None));
+    }
+    if endpoint.takes_json() {
+        content[Endpoint::JSON]["schema"] = in_wrapper(without_file.clone());
+    }
+    for media_type in endpoint.accepts.iter().filter(|media| *media != Endpoint::JSON) {
+        content[media_type] =
+            if media_type == Endpoint::FORM { json!({"schema": without_file}) } else { json!({}) };
+    }
+
+    let members = endpoint.body.iter().filter_map(|declared| declared.fields.as_ref()).flatten();
+    let is_needed =
+        endpoint.action != Action::Custom || members.into_iter().any(Field::must_be_given);
+    json!({"required": is_needed, "content": content})
 }

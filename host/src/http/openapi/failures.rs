@@ -96,7 +96,9 @@ fn can_give(
     let relations = if reads { &resource.relations[..] } else { &[] };
     // An include runs the hooks of the related resource's own `get` or `list`.
     let paths = if reads { definition.resources.paths(resource) } else { Vec::new() };
-    let related = paths.iter().map(|path| path.resource);
+    let parents = endpoint.path_rules.parents.iter();
+    let parents = parents.filter_map(|parent| definition.resources.named(&parent.join.resource));
+    let related = paths.iter().map(|path| path.resource).chain(parents.map(|parent| &**parent));
     let mut hooked = related
         .filter_map(Resource::reader)
         .chain([endpoint])
@@ -126,8 +128,9 @@ fn can_give(
         Kind::MethodNotAllowed => false,
         Kind::Conflict => endpoint.writes(),
         Kind::PreconditionFailed => endpoint.takes_if_match(),
+        Kind::RangeNotSatisfiable => endpoint.download.is_some(),
         Kind::PayloadTooLarge | Kind::UnsupportedMediaType => endpoint.takes_body(),
-        Kind::Validation => reads || endpoint.writes(),
+        Kind::Validation => reads || endpoint.writes() || endpoint.query.is_some(),
         Kind::RateLimited => endpoint.rate_limit.is_some(),
     }
 }

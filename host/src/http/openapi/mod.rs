@@ -76,9 +76,7 @@ pub fn document(definition: &Definition) -> Value {
         paths[path][endpoint.method.name().to_lowercase()] = operation;
     }
 
-    let versions = definition
-        .endpoints()
-        .filter_map(|(_, endpoint)| endpoint.path.split('/').nth(1)?[1..].parse::<u32>().ok());
+    let versions = definition.resources.iter().map(|resource| resource.version);
     json!({
         "openapi": "3.1.0",
         "info": {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::schema::{Action, Endpoint, Field, Kind, Op, Resource, Resources};
+use crate::schema::{Action, Binding, Endpoint, Field, Kind, Op, Parent, Resource, Resources};
 
 /// With more paths than this, only the shorter ones are listed.
 const MAX_LISTED_PATHS: usize = 200;
@@ -31,7 +31,9 @@ pub fn of(
 ) -> Vec<Value> {
     let in_path = endpoint.parameters().zip(first.parameters()).map(|(own, name)| {
         let key = endpoint.key_parameters.iter().zip(resource.key()).find(|(name, _)| *name == own);
-        let schema = key.map_or(json!({"type": "string"}), |(_, key)| key.rules.json_schema(false));
+        let field = key.map(|(_, key)| key).or_else(|| bound_field(all, resource, endpoint, own));
+        let schema =
+            field.map_or(json!({"type": "string"}), |field| field.rules.json_schema(false));
         json!({"name": name, "in": "path", "required": true, "schema": schema})
     });
     let mut parameters: Vec<_> = in_path.collect();
@@ -52,13 +54,41 @@ pub fn of(
         parameters.extend(some_of("include", "Add these relations.", included));
         parameters.extend(counts);
     }
+    for field in endpoint.query.iter().filter_map(|rules| rules.fields.as_ref()).flatten() {
+        let mut schema = field.rules.json_schema(true);
+        if let Some(default) = &field.default {
+            schema["default"] = default.clone();
+        }
+        parameters.retain(|known| known["in"] != "query" || known["name"] != field.name);
+        parameters.push(json!({"name": field.name, "in": "query", "required": field.must_be_given(), "schema": schema}));
+    }
+
     parameters.extend(headers(endpoint));
     parameters
+}
+
+/// The field whose value a parameter of the path gives.
+fn bound_field<'a>(
+    all: &'a Resources,
+    resource: &'a Resource,
+    endpoint: &Endpoint,
+    parameter: &str,
+) -> Option<&'a Field> {
+    let rules = &endpoint.path_rules;
+    let is_it = |binding: &&Binding| binding.parameter == parameter;
+    let of_parent = |parent: &Parent| {
+        all.named(&parent.join.resource)?.column(&parent.bindings.iter().find(is_it)?.field)
+    };
+
+    let own = rules.naming.iter().chain(&rules.held).find(is_it);
+    own.and_then(|binding| resource.column(&binding.field))
+        .or_else(|| rules.parents.iter().find_map(of_parent))
 }
 
 fn headers(endpoint: &Endpoint) -> Vec<Value> {
     let headers = [
         (endpoint.action == Action::Get, "If-None-Match", "An ETag whose response the client has."),
+        (endpoint.download.is_some(), "Range", "One range of the file's bytes."),
         (endpoint.takes_if_match(), "If-Match", "Go ahead only if the record still has this ETag."),
         (endpoint.writes(), "Idempotency-Key", "A copy with the same key gets the same response."),
     ];
@@ -75,11 +105,12 @@ fn headers(endpoint: &Endpoint) -> Vec<Value> {
 
 fn selection(all: &Resources, resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
     let listing = &endpoint.listing;
+    let usual_limit = listing.default_limit.unwrap_or(25);
     let mut parameters = vec![
         query(
             "limit",
             "Rows in a page.",
-            json!({"type": "integer", "minimum": 1, "maximum": 100, "default": 25}),
+            json!({"type": "integer", "minimum": 1, "maximum": usual_limit.max(100), "default": usual_limit}),
         ),
         query("after", "The `meta.cursor` of the page before.", json!({"type": "string"})),
         query(

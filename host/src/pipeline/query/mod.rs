@@ -67,11 +67,14 @@ pub fn parse(route: &Route, pairs: &[(String, String)]) -> Result<Query> {
     }
 
     if endpoint.action == Action::List {
-        reader.query.selection.limit = DEFAULT_LIMIT;
+        reader.query.selection.limit = endpoint.listing.default_limit.unwrap_or(DEFAULT_LIMIT);
         for (name, value) in pairs {
             reader.list_parameter(name, value)?;
         }
         reader.choose_paging(pairs)?;
+        if reader.query.selection.order.is_empty() {
+            reader.query.selection.order.clone_from(&endpoint.listing.default_sort);
+        }
     }
 
     let Reader { mut query, filters, mut errors, .. } = reader;
@@ -140,12 +143,13 @@ impl<'a> Reader<'a> {
 
     fn list_parameter(&mut self, name: &'a str, value: &str) -> Result<()> {
         let selection = &mut self.query.selection;
+        let max_limit = MAX_LIMIT.max(self.route.endpoint.listing.default_limit.unwrap_or(0));
         match name {
             "after" => selection.after = Some(value.to_owned()).filter(|cursor| !cursor.is_empty()),
             "offset" => selection.offset = number(name, value)?,
             "limit" => match number(name, value)? {
                 0 => self.refuse(name, "too_small", "must be at least 1"),
-                limit => selection.limit = limit.min(MAX_LIMIT as u64) as usize,
+                limit => selection.limit = limit.min(max_limit as u64) as usize,
             },
             "sort" => items(value).for_each(|item| self.sort(Order::parse(item))),
             "search" => self.search(value)?,
@@ -153,6 +157,12 @@ impl<'a> Reader<'a> {
             _ if name == "filter" || name.starts_with("filter[") => {
                 self.filters.add(self.route, name, value, &mut self.errors)?
             }
+            _ if self
+                .route
+                .endpoint
+                .query
+                .as_ref()
+                .is_some_and(|own| own.member(name).is_some()) => {}
             _ if self.route.endpoint.listing.filters.iter().any(|field| field == name) => {
                 self.refuse(
                     name,
@@ -200,7 +210,9 @@ impl<'a> Reader<'a> {
     fn choose_paging(&mut self, pairs: &[(String, String)]) -> Result<()> {
         let has = |wanted| pairs.iter().any(|(name, _)| name == wanted);
         let has_cursor = self.query.selection.after.is_some();
-        if has("offset") && !has("limit") {
+        let endpoint = &self.route.endpoint;
+        let has_own_paging = endpoint.listing.default_limit.is_some() || !endpoint.wrap.has_meta();
+        if has("offset") && !has("limit") && !has_own_paging {
             return Err(Error::bad_request("offset requires a limit"));
         }
         if has("offset") && has_cursor {

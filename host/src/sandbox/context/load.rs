@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::Utc;
 use serde_json::{Map, Value, json};
 
-use super::{Context, Facts, MEMBERS, Phase};
+use super::{Context, Facts, MEMBERS, OCCASIONAL_MEMBERS, Phase};
 use crate::schema::text::suggestion;
 use crate::schema::{Method, User, as_text, parse_timestamp};
 
@@ -26,6 +27,8 @@ impl Context {
             session: member("session", json!({})),
             response_headers: member("response_headers", json!({})),
             response_extras: member("response_extras", json!({})),
+            filter: member("filter", Value::Null),
+            response: member("response", Value::Null),
             status: document["status"].as_u64().map(|status| status as u16),
             ..Self::default()
         })
@@ -34,7 +37,12 @@ impl Context {
 
 fn check_names(members: &Map<String, Value>) -> Result<(), String> {
     for name in members.keys() {
-        if !MEMBERS.split_whitespace().any(|known| known == name) {
+        if !MEMBERS
+            .split_whitespace()
+            .chain(OCCASIONAL_MEMBERS)
+            .chain(["body"])
+            .any(|known| known == name)
+        {
             let hint = suggestion(name, MEMBERS.split_whitespace());
             return Err(format!("the context has no member `{name}`{hint}"));
         }
@@ -66,9 +74,20 @@ fn parse_facts(document: &Value) -> Result<Facts, String> {
         path: text("path"),
         path_params: pairs("path_params"),
         query: pairs("query"),
+        checked_query: document.get("query").filter(|query| query.is_object()).cloned(),
         headers: pairs("headers"),
+        body: parse_body(&document["body"]),
         job: document["job"].clone(),
     })
+}
+
+/// A masked body is no longer Base64, and stands for as many stars.
+fn parse_body(body: &Value) -> Option<bytes::Bytes> {
+    let decoded = || {
+        let text = body["base64"].as_str()?;
+        Some(BASE64_STANDARD.decode(text).unwrap_or_else(|_| vec![b'*'; text.len() / 4 * 3]))
+    };
+    body["text"].as_str().map(|text| text.as_bytes().to_vec()).or_else(decoded).map(Into::into)
 }
 
 /// The tenant may be given in the user or beside it.

@@ -9,6 +9,7 @@ mod write;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use chrono::{DateTime, Utc};
 use serde_json::{Value, json};
 
@@ -48,7 +49,11 @@ pub struct Facts {
     pub path: String,
     pub path_params: Vec<(String, String)>,
     pub query: Vec<(String, String)>,
+    /// The query with its types and defaults, if the endpoint declares one.
+    pub checked_query: Option<Value>,
     pub headers: Vec<(String, String)>,
+    /// As it came, if the endpoint has `accepts`.
+    pub body: Option<bytes::Bytes>,
     pub job: Value,
 }
 
@@ -76,6 +81,24 @@ impl Facts {
         user
     }
 
+    /// One spelling of the raw body: `text` or `base64`.
+    fn body_as(&self, spelling: &str) -> Option<Value> {
+        let body = self.body.as_deref();
+        match spelling {
+            "text" => Some(body.and_then(|bytes| str::from_utf8(bytes).ok()).into()),
+            "base64" => Some(body.map(|bytes| BASE64_STANDARD.encode(bytes)).into()),
+            _ => None,
+        }
+    }
+
+    pub fn body_json(&self) -> Value {
+        json!(
+            self.body
+                .as_ref()
+                .map(|_| json!({"text": self.body_as("text"), "base64": self.body_as("base64")}))
+        )
+    }
+
     /// The headers, less the credentials that the module was not granted.
     fn headers_json(&self, settings: &ModuleSettings) -> Value {
         let granted = |name: &String| {
@@ -97,6 +120,10 @@ pub struct Context {
     pub response_headers: Value,
     pub response_extras: Value,
     pub status: Option<u16>,
+    /// What narrows a list further, or null.
+    pub filter: Value,
+    /// What to send in place of JSON, or null.
+    pub response: Value,
     /// Whether a guest has read that header, and so may be seeing to it.
     pub has_shown_if_match: bool,
     /// The bytes written since the whole was last measured.
@@ -105,14 +132,19 @@ pub struct Context {
 
 const MEMBERS: &str = "input data existing session response_headers response_extras status user tenant_id request_id \
                        now phase resource action method path path_params query headers config job";
+/// Those that the whole context has only if they are set. `body` is given only when it is asked for.
+const OCCASIONAL_MEMBERS: [&str; 2] = ["filter", "response"];
 /// The headers that a module sees only with a grant.
 pub const CREDENTIALS: [&str; 4] = ["authorization", "proxy-authorization", "cookie", "x-api-key"];
 
 impl Context {
     /// The whole, as a module with these settings sees it.
     pub fn to_json(&self, settings: &ModuleSettings) -> Value {
+        let is_set =
+            |name: &&str| self.member(name, settings).is_some_and(|member| !member.is_null());
         MEMBERS
             .split_whitespace()
+            .chain(OCCASIONAL_MEMBERS.into_iter().filter(is_set))
             .filter_map(|name| Some((name, self.member(name, settings)?.into_owned())))
             .collect()
     }
@@ -151,6 +183,10 @@ impl Context {
             "session" => Cow::Borrowed(&self.session),
             "response_headers" => Cow::Borrowed(&self.response_headers),
             "response_extras" => Cow::Borrowed(&self.response_extras),
+            "filter" => Cow::Borrowed(&self.filter),
+            "response" => Cow::Borrowed(&self.response),
+            "body" => Cow::Owned(facts.body_json()),
+            "query" if let Some(checked) = &facts.checked_query => Cow::Borrowed(checked),
             "job" => Cow::Borrowed(&facts.job),
             "config" => Cow::Borrowed(&settings.config),
             "status" => Cow::Owned(json!(self.status)),
@@ -174,6 +210,10 @@ impl Context {
     pub fn get(&self, pointer: &str, settings: &ModuleSettings) -> Option<String> {
         if pointer.is_empty() {
             return Some(self.to_json(settings).to_string());
+        }
+
+        if let Some(spelling) = pointer.strip_prefix("/body/") {
+            return Some(self.facts.as_ref()?.body_as(spelling)?.to_string());
         }
 
         let (name, rest) = pointer::split(pointer)?;

@@ -25,6 +25,8 @@ impl Context {
         let member = match (name, self.phase) {
             ("input", Phase::Before) => &mut self.input,
             ("data", Phase::After | Phase::Handler) => &mut self.data,
+            ("filter", Phase::Before) => &mut self.filter,
+            ("response", Phase::After | Phase::Handler) => &mut self.response,
             ("session", _) => &mut self.session,
             ("response_extras", _) => &mut self.response_extras,
             ("response_headers", _) => {
@@ -42,6 +44,9 @@ impl Context {
 
         match (rest, value) {
             ("", value) if name == "data" => *member = value.unwrap_or_default(),
+            ("", None | Some(Value::Null)) if matches!(name, "filter" | "response") => {
+                *member = Value::Null
+            }
             ("", None) => *member = json!({}),
             ("", Some(object @ Value::Object(_))) => *member = object,
             ("", Some(_)) => return Err("it must be an object".into()),
@@ -61,8 +66,15 @@ impl Context {
         }
         self.unmeasured_bytes = 0;
 
-        let members =
-            [&self.input, &self.data, &self.session, &self.response_headers, &self.response_extras];
+        let members = [
+            &self.input,
+            &self.data,
+            &self.filter,
+            &self.response,
+            &self.session,
+            &self.response_headers,
+            &self.response_extras,
+        ];
         let size = |member| json::weight(member).max(json::footprint(member) / MEMORY_PER_BYTE);
         Some(members.into_iter().map(size).sum())
     }
@@ -80,8 +92,8 @@ fn parse_value(pointer: &str, text: Option<&str>) -> Result<Option<Value>, Strin
 /// Checks a write of `value` at `pointer` within `/status`.
 fn parse_status(pointer: &str, value: &Value) -> Result<u16, &'static str> {
     match value.as_u64() {
-        Some(status @ 200..=299) if pointer.is_empty() => Ok(status as u16),
-        _ => Err("it must be from 200 to 299"),
+        Some(status @ 200..=399) if pointer.is_empty() => Ok(status as u16),
+        _ => Err("it must be from 200 to 399"),
     }
 }
 

@@ -34,11 +34,15 @@ impl context::Host for State {
     }
 }
 
-/// A decimal that a hook writes to `/input` as a number keeps its digits, as a client's does.
+/// A decimal that a hook writes to `/input` or `/filter` as a number keeps its digits, as a client's does.
 fn restore_decimals(scope: &mut Scope, pointer: &str, json: &str) -> Option<()> {
     let catalog = scope.catalog.as_ref().filter(|catalog| catalog.has_decimals)?;
-    let within = pointer.strip_prefix("/input")?;
     let resource = &catalog.tables.get(&scope.context.facts.as_ref()?.resource)?.resource;
+    if pointer == "/filter" {
+        catalog.resources.restore_filter_digits(resource, &mut scope.context.filter, json);
+    }
+
+    let within = pointer.strip_prefix("/input")?;
     let written = scope.context.input.pointer_mut(within)?;
 
     match within.split('/').nth(1) {

@@ -27,8 +27,16 @@ use crate::schema::{ModuleSettings, Secrets};
 /// Recordings are kept as tests, so every later version reads this one.
 pub const FORMAT: u32 = 1;
 /// The members of the context that a hook can change.
-const WRITABLE: [&str; 6] =
-    ["input", "data", "session", "response_headers", "response_extras", "status"];
+const WRITABLE: [&str; 8] = [
+    "input",
+    "data",
+    "session",
+    "response_headers",
+    "response_extras",
+    "status",
+    "filter",
+    "response",
+];
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Recording {
@@ -126,6 +134,9 @@ impl Recording {
         (self.imports, self.clock) = tape.take();
 
         let mut mask = Mask::new(secrets);
+        if let Some(body) = self.context.get_mut("body") {
+            mask.hide(body);
+        }
         for import in &mut self.imports {
             let gives_secret = ["passwords.hash", "tokens.sign"].contains(&import.call.as_str());
             import

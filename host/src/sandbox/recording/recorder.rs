@@ -51,13 +51,16 @@ impl Recorder {
         let seed = blake3::Hash::from(rand::random::<[u8; 32]>()).to_string();
         tape.start(&seed);
 
-        let context = scope.context.to_json(&module.settings);
+        let mut context = scope.context.to_json(&module.settings);
         let report = instance.run(module, &hook.name, scope).await;
         if !self.keep.includes(&report.end) {
             tape.take();
             return report;
         }
 
+        if let Some(facts) = scope.context.facts.as_ref().filter(|facts| facts.body.is_some()) {
+            context["body"] = facts.body_json();
+        }
         let recording = Recording {
             module: module.name.clone(),
             hook: hook.name.clone(),

@@ -13,7 +13,7 @@ use super::queueing::{parse_job, parse_rate_limit, parse_subscribers};
 use crate::schema::node::{Keys, Node};
 use crate::schema::{At, Code, Config, Env, Limits, QueryText, Report, Storage, json, yaml};
 
-const KEYS: &str = "modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits unknown_fields";
+const KEYS: &str = "api modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits unknown_fields";
 
 /// Reads the file, with its `${NAME}`s filled in from `env`.
 pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Config {
@@ -33,6 +33,12 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
     let errors = keys
         .section("errors", "format validation_status type_base expose_internal bodies declared");
     config.style = parse_style(&errors);
+    config.styled_errors = errors
+        .entries("bodies")
+        .iter()
+        .map(|(slug, _)| (slug.name().into(), slug.at.clone()))
+        .collect();
+    config.api = super::shape::parse_api(&keys);
     config.errors = parse_declared(&errors, "declared");
 
     parse_docs(&keys, &mut config);

@@ -3,18 +3,20 @@
 use super::auth::parse_auth;
 use super::hook::{Slot, parse_chain, parse_hook};
 use super::listing::parse_listing;
+use super::paths::add_params;
 use super::queueing::{parse_events, parse_jobs, parse_rate_limit, parse_subscribers};
+use super::shape::add_shape;
 use super::upload::parse_upload;
 use crate::schema::node::{Keys, Node};
 use crate::schema::text::suggestion;
 use crate::schema::{
-    Action, Auth, Code, Endpoint, Field, HookRef, Kind, Method, Report, Resource, Upload,
+    Action, Auth, Code, Endpoint, Field, HookRef, Kind, Method, PathRules, Report, Resource,
+    Upload, Wrap,
 };
 
 const KEYS: &str = "method path auth input filters search sort pagination controller handler errors events jobs \
-                    subscribers soft_delete rate_limit upload cache";
-
-const MAX_PARAMETERS: usize = 16;
+                    subscribers soft_delete rate_limit upload cache action params wrap status accepts produces query \
+                    output default_sort default_limit";
 
 /// Each built-in endpoint, with its action, its method, and what its path adds to the resource's.
 const BUILT_IN: &[(&str, Action, Method, &str)] = &[
@@ -36,7 +38,7 @@ pub fn parse_endpoint(
     report: &Report,
 ) -> Endpoint {
     let keys = node.keys(KEYS, report);
-    let built_in = BUILT_IN.iter().find(|(known, ..)| *known == name.name());
+    let built_in = built_in(name, &keys);
     let (action, method, suffix) = match built_in {
         Some(&(_, action, method, suffix)) => (action, method, suffix),
         None => (Action::Custom, Method::Post, ""),
@@ -63,7 +65,16 @@ pub fn parse_endpoint(
         method: keys.get("method").and_then(|node| parse_method(node, report)).unwrap_or(method),
         path: format!("/v{version}{}", path.trim_end_matches('/')),
         key_parameters: Vec::new(),
+        params: Vec::new(),
+        path_rules: PathRules::default(),
         input: parse_input(&keys, action, resource),
+        body: None,
+        query: None,
+        output: None,
+        accepts: Vec::new(),
+        produces: Vec::new(),
+        wrap: Wrap::default(),
+        status: None,
         errors: super::errors::parse_declared(&keys, "errors"),
         listing: parse_listing(&keys, resource),
         soft_delete: keys.flag("soft_delete"),
@@ -78,9 +89,8 @@ pub fn parse_endpoint(
         download: None,
     };
 
-    if key_parameters.iter().all(|wanted| endpoint.parameters().any(|name| name == wanted)) {
-        endpoint.key_parameters = key_parameters;
-    }
+    add_params(&mut endpoint, &keys, resource);
+    add_shape(&mut endpoint, &keys, resource);
     if endpoint.bulk
         && let Some(action_name) = name.name().strip_prefix("bulk_")
         && let Some(single) = resource.endpoint(action_name)
@@ -91,12 +101,27 @@ pub fn parse_endpoint(
     endpoint.errors.inherit(&resource.errors);
     endpoint.upload =
         keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
-    if let Some(node) = keys.get("path") {
-        check_path(&endpoint, resource, node, report);
+    if let Some(node) = keys.get("path").filter(|node| !node.name().starts_with('/')) {
+        let message = format!("the path of `{}` must start with `/`", endpoint.name);
+        report.error(Code::InvalidRoute, &node.at, message);
     }
 
     check_keys(&endpoint, &keys, resource);
     endpoint
+}
+
+/// The host's own action that an endpoint is, by its name or by its `action`.
+fn built_in(
+    name: &Node,
+    keys: &Keys,
+) -> Option<&'static (&'static str, Action, Method, &'static str)> {
+    if let Some(by_name) = BUILT_IN.iter().find(|(known, ..)| *known == name.name()) {
+        keys.idle("action", "the endpoint's name says what it does");
+        return Some(by_name);
+    }
+
+    let single = BUILT_IN.iter().filter(|(known, ..)| !known.starts_with("bulk_"));
+    keys.choice("action", &single.map(|entry| (entry.0, entry)).collect::<Vec<_>>())
 }
 
 /// Whatever a bulk endpoint does not say itself, so that it is no way round the rules of one row.
@@ -110,6 +135,7 @@ fn inherit_from_single(bulk: &mut Endpoint, single: &Endpoint, keys: &Keys, cont
         controller.before,
         controller.after,
         keys.input,
+        keys.output,
         keys.soft_delete,
         keys.jobs,
         keys.events
@@ -153,7 +179,7 @@ fn parse_handler(name: &Node, keys: &Keys, action: Action, resource: &Resource) 
 }
 
 fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<String>> {
-    if keys.get("input").is_some() {
+    if keys.get("input").is_some_and(|node| !node.is_map()) {
         return Some(
             super::listed_fields(keys, "input", resource)
                 .iter()
@@ -176,34 +202,6 @@ fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<S
     (action != Action::Custom).then(|| usual.collect())
 }
 
-fn check_path(endpoint: &Endpoint, resource: &Resource, node: &Node, report: &Report) {
-    let plain = |part: &str| {
-        !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || "-_.~".contains(c))
-    };
-
-    let mut segments = endpoint.path.split('/').skip(1);
-    let names: Vec<_> = endpoint.parameters().collect();
-    let on_one_row =
-        !endpoint.bulk && matches!(endpoint.action, Action::Get | Action::Update | Action::Delete);
-    let reason = if !node.name().starts_with('/') {
-        "must start with `/`"
-    } else if !segments.all(|part| plain(part.strip_prefix(':').unwrap_or(part))) {
-        "may hold letters, digits, `-_.~` and `:name` parameters"
-    } else if names.len() > MAX_PARAMETERS
-        || (1..names.len()).any(|i| names[..i].contains(&names[i]))
-    {
-        &format!("may hold {MAX_PARAMETERS} parameters, each with its own name")
-    } else if endpoint.action != Action::Custom && endpoint.names_a_row() != on_one_row {
-        &format!(
-            "must have `:{}` if the action is on one row, and only then",
-            resource.key_parameters().join("` and `:")
-        )
-    } else {
-        return;
-    };
-    report.error(Code::InvalidRoute, &node.at, format!("the path of `{}` {reason}", endpoint.name));
-}
-
 /// A key that is accepted is honoured, or warned about.
 fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
     let report = keys.report;
@@ -217,7 +215,10 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
     if let Some(auth) = keys.get("auth").filter(|_| endpoint.auth.owner) {
         if resource.column("created_by").is_none() {
             report.warn(&auth.at, "`owner` matches nobody, since there is no `created_by` field");
-        } else if endpoint.action == Action::Custom && !endpoint.names_a_row() {
+        } else if endpoint.action == Action::Custom
+            && !endpoint.names_a_row()
+            && endpoint.params.is_empty()
+        {
             report.warn(&auth.at, "`owner` matches nobody, since the path has no `:id`");
         }
     }
@@ -235,7 +236,10 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
     keys.section("cache", "ttl invalidate_on");
     keys.idle("cache", "reads are always served fresh");
     if endpoint.action != Action::List {
-        keys.idle("filters search sort pagination", "this is not a list");
+        keys.idle(
+            "filters search sort pagination default_sort default_limit",
+            "this is not a list",
+        );
     }
     if endpoint.action != Action::Delete {
         keys.idle("soft_delete", "this is not a delete");

@@ -44,8 +44,8 @@ fn check_code(name: &Node, report: &Report) {
     let code = name.name();
     let mut taken = Kind::ALL
         .iter()
-        // An app may have declared this one before the host had it.
-        .filter(|kind| **kind != Kind::PreconditionFailed)
+        // An app may have declared these before the host had them.
+        .filter(|kind| !matches!(kind, Kind::PreconditionFailed | Kind::RangeNotSatisfiable))
         .map(|kind| kind.entry())
         .flat_map(|entry| [entry.code, entry.slug, entry.flat])
         .chain(["panic", "type_error"]);
@@ -108,8 +108,10 @@ fn parse_template(node: &Node, report: &Report) -> Option<Value> {
 }
 
 pub fn parse_style(keys: &Keys) -> Style {
-    let bodies = keys.section("bodies", "bad_request internal");
-    let template = |(key, kind)| Some((kind, parse_template(bodies.get(key)?, keys.report)?));
+    let bodies = keys.entries("bodies").iter().filter(|(_, body)| !body.is_null());
+    let template = |(slug, body): &(Node, Node)| {
+        Some((slug.name().to_owned(), parse_template(body, keys.report)?))
+    };
 
     Style {
         format: keys.choice("format", &Format::NAMES).unwrap_or_default(),
@@ -118,9 +120,6 @@ pub fn parse_style(keys: &Keys) -> Style {
             .unwrap_or(false),
         type_base: keys.text("type_base").map(String::from),
         expose_internal: keys.flag("expose_internal"),
-        templates: [("bad_request", Kind::BadRequest), ("internal", Kind::Internal)]
-            .into_iter()
-            .filter_map(template)
-            .collect(),
+        templates: bodies.filter_map(template).collect(),
     }
 }

@@ -11,6 +11,7 @@ use crate::schema::{Code, Field, Kind, OnDelete, Report, decimal};
 const RULE_KEYS: &str = "type min max scale format values items ref";
 const FIELD_KEYS: &str = "primary generated required unique nullable default search sensitive transient renamed_from column \
                           ignore_case ignore_deleted on_delete";
+const MEMBER_KEYS: &str = "required nullable default fields";
 const FORMATS: [(&str, Format); 3] =
     [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
 
@@ -21,6 +22,32 @@ pub fn parse_field(name: &Node, node: &Node, report: &Report) -> Field {
 /// A member of a declared error's `details`, which is never stored.
 pub fn parse_detail(name: &Node, node: &Node, report: &Report) -> Field {
     parse(name, node, "required nullable default", report)
+}
+
+/// A map of field rules, as an endpoint's `input`, `query` or `output` is.
+pub fn parse_object(node: &Node, report: &Report) -> Rules {
+    let member = |(name, node): &(Node, Node)| {
+        let field = parse(name, node, MEMBER_KEYS, report);
+        if field.kind() == Kind::File || field.reference().is_some() {
+            let message =
+                format!("`{}` is not stored, so it cannot be a file or a `ref`", field.name);
+            report.error(Code::ConflictingSettings, &field.at, message);
+        }
+        field
+    };
+    Rules::object(node.entries(report).iter().map(member).collect())
+}
+
+/// The rules of one value that is not stored.
+pub fn parse_value(node: &Node, report: &Report) -> Option<Rules> {
+    parse_rules(&node.keys(&format!("{RULE_KEYS} fields"), report), Subject::Field, Place::Message)
+}
+
+/// Only what is not stored may be an `object`.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Row,
+    Message,
 }
 
 fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
@@ -48,7 +75,8 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     let filled =
         field.primary || field.required || field.generated || keys.get("default").is_some();
     field.nullable = keys.flag("nullable") || !filled;
-    if let Some(rules) = parse_rules(&keys, Subject::Field) {
+    let place = if known == MEMBER_KEYS { Place::Message } else { Place::Row };
+    if let Some(rules) = parse_rules(&keys, Subject::Field, place) {
         field.rules = rules;
         field.default = keys.get("default").and_then(|node| parse_default(&field, node, report));
         if field.generated && field.default.is_none() && !field.nullable && !field.has_generator() {
@@ -148,9 +176,16 @@ impl Subject {
     }
 }
 
-fn parse_rules(keys: &Keys, subject: Subject) -> Option<Rules> {
+fn parse_rules(keys: &Keys, subject: Subject, place: Place) -> Option<Rules> {
     let report = keys.report;
     let type_node = keys.need("type")?;
+    if place == Place::Message && type_node.name() == "object" {
+        keys.idle("min max scale format values items ref", "an object has only `fields`");
+        return Some(parse_object(keys.need("fields")?, report));
+    }
+    if place == Place::Message {
+        keys.idle("fields", "this is not an object");
+    }
     let kind = parse_kind(type_node, subject, report)?;
 
     let only_for = |key: &str, applies: fn(Kind) -> bool, code| {
@@ -182,8 +217,9 @@ fn parse_rules(keys: &Keys, subject: Subject) -> Option<Rules> {
             .map(|_| keys.texts("values"))
             .unwrap_or_default(),
         items: only_for("items", |kind| kind == Kind::Array, Code::ConflictingSettings)
-            .and_then(|node| parse_items(node, report))
+            .and_then(|node| parse_items(node, place, report))
             .map(Box::new),
+        fields: None,
     };
 
     if let (Some(min), Some(max)) = (&rules.min, &rules.max)
@@ -252,9 +288,14 @@ fn parse_kind(node: &Node, subject: Subject, report: &Report) -> Option<Kind> {
     }
 }
 
-fn parse_items(node: &Node, report: &Report) -> Option<Rules> {
+fn parse_items(node: &Node, place: Place, report: &Report) -> Option<Rules> {
     if node.is_map() {
-        return parse_rules(&node.keys(RULE_KEYS, report), Subject::Items);
+        let more = if place == Place::Message { "fields" } else { "" };
+        return parse_rules(
+            &node.keys(&format!("{RULE_KEYS} {more}"), report),
+            Subject::Items,
+            place,
+        );
     }
     match parse_kind(node, Subject::Items, report)? {
         Kind::Enum => report.refuse(Code::ItemsWithoutValues, &node.at, "an enum has no `values`"),
@@ -277,8 +318,9 @@ fn parse_default(field: &Field, node: &Node, report: &Report) -> Option<Value> {
 }
 
 /// Text stays as it was typed where the field holds text: `default: 1.10` is not 1.1.
-fn as_typed(rules: &Rules, node: &Node) -> Value {
+pub fn as_typed(rules: &Rules, node: &Node) -> Value {
     match (&node.shape, &rules.items) {
+        _ if node.is_null() => Value::Null,
         (Shape::Scalar { text, .. }, _)
             if matches!(rules.kind, Kind::String | Kind::Enum | Kind::Decimal) =>
         {

@@ -2,8 +2,8 @@
 
 use super::{listed_fields, named_field};
 use crate::schema::endpoint::Listing;
-use crate::schema::node::Keys;
-use crate::schema::{At, Code, Field, Kind, Resource};
+use crate::schema::node::{Keys, Node};
+use crate::schema::{At, Code, Field, Kind, Order, Resource};
 
 pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
     let usable = |key: &str, field: &Field, at: &At| {
@@ -51,11 +51,23 @@ pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
         usable("filters", field, &node.at)
     });
 
+    let default_order = |node: &Node| {
+        let order = Order::parse(node.text(keys.report)?);
+        let Some(field) = resource.fields.get(&order.field) else {
+            let message =
+                format!("the `default_sort` field `{}` is not in the schema", order.field);
+            return keys.report.refuse(Code::UnknownListedField, &node.at, message);
+        };
+        usable("sort", field, &node.at).map(|_| order)
+    };
+
     Listing {
         filters: filters.collect(),
         related_filters: paths.iter().map(|node| (node.name().into(), node.at.clone())).collect(),
         sort: listed("sort"),
         search,
+        default_sort: keys.list("default_sort").iter().filter_map(default_order).collect(),
+        default_limit: keys.within("default_limit", 1..=1000),
         by_offset,
     }
 }

@@ -12,15 +12,20 @@ mod hook;
 mod links;
 mod listing;
 mod module;
+mod paths;
 mod queueing;
 mod references;
 mod resource;
+mod seed;
+mod shape;
 mod together;
 mod upload;
 
 pub use config::parse_config;
 pub use hook::module_path;
+pub(super) use paths::find_parents;
 pub use resource::parse_resource;
+pub use seed::parse_seed;
 pub use together::check_together;
 
 use super::node::{Keys, Node};

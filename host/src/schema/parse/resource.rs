@@ -7,10 +7,13 @@ use indexmap::IndexMap;
 use super::endpoint::parse_endpoint;
 use super::field::parse_field;
 use super::links::{add_indexes, parse_relation};
-use crate::schema::node::{Keys, Node};
+use super::paths::bind_fields;
+use super::shape::parse_wrap;
+use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::{Action, Code, Endpoint, Field, Kind, Report, Resource, yaml};
 
-const KEYS: &str = "resource table version db tenant_key schema endpoints relations indexes errors";
+const KEYS: &str =
+    "resource table version db tenant_key schema endpoints relations indexes errors wrap";
 
 /// PostgreSQL allows 1,600 columns, and a statement binds a value for each.
 const MAX_FIELDS: usize = 1000;
@@ -49,6 +52,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
 
     let mut resource = Resource {
         name: name.into(),
+        version: version.unwrap_or(1),
         table: super::stored_name(&keys, "table").unwrap_or(name).into(),
         at: at.clone(),
         fields,
@@ -64,25 +68,29 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
 
     resource.tenant_key =
         keys.get("tenant_key").and_then(|node| parse_tenant_key(node, &resource, report));
-    add_endpoints(&mut resource, &keys, version.unwrap_or(1));
+    add_endpoints(&mut resource, &keys);
     resource.relations = keys
         .entries("relations")
         .iter()
         .filter_map(|(name, node)| parse_relation(name, node, &resource, report))
         .collect();
     add_indexes(&mut resource, &keys);
+    bind_paths(&mut resource, &keys);
+    super::upload::add_downloads(&mut resource, report);
     if resource.key.is_empty() {
         check_keyless(&resource, &keys)?;
     }
     Some(resource)
 }
 
-fn add_endpoints(resource: &mut Resource, keys: &Keys, version: u32) {
+fn add_endpoints(resource: &mut Resource, keys: &Keys) {
+    let wrap = parse_wrap(keys);
     // A bulk endpoint inherits from the one for a single row, so it is read later.
     let (bulk, single): (Vec<_>, Vec<_>) =
         keys.entries("endpoints").iter().partition(|(name, _)| name.name().starts_with("bulk_"));
     for (name, node) in single.into_iter().chain(bulk) {
-        let endpoint = parse_endpoint(name, node, resource, version, keys.report);
+        let mut endpoint = parse_endpoint(name, node, resource, resource.version, keys.report);
+        endpoint.wrap.inherit(&wrap);
         resource.endpoints.push(endpoint);
     }
 
@@ -91,7 +99,30 @@ fn add_endpoints(resource: &mut Resource, keys: &Keys, version: u32) {
     if resource.endpoints.iter().any(is_soft_delete) {
         delete_softly(resource, keys.report);
     }
-    super::upload::add_downloads(resource, keys.report);
+    for list in resource.endpoints.iter().filter(|endpoint| endpoint.action == Action::List) {
+        if !list.listing.search.is_empty() && list.listing.search != resource.searched() {
+            let message =
+                "the lists of a resource share one index, so they must search the same fields";
+            keys.report.error(Code::ConflictingSettings, &list.at, message);
+        }
+    }
+}
+
+fn bind_paths(resource: &mut Resource, keys: &Keys) {
+    for (name, node) in keys.entries("endpoints") {
+        let Shape::Map(entries) = &node.shape else { continue };
+        let Some((_, path)) =
+            entries.iter().find(|(key, value)| key.name() == "path" && !value.is_null())
+        else {
+            continue;
+        };
+        let Some(place) = resource.endpoints.iter().position(|own| own.name == name.name()) else {
+            continue;
+        };
+
+        resource.endpoints[place].path_rules =
+            bind_fields(&resource.endpoints[place], &path.at, resource, keys.report);
+    }
 }
 
 /// With no key there is no way to name a row, or to mark a place among rows with a cursor.

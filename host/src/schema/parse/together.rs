@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::references::check_links;
+use crate::error::Kind;
 use crate::schema::text::suggestion;
-use crate::schema::{Action, Code, Config, Report, Resource, Resources};
+use crate::schema::{Action, Code, Config, Output, Report, Resource, Resources};
 
 pub fn check_together(resources: &Resources, config: &Config, report: &Report) {
     check_routes(resources, report);
@@ -13,6 +14,30 @@ pub fn check_together(resources: &Resources, config: &Config, report: &Report) {
         check_links(resource, resources, report);
     }
     check_grants(resources, config, report);
+    check_outputs(resources, report);
+    check_styled_errors(resources, config, report);
+}
+
+fn check_outputs(resources: &Resources, report: &Report) {
+    for endpoint in resources.iter().flat_map(|resource| &resource.endpoints) {
+        if let Some(Output::Rows { resource, at, .. }) = &endpoint.output
+            && resources.named(resource).is_none()
+        {
+            let hint = suggestion(resource, resources.iter().map(|known| &*known.name));
+            report.error(Code::WrongValue, at, format!("`{resource}` is not a resource{hint}"));
+        }
+    }
+}
+
+fn check_styled_errors(resources: &Resources, config: &Config, report: &Report) {
+    let declared = config.job_errors(resources.iter().map(|resource| &**resource));
+    let own = Kind::ALL.iter().map(|kind| kind.entry().slug).chain(["default"]).map(String::from);
+    let slugs: Vec<_> = own.chain(declared.0.keys().map(|code| code.to_lowercase())).collect();
+
+    for (slug, at) in config.styled_errors.iter().filter(|(slug, _)| !slugs.contains(slug)) {
+        let hint = suggestion(slug, slugs.iter().map(String::as_str));
+        report.error(Code::UnknownKey, at, format!("unknown key `{slug}`{hint}"));
+    }
 }
 
 fn check_routes(resources: &Resources, report: &Report) {

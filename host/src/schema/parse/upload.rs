@@ -33,7 +33,7 @@ pub fn parse_upload(
         );
     }
 
-    if !endpoint.accepts(&field.name) {
+    if !endpoint.takes_field(&field.name) {
         report.error(
             Code::UploadFieldNotInInput,
             &named.at,

@@ -14,6 +14,9 @@ use crate::store::statement::{Binder, Type};
 /// Two decimals of this many digits are never the same double.
 const DOUBLE_DIGITS: i64 = 15;
 
+/// A longer list of values is joined, and not searched.
+const MAX_ARRAY_ITEMS: usize = 100;
+
 pub struct Form {
     /// The field's type, but text for a uuid in a column of text.
     of: Type,
@@ -185,12 +188,18 @@ impl Form {
     pub fn any_of(&self, column: &str, binder: &mut Binder, values: &[Value]) -> String {
         let list = Type::list_of(self.of.item_kind());
         let list = binder.push(Dialect::Postgres.encode(list, &values.into()));
+        // In a scan of the table, the text of an array is parsed and searched again for each row.
+        let among = |type_name: String| match values.len() {
+            ..=MAX_ARRAY_ITEMS => format!("= ANY({list}::{type_name}[])"),
+            _ => format!("IN (SELECT unnest({list}::{type_name}[]))"),
+        };
+
         if self.of.items.is_some() {
             format!("{} && {list}::{}[]", self.read(column), self.read_type())
         } else if values.iter().all(|value| self.compares_natively(value)) {
-            format!("{} = ANY({list}::{}[])", self.as_base(column), self.native_type())
+            format!("{} {}", self.as_base(column), among(self.native_type()))
         } else {
-            format!("{} = ANY({list}::{}[])", self.read(column), self.read_type())
+            format!("{} {}", self.read(column), among(self.read_type()))
         }
     }
 

@@ -154,7 +154,7 @@ impl Builder<'_> {
     }
 
     fn search(&self) -> Option<SearchIndex> {
-        let searched = self.resource.endpoint("list")?.listing.search.iter();
+        let searched = self.resource.searched().iter();
         let fields: Vec<_> = searched.filter_map(|name| self.resource.column(name)).collect();
         // PostgreSQL indexes no expression whose text could change, as an enum's can, so it scans those.
         let is_unindexable = |field: &&Field| {
@@ -179,7 +179,8 @@ impl Builder<'_> {
         }
 
         // The host itself looks rows up by tenant, by owner and by reference.
-        let by_owner = resource.endpoint("list").is_some_and(|list| list.auth.owner);
+        let by_owner =
+            resource.endpoints.iter().any(|list| list.action == Action::List && list.auth.owner);
         let leads_key =
             |field: &Field| resource.key().next().is_some_and(|first| first.name == field.name);
         for field in resource.columns().filter(|field| !leads_key(field)) {

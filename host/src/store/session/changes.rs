@@ -59,6 +59,11 @@ impl RowChange {
         self.after.as_ref().or(self.before.as_ref())
     }
 
+    pub fn is_of(&self, resource: &Resource, id: &serde_json::Value) -> bool {
+        self.resource.name == resource.name
+            && self.row().is_some_and(|row| resource.id_of(row) == *id)
+    }
+
     /// Whether the row is gone, or was softly deleted by this change.
     pub fn is_deletion(&self) -> bool {
         let is_live = |row: &Option<Row>| {

@@ -122,6 +122,13 @@ impl Session {
         Some(next)
     }
 
+    /// A session of the same caller's for reads that must not begin this one's transaction. Whatever is
+    /// written in it is rolled back.
+    pub fn aside(&self) -> Result<Self> {
+        let workload = Workload { intent: Intent::Read, ..self.workload };
+        Ok(Self::new(self.database()?, self.user.clone(), workload))
+    }
+
     /// Says that something has happened outside the database, so the hooks must not run again.
     pub fn forbid_retry(&mut self) {
         self.attempt.has_side_effects = true;

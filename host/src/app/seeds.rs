@@ -1,0 +1,116 @@
+//! The rows under `seeds/`, which `tenter dev` and `tenter test` put in tables that are empty.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Definition, Files};
+use crate::error::{Error, Kind, Result};
+use crate::schema::text::suggestion;
+use crate::schema::{At, Code, Report, Row, User, parse_seed};
+use crate::store::{Database, Session, Table, Workload};
+
+/// Parents come first.
+pub struct Seeds(Vec<Seed>);
+
+struct Seed {
+    file: String,
+    table: Arc<Table>,
+    rows: Vec<Row>,
+}
+
+impl Seeds {
+    pub fn read(files: &Files, definition: &Definition, report: &Report) -> Self {
+        let entries = std::fs::read_dir(files.root.join("seeds")).into_iter().flatten().flatten();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+        names.sort();
+
+        let mut seeds = Vec::new();
+        for name in names.iter().filter(|name| !name.starts_with(['.', '#', '~'])) {
+            let Some((stem, extension)) = name.rsplit_once('.') else { continue };
+            if !["json", "yaml", "yml"].contains(&extension.to_lowercase().as_str()) {
+                continue;
+            }
+
+            let file = format!("seeds/{name}");
+            let Some(table) = definition.catalog.tables.get(stem) else {
+                let hint = suggestion(stem, definition.catalog.tables.keys().map(String::as_str));
+                let at = At::start_of(&file, String::new());
+                report.error(Code::InvalidSeed, &at, format!("`{stem}` is not a resource{hint}"));
+                continue;
+            };
+            if let Some(bytes) = Files::new(&files.root).text(Path::new(&file), report) {
+                let rows = parse_seed(&file, &bytes, &table.resource, report);
+                seeds.push(Seed { file, table: table.clone(), rows });
+            }
+        }
+        Self(parents_first(seeds))
+    }
+
+    /// All the rows are stored, or none is.
+    pub async fn plant(self, database: &Database) -> Result<()> {
+        let everyone = User { role: Some("super_admin".into()), ..User::default() };
+        let workload = Workload {
+            is_bulk: true,
+            hook_time: std::time::Duration::from_secs(600),
+            ..Workload::default()
+        };
+        let mut session = Session::new(database, Some(Arc::new(everyone)), workload);
+
+        let mut waiting = Vec::new();
+        for seed in &self.0 {
+            if seed.table.is_empty(&mut session).await? {
+                tracing::info!(
+                    "seeding {} with {} rows",
+                    seed.table.resource.name,
+                    seed.rows.len()
+                );
+                waiting.extend((0..seed.rows.len()).map(|place| (seed, place)));
+            }
+        }
+
+        // A row that refers to a later one waits for the next round.
+        while !waiting.is_empty() {
+            let count = waiting.len();
+            let mut first_refusal = None;
+            for (seed, place) in std::mem::take(&mut waiting) {
+                let planting =
+                    seed.table.seed(&mut session, seed.rows[place].clone(), chrono::Utc::now());
+                let Err(error) = planting.await else { continue };
+
+                let described =
+                    Error::internal(format!("{}, row {}: {error}", seed.file, place + 1));
+                if !is_early(&error) {
+                    return Err(described);
+                }
+                first_refusal.get_or_insert(described);
+                waiting.push((seed, place));
+            }
+            if let Some(refusal) = first_refusal.filter(|_| waiting.len() == count) {
+                return Err(refusal);
+            }
+        }
+        session.commit().await.map(drop)
+    }
+}
+
+fn is_early(error: &Error) -> bool {
+    error.is(Kind::Validation)
+        && error.fields().iter().all(|field| field.code == "invalid_reference")
+}
+
+/// In a circle, the first by name goes first.
+fn parents_first(mut left: Vec<Seed>) -> Vec<Seed> {
+    let refers_to = |child: &Seed, parent: &Seed| {
+        let mut references = child.table.resource.columns().filter_map(|field| field.reference());
+        !Arc::ptr_eq(&child.table, &parent.table)
+            && references.any(|named| named.resource == parent.table.resource.name)
+    };
+
+    let mut ordered = Vec::new();
+    while !left.is_empty() {
+        let free = left.iter().position(|seed| !left.iter().any(|other| refers_to(seed, other)));
+        ordered.push(left.remove(free.unwrap_or(0)));
+    }
+    ordered
+}

@@ -1,0 +1,94 @@
+//! The outer shape of an API: where its routes are, and what its bodies are wrapped in.
+
+use super::Resource;
+
+/// The `api` section of `tenter.yaml`.
+#[derive(Debug, Default)]
+pub struct Api {
+    /// In place of `/v{version}`.
+    pub prefix: Option<String>,
+    pub wrap: Wrap,
+}
+
+/// What one level says about a member of the body.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Wrapper {
+    #[default]
+    Unsaid,
+    None,
+    Member(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Wrap {
+    pub input: Wrapper,
+    pub one: Wrapper,
+    pub many: Wrapper,
+    pub total: Wrapper,
+}
+
+impl Wrapper {
+    fn or<'a>(&'a self, usual: Option<&'a str>) -> Option<&'a str> {
+        match self {
+            Self::Unsaid => usual,
+            Self::None => None,
+            Self::Member(name) => Some(name),
+        }
+    }
+}
+
+impl Wrap {
+    /// Takes from a wider level whatever this one leaves unsaid.
+    pub fn inherit(&mut self, wider: &Self) {
+        let own = [&mut self.input, &mut self.one, &mut self.many, &mut self.total];
+        for (own, wider) in
+            own.into_iter().zip([&wider.input, &wider.one, &wider.many, &wider.total])
+        {
+            if *own == Wrapper::Unsaid {
+                own.clone_from(wider);
+            }
+        }
+    }
+
+    pub fn input(&self) -> Option<&str> {
+        self.input.or(None)
+    }
+
+    pub fn one(&self) -> Option<&str> {
+        self.one.or(Some("data"))
+    }
+
+    pub fn many(&self) -> Option<&str> {
+        self.many.or(Some("data"))
+    }
+
+    /// A bare list has no room for one.
+    pub fn total(&self) -> Option<&str> {
+        self.many().and(self.total.or(None))
+    }
+
+    /// Whether a list has a `meta`. If not, its next page is in a `Link` header.
+    pub fn has_meta(&self) -> bool {
+        self.many().is_some() && self.total().is_none()
+    }
+}
+
+impl Api {
+    /// Moves a resource's endpoints under the prefix, and gives them the wrapping that they leave unsaid.
+    pub fn mount(&self, resource: &mut Resource) {
+        let version = resource.version.to_string();
+        for endpoint in &mut resource.endpoints {
+            endpoint.wrap.inherit(&self.wrap);
+
+            if let Some(prefix) = &self.prefix {
+                endpoint.path.replace_range(
+                    .."/v".len() + version.len(),
+                    &prefix.replace("{version}", &version),
+                );
+            }
+            if endpoint.path.is_empty() {
+                endpoint.path.push('/');
+            }
+        }
+    }
+}
