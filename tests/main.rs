@@ -12,6 +12,7 @@ mod bulk;
 mod cascades;
 mod clouds;
 mod concurrency;
+mod conduit;
 mod conformance;
 mod decimals;
 mod deploys;
