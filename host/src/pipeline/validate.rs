@@ -26,7 +26,7 @@ pub fn written_fields(
         for (name, value) in held {
             row.entry(name).or_insert_with(|| value.clone());
         }
-        complete_new_row(route.resource(), &mut row, sent)?;
+        complete_new_row(route, &mut row, sent)?;
     }
     Ok(row)
 }
@@ -55,7 +55,8 @@ fn check_hooks_values(resource: &Resource, row: Row, sent: &Row, existing: &Row)
     Ok(row)
 }
 
-fn complete_new_row(resource: &Resource, row: &mut Row, sent: &Row) -> Result<()> {
+fn complete_new_row(route: &Route, row: &mut Row, sent: &Row) -> Result<()> {
+    let resource = route.resource();
     // A hook that replaces the whole input does not thereby disown the row.
     for name in resource.tenant_key.as_deref().into_iter().chain(["created_by"]) {
         if let Some(value) = sent.get(name) {
@@ -67,5 +68,14 @@ fn complete_new_row(resource: &Resource, row: &mut Row, sent: &Row) -> Result<()
     let is_given = |field: &Field| {
         row.contains_key(&field.name) || field.transient && sent.contains_key(&field.name)
     };
-    Error::unless_empty(resource.missing(is_given))
+    let mut missing = resource.missing(is_given);
+
+    // A secret that a hook makes, such as a password's hash, is missing only because something else is.
+    let is_derived = |error: &FieldError| {
+        !route.endpoint.takes_field(&error.field) && resource.fields[&error.field].sensitive
+    };
+    if !missing.iter().all(is_derived) {
+        missing.retain(|error| !is_derived(error));
+    }
+    Error::unless_empty(missing)
 }
