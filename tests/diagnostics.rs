@@ -151,6 +151,7 @@ mod once {
             "  f: { type: file }\nendpoints: { create: { auth: public, upload: »{ field: f, storage: s3 } } }",
         ),
         ("TN060", "tenter.yaml", "jobs: { mail: { handler: »send } }"),
+        ("TN070", "seeds/notes.yaml", "- {}\n- »{ id: 7 }"),
         ("TN031", "tenter.yaml", "queries: { a: »'SELECT 1; COMMIT' }"),
     ];
 
@@ -182,6 +183,13 @@ mod once {
             ["code", "error", "fix", "example", "file", "line", "column"]
         );
         let example = fault["example"].as_str().unwrap();
+        if fault["code"] == "TN070" {
+            app.write(FILE, format!("{HEAD}  title: {{ type: string }}"));
+            app.write("seeds/notes.yaml", example);
+            assert_eq!(check(app, "."), [] as [Value; 0], "the example of a seed");
+            return fault;
+        }
+
         let file = if fault["file"] == ".env" { ".env" } else { "tenter.yaml" };
         let name = &format!(
             "example/{}",

@@ -16,7 +16,18 @@ fn app(errors: &str) -> App {
             "{}{declared}",
             notes.replace("type: string, required", "type: string, min: 2, required")
         ))
+        .resource(
+            things("file: { type: file }")
+                .replace("create: {", "create: { upload: { field: file },"),
+        )
         .config(format!("errors: {{ {errors} }}"))
+}
+
+/// Asks for a range that starts after the end of a file.
+fn past_the_end(server: &Server) -> Call {
+    let form = "--cut\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.txt\"\r\n\r\ntea\r\n--cut--\r\n";
+    let upload = server.call("POST", "/v1/things").bytes("multipart/form-data; boundary=cut", form);
+    server.get(&format!("{}/file", at("things", &upload.data(201)))).header("range", "bytes=9-")
 }
 
 fn raising(server: &Server, tag: &str, payload: Value) -> Call {
@@ -45,6 +56,7 @@ fn causes(server: &Server) -> Vec<(&'static str, Call)> {
         ("precondition_failed", server.patch(&first, json!({})).header("if-match", "\"old\"")),
         ("payload_too_large", post(json!("x".repeat(1 << 20)))),
         ("unsupported_media_type", server.call("POST", "/v1/notes").bytes("text/plain", "{}")),
+        ("range_not_satisfiable", past_the_end(server)),
         ("validation", post(json!({"title": 1, "slug": [], "what": 1}))),
         ("validation", server.get("/v1/notes?filter[a]=1")),
         ("validation", keyed(json!({"title": "second"}))),
@@ -236,7 +248,7 @@ fn simple_has_the_shapes_of_the_contract() {
 
 #[test]
 #[ignore = "tests/run adds this: it needs Python tools"]
-fn an_apps_own_bodies_replace_two_errors_and_describe_themselves() {
+fn an_apps_own_bodies_replace_the_errors_that_they_name_and_describe_themselves() {
     let server = app(r#"expose_internal: true, bodies: { bad_request: { ok: false, why: ["{message}"] }, internal: '{"ref": "{request_id}: {message}"}' }"#).serve();
     let bad = body(raising(&server, "bad-request", json!("a \"quoted\" {request_id}")));
     assert_eq!(bad, json!({"ok": false, "why": ["a \"quoted\" {request_id}"]}));

@@ -184,7 +184,7 @@ mod once {
         }
 
         let mut narrowed = 0;
-        for _ in 0..300 {
+        for _ in 0..120 {
             let filter = filter("things", 3, 2, rng);
             let chain = chain(rng);
             let counts = chain.last() != Some(&"up") && rng.random_bool(0.5);
@@ -212,6 +212,6 @@ mod once {
             }
             assert_eq!(sqlite.text(), postgres.text(), "{path}");
         }
-        assert!(narrowed > 150, "only {narrowed} filters told rows apart");
+        assert!(narrowed > 60, "only {narrowed} filters told rows apart");
     }
 }

@@ -3,6 +3,7 @@
 mod relations;
 mod retries;
 mod rows;
+mod shapes;
 mod values;
 
 use crate::support::*;

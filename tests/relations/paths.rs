@@ -131,10 +131,10 @@ fn comparisons_through_one_relation_are_about_one_row_unless_they_repeat() {
 }
 
 #[test]
-fn a_filter_through_a_has_one_sees_only_the_row_that_an_include_shows() {
+fn a_filter_through_a_has_one_whose_key_is_not_unique_matches_any_of_its_rows() {
     let server = filled(blog(OPEN));
     assert_eq!(server.get("/v1/posts/1?include=first").data(200)["first"]["text"], "good");
-    assert_eq!(posts(&server, "filter[first.text]=bad").data(200), json!([]));
+    assert_eq!(column(&posts(&server, "filter[first.text]=bad").data(200), "id"), json!([1]));
 }
 
 #[test]
