@@ -5,6 +5,7 @@
 
 mod support;
 
+mod accounts;
 mod auth;
 mod authors;
 mod bodies;
@@ -31,11 +32,14 @@ mod keys;
 mod lists;
 mod loading;
 mod manual;
+mod media;
 mod migrations;
+mod narrowing;
 mod openapi;
 mod outbound;
 mod overload;
 mod parity;
+mod paths;
 mod plugins;
 mod poolers;
 mod postgres;
@@ -55,6 +59,8 @@ mod shop;
 mod soak;
 mod sources;
 mod status;
+mod testing;
 mod tokens;
 mod uniqueness;
 mod uploads;
+mod wrapping;

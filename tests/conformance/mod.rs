@@ -3,6 +3,7 @@
 mod context;
 mod failures;
 mod imports;
+mod signing;
 
 use std::sync::{LazyLock, Mutex};
 
@@ -49,6 +50,20 @@ macro_rules! suite {
     };
     (@cases #[$when:meta] $language:ident [$($room:ident::$case:ident,)*]) => {
         $(#[test] #[$when] fn $case() { super::$room::$case(stringify!($language)) })*
+
+        #[test]
+        #[ignore = "tests/run adds this: it needs the guest built from source"]
+        fn a_webhook_is_verified_and_echoed_byte_for_byte() {
+            super::signing::a_webhook_is_verified_and_echoed_byte_for_byte(stringify!($language));
+        }
+
+        #[test]
+        #[ignore = "tests/run adds this: it needs the guest built from source"]
+        fn passwords_tokens_digests_delayed_jobs_narrowing_and_redirects_work() {
+            super::signing::passwords_tokens_digests_delayed_jobs_narrowing_and_redirects_work(
+                stringify!($language),
+            );
+        }
 
         #[test]
         #[$when]
