@@ -39,3 +39,5 @@ mod error;
 mod metrics;
 
 mod timeline;
+
+mod trace;

@@ -40,6 +40,7 @@ metrics! {
     hook_seconds: By<2, Histogram> = Family::new_with_constructor(seconds), "Time in a call, by module and hook";
     hook_traps: By<2, Counter> = Family::default(), "Calls that crashed or passed a limit, by module and hook";
     instances: Gauge = Gauge::default(), "Instance slots that requests and jobs hold";
+    streams: Gauge = Gauge::default(), "Streams of `watch` that are open";
     jobs: By<2, Counter> = Family::default(), "Attempts at jobs, by name and result";
     job_queue: By<1, Gauge> = Family::default(), "Jobs in the database, by state";
     redis_down: Gauge = Gauge::default(), "1 while rate limits fall back to this host's own count";

@@ -23,7 +23,47 @@ tokio::task_local! {
 /// The steps so far of one request or job.
 struct Timeline {
     started: Instant,
-    steps: RefCell<Vec<Value>>,
+    notes: RefCell<Notes>,
+}
+
+/// They are as they came, so whoever describes them must also mask them.
+#[derive(Default)]
+pub struct Notes {
+    pub steps: Vec<Value>,
+    /// What a request brought: its `query` and its `body`.
+    pub request: serde_json::Map<String, Value>,
+    /// Objects that are not kept, whose members' names tell which values are secrets.
+    pub mentions: Vec<Value>,
+}
+
+pub fn is_on() -> bool {
+    RECENT.get().is_some()
+}
+
+fn with_notes(edit: impl FnOnce(&mut Notes)) {
+    // There is no timeline outside `observe`, or while it is switched off.
+    if is_on() {
+        CURRENT.try_with(|timeline| edit(&mut timeline.notes.borrow_mut())).ok();
+    }
+}
+
+pub fn note_request(name: &str, value: impl FnOnce() -> Value) {
+    with_notes(|notes| drop(notes.request.insert(name.into(), value())));
+}
+
+pub fn mention(members: impl FnOnce() -> Value) {
+    with_notes(|notes| notes.mentions.extend((notes.steps.len() < MAX_STEPS).then(members)));
+}
+
+/// Notes a statement that began at `started` and has just ended.
+pub fn query(started: Instant, sql: String, params: Value) {
+    let mut before = 0;
+    with_notes(|notes| before = notes.steps.len());
+
+    step("query", started, || sql.into());
+    with_notes(|notes| {
+        notes.steps.get_mut(before).into_iter().for_each(|step| step["params"] = params.clone())
+    });
 }
 
 pub fn switch_on() {
@@ -37,26 +77,27 @@ fn milliseconds(from: Instant, to: Instant) -> f64 {
 /// Runs `work`, and keeps its steps under what `describe` makes of its outcome, if anything.
 pub async fn observe<T>(
     work: impl Future<Output = T>,
-    describe: impl FnOnce(&T) -> Option<Value>,
+    describe: impl FnOnce(&T, &mut Notes) -> Option<Value>,
 ) -> T {
     let Some(recent) = RECENT.get() else { return work.await };
 
     let started = Instant::now();
-    let timeline = Timeline { started, steps: RefCell::default() };
+    let timeline = Timeline { started, notes: RefCell::default() };
     let watched = Box::pin(async {
         let outcome = work.await;
-        (outcome, CURRENT.with(|timeline| timeline.steps.take()))
+        (outcome, CURRENT.with(|timeline| timeline.notes.take()))
     });
-    let (outcome, steps) = CURRENT.scope(timeline, watched).await;
+    let (outcome, mut notes) = CURRENT.scope(timeline, watched).await;
 
-    if let Some(summary) = describe(&outcome) {
+    if let Some(summary) = describe(&outcome, &mut notes) {
         let mut recent = recent.lock();
         let number = recent.front().and_then(|last| last["number"].as_u64()).unwrap_or(0) + 1;
         recent.push_front(Arc::new(json!({
             "number": number,
             "summary": summary,
             "ms": milliseconds(started, Instant::now()),
-            "steps": steps,
+            "request": notes.request,
+            "steps": notes.steps,
         })));
         recent.truncate(KEPT);
     }
@@ -66,14 +107,14 @@ pub async fn observe<T>(
 /// Notes a step that began at `started` and has just ended.
 pub fn step(kind: &str, started: Instant, about: impl FnOnce() -> Value) {
     let note = |timeline: &Timeline| {
-        if timeline.steps.borrow().len() < MAX_STEPS {
+        if timeline.notes.borrow().steps.len() < MAX_STEPS {
             let step = json!({
                 "kind": kind,
                 "at": milliseconds(timeline.started, started),
                 "ms": milliseconds(started, Instant::now()),
                 "about": about(),
             });
-            timeline.steps.borrow_mut().push(step);
+            timeline.notes.borrow_mut().steps.push(step);
         }
     };
 

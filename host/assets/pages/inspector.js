@@ -43,8 +43,14 @@ function hookDetail({ module, result, file }) {
   ];
 }
 
+/** @type {(value: unknown, place: number) => HTMLElement[]} */
+const parameter = (value, place) => [el("code.quiet", {}, `$${place + 1}`), el("code", {}, JSON.stringify(value))];
+
+/** @type {(title: string, value: unknown) => HTMLElement | string} */
+const sent = (title, value) => (value == null || JSON.stringify(value) === "{}" ? "" : el("div", {}, el("h3", {}, title), pre(value)));
+
 /** @type {(step: Part, whole: number) => HTMLElement} */
-function stepRow({ kind, at, ms, about }, whole) {
+function stepRow({ kind, at, ms, about, params }, whole) {
   const result = kind === "hook" ? about.result : null;
   const tone = !result ? "quiet" : result.error ? "s5" : "s2";
   const bar = el(`div.${tone}`, {});
@@ -52,26 +58,28 @@ function stepRow({ kind, at, ms, about }, whole) {
   const label = el(`code.fill${result ? "" : ".quiet"}`, {}, result ? about.hook : about);
   const summary = el("summary.line", {}, el(`span.tag.method.${tone}`, {}, kind), label, time(ms), el("div.track", {}, bar));
   const open = Boolean(result && (result.error || result.changes.length || result.log.length));
-  return el("details.card", { open }, summary, ...(result ? hookDetail(about) : [pre(about)]));
+  return el("details.card", { open }, summary, ...(result ? hookDetail(about) : [pre(about), params?.length > 0 && table(params.map(parameter))]));
 }
 
 /** @param {number} number */
 async function show(number) {
   shown = number;
   for (const button of list.children) button.ariaCurrent = String(button.id === `entry-${number}`);
-  const { summary, ms, steps } = await ask(String(number));
+  const { summary, ms, steps, request } = await ask(String(number));
   if (!summary || shown !== number) return;
   steps.sort((/** @type {Part} */ a, /** @type {Part} */ b) => a.at - b.at);
   detail.replaceChildren(
     el("h2.line", {}, ...headline(summary), time(ms)),
     el("p.quiet", {}, el("code", {}, summary.request_id)),
     summary.error ? pre(summary.error) : "",
+    sent("Query", request.query),
+    sent("Body", request.body),
     ...steps.map((/** @type {Part} */ step) => stepRow(step, ms)),
   );
 }
 
 /** @param {Part} now */
-function drawState({ modules, reload_failure, jobs, failed_jobs }) {
+function drawState({ modules, reload_failure, streams, jobs, schedules, failed_jobs }) {
   const module = (/** @type {Part} */ { name, isolation, hooks, build }) =>
     el(
       "div.card",
@@ -84,9 +92,12 @@ function drawState({ modules, reload_failure, jobs, failed_jobs }) {
     el("h2", {}, "Modules"),
     reload_failure ? el("div", {}, el("p.s5", {}, "The last reload failed, so an earlier version is serving."), pre(reload_failure)) : "",
     ...modules.map(module),
-    el("h2", {}, "Jobs"),
+    el("h2", {}, "Streams"),
+    el("p", {}, `${streams} open`),
+el("h2", {}, "Jobs"),
     el("p", {}, Object.entries(jobs).map(([name, count]) => `${count} ${name}`).join(" · ")),
-    ...failed_jobs.map((/** @type {Part} */ job) => el("div.card", {}, el("code", {}, `${job.name} ${job.id} ${job.state}`), pre(job.errors.at(-1).error))),
+    table(schedules.map((/** @type {Part} */ job) => [el("code", {}, job.name), job.schedule, `next run ${job.next_run}`])),
+...failed_jobs.map((/** @type {Part} */ job) => el("div.card", {}, el("code", {}, `${job.name} ${job.id} ${job.state}`), pre(job.errors.at(-1).error))),
   );
 }
 

@@ -122,10 +122,7 @@ fn link_jobs(config: &mut Config, resources: &[Resource]) -> Vec<JobRef> {
         .flat_map(|endpoint| &endpoint.jobs);
     let subscribed = config.all_subscribers(resources.iter()).map(|subscriber| &subscriber.handler);
     let mut jobs: Vec<_> = named.chain(subscribed).map(|hook| config.job(hook)).collect();
-    let declared = config.jobs.iter().filter_map(|(name, job)| {
-        Some(JobRef { name: name.clone(), key: name.clone(), hook: job.handler.clone()? })
-    });
-    jobs.extend(declared);
+    jobs.extend(config.jobs.keys().filter_map(|name| config.declared_job(name)));
 
     let targets = |(path, (_, settings)): (&PathBuf, &(At, ModuleSettings))| -> BTreeMap<_, _> {
         settings

@@ -80,6 +80,11 @@ impl Deployment {
         self.breaking_changes.load(Ordering::Relaxed)
     }
 
+    /// Whether `app` is the current version.
+    pub fn serves(&self, app: &std::sync::Weak<App>) -> bool {
+        std::ptr::eq(Arc::as_ptr(&self.current.load()), app.as_ptr())
+    }
+
     /// Why the files on disk are not what is being served.
     pub fn reload_failure(&self) -> Option<String> {
         self.failure.lock().clone()
@@ -97,6 +102,7 @@ impl Deployment {
             conclude(&self.database.try_migrate(catalog, Consent::Lossless).await?)?;
         }
         self.current.store(Arc::new(app));
+        self.database.feed.wake_all();
         Ok(())
     }
 

@@ -60,7 +60,11 @@ impl App {
         let mut jobs = BTreeMap::new();
         for job in &definition.jobs {
             if let Some(hook) = modules.resolve_one(&job.hook, &errors, report) {
-                jobs.insert(job.key.clone(), Job { hook, retries: config.retries(job) });
+                let all_tenants = config.jobs.get(&job.key).is_some_and(|job| job.all_tenants);
+                jobs.insert(
+                    job.key.clone(),
+                    Job { hook, retries: config.retries(job), all_tenants },
+                );
             }
         }
 

@@ -15,6 +15,7 @@ pub struct Router {
     trees: BTreeMap<Method, matchit::Router<Arc<Route>>>,
     /// The first segment of each route.
     roots: HashSet<String>,
+    pub watches: Vec<Arc<Route>>,
 }
 
 pub type Parameters = Vec<(String, String)>;
@@ -24,6 +25,7 @@ impl Router {
         let route = Arc::new(route);
         let endpoint = &route.endpoint;
         self.roots.insert(root(&endpoint.path).into());
+        self.watches.extend(endpoint.watches.then(|| route.clone()));
 
         // Parameters go by position here, since matchit wants one name for each place in its tree.
         let pattern = escape(&endpoint.pattern(|position, _| format!("{{p{position}}}")));

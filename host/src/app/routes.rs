@@ -1,6 +1,6 @@
 //! Makes a route of each endpoint.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::modules::Modules;
@@ -24,6 +24,7 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
         dispatches: definition.dispatches(resource, endpoint),
         cascades: if endpoint.action == Action::Delete { cascades.clone() } else { HashMap::new() },
         readers: Arc::default(),
+        rules: None,
     });
     let plain: Vec<_> = plain.collect();
 
@@ -42,9 +43,36 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
 
     let mut router = Router::default();
     for route in plain {
-        router.add(Route { readers: Arc::clone(&readers), ..route }, report);
+        let mut route = Route { readers: Arc::clone(&readers), ..route };
+        route.rules = route.endpoint.watches.then(|| rules(definition, &route));
+        router.add(route, report);
     }
     router
+}
+
+/// A stream goes on through a reload only if this stays the same.
+fn rules(definition: &Definition, route: &Route) -> blake3::Hash {
+    let paths = definition.resources.paths(route.resource());
+    let links = paths.iter().filter_map(|path| path.last.link.as_ref()).map(|link| &link.resource);
+    let parents = route.endpoint.path_rules.parents.iter().map(|parent| &parent.join.resource);
+    let related: BTreeSet<_> =
+        paths.iter().map(|path| &path.resource.name).chain(links).chain(parents).collect();
+
+    let readers = related.iter().filter_map(|name| route.readers.get(*name));
+    let routes =
+        readers.flat_map(|reader| reader.narrower.iter().chain([&reader.route])).chain([route]);
+
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(format!("{:?}", definition.config.tokens).as_bytes());
+    for route in routes {
+        let Resource { fields, tenant_key, soft_delete, relations, .. } = route.resource();
+        let modules: Vec<_> = route.hooks().map(|hook| hook.module.identity()).collect();
+        hasher.update(
+            format!("{:?}", (&route.endpoint, fields, tenant_key, soft_delete, relations, modules))
+                .as_bytes(),
+        );
+    }
+    hasher.finalize()
 }
 
 /// For each resource that a cascade can reach, the events that someone wants.

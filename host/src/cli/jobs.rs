@@ -1,4 +1,4 @@
-//! `tenter jobs:status` and `tenter jobs:retry`
+//! `tenter jobs:status`, `tenter jobs:run` and `tenter jobs:retry`
 
 use std::path::PathBuf;
 
@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::project::{DatabaseArgs, Project};
 use super::show;
-use crate::schema::{Row, as_text};
-use crate::store::{Database, Location};
+use crate::schema::{Config, Report, Row, as_text};
+use crate::store::{Database, Location, NewJob};
 
 #[derive(clap::Args)]
 pub struct Common {
@@ -38,7 +38,20 @@ pub struct RetryArgs {
     common: Common,
 }
 
+#[derive(clap::Args)]
+pub struct RunArgs {
+    /// A job that has a handler under `jobs` in tenter.yaml
+    name: String,
+    #[command(flatten)]
+    common: Common,
+}
+
 impl Common {
+    /// A variable that is not set here is no reason to stop.
+    fn config(&self) -> Result<Config> {
+        let project = Project::open(&self.app)?;
+        Ok(project.files.config(&project.env, &Report::default()))
+    }
     async fn open(&self) -> Result<Database> {
         let project = Project::open(&self.app)?;
         if let Location::File(file, _) = project.location(&self.database)? {
@@ -82,17 +95,40 @@ pub async fn status(StatusArgs { id, common }: StatusArgs) -> Result<()> {
     }
 
     let (mut depths, jobs) = database.queue_overview().await?;
+    let schedules = crate::jobs::next_runs(&database, &common.config()?).await?;
     if common.json {
+        if !schedules.is_empty() {
+            depths.insert("schedules".into(), schedules.into());
+        }
         depths.insert("recent_failures".into(), jobs.into());
         show(format_args!("{:#}", Value::from(depths)));
     } else {
         for (state, depth) in &depths {
             show(format_args!("{state:<8}{depth}"));
         }
+        for schedule in &schedules {
+            let [name, rule, next] =
+                ["name", "schedule", "next_run"].map(|key| as_text(&schedule[key]));
+            show(format_args!("\n{name}  {rule}  next run: {next}"));
+        }
         for job in &jobs {
             show(format_args!("\n{}", describe(job, 1)));
         }
     }
+    Ok(())
+}
+
+pub async fn run(RunArgs { name, common }: RunArgs) -> Result<()> {
+    let job = common.config()?.declared_job(&name);
+    let job =
+        job.with_context(|| format!("`{name}` has no handler under `jobs` in tenter.yaml"))?;
+
+    let id = common.open().await?.run_now(NewJob::scheduled(&job)).await?;
+    show(if common.json {
+        json!({"id": id, "state": "queued"}).to_string()
+    } else {
+        format!("{id} is queued")
+    });
     Ok(())
 }
 

@@ -87,12 +87,15 @@ enum Command {
     /// Print a token for trying the API
     #[command(after_help = examples!("token --role admin", "token notes --role member --sub 7 --expires-in 60"))]
     Token(token::Args),
-    /// Show the queue's depths and recent failures, or one job
+    /// Show the queue's depths, next runs and recent failures, or one job
     #[command(name = "jobs:status", after_help = examples!("jobs:status --app notes --json"))]
     JobsStatus(jobs::StatusArgs),
     /// Queue a dead job again
     #[command(name = "jobs:retry", after_help = examples!("jobs:retry 0194b3c8-5f2a-7d41-9c3e-6a1b2c3d4e5f"))]
     JobsRetry(jobs::RetryArgs),
+    /// Queue a job now, as its schedule would
+    #[command(name = "jobs:run", after_help = examples!("jobs:run digest"))]
+    JobsRun(jobs::RunArgs),
     /// Print a shell's completion script
     #[command(after_help = examples!("completions bash > ~/.local/share/bash-completion/completions/tenter"))]
     Completions { shell: clap_complete::Shell },
@@ -120,6 +123,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Migrate(args) => migrate::run(args).await,
         Command::Token(args) => token::run(args),
         Command::JobsStatus(args) => jobs::status(args).await,
+        Command::JobsRun(args) => jobs::run(args).await,
         Command::JobsRetry(args) => jobs::retry(args).await,
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -133,11 +137,14 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    logging::start(cli.log_format);
+
     // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
     #[allow(deprecated)]
     rustls::crypto::ring::default_provider().install_default().ok();
+    logging::start(cli.log_format);
+
     let outcome = crate::runtime::block_on(run(cli.command));
+    crate::trace::stop();
     match outcome.unwrap_or_else(|error| Err(error.into())) {
         Ok(code) => code,
         Err(error) => {

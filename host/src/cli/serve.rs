@@ -109,6 +109,7 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
         deployment: deployment.clone(),
         authenticator: Authenticator::new(secret.as_deref()),
         limiter,
+        streams: Default::default(),
         dev: builds,
     };
     tokio::select! {

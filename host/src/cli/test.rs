@@ -68,6 +68,7 @@ pub async fn run(args: Args) -> Result<u8> {
         deployment: deployment.clone(),
         authenticator: Authenticator::new(Some(&secret)),
         limiter: RateLimiter::new(None)?,
+        streams: Default::default(),
         dev: None,
     };
     http::serve(listener, host, ended.clone().map(drop)).await?;

@@ -6,13 +6,14 @@ use actix_web::{HttpRequest, HttpResponse, web};
 
 use super::entry::Exchange;
 use super::upload::Form;
-use super::{body, render, retries};
+use super::{body, events, render, retries};
 use crate::app::App;
 use crate::error::{Detail, Error, Result};
 use crate::pipeline::{self, Request, Route};
 use crate::sandbox::Facts;
 use crate::schema::{Row, TokenRules, Upload, json};
 use crate::store::Access;
+use crate::timeline;
 
 /// A body that has been received, and not yet held against a route.
 enum Received {
@@ -92,6 +93,13 @@ async fn run(
 
     facts.now = chrono::Utc::now();
     let request = parse(exchange, &route, facts, received)?;
+    timeline::note_request("query", || request.facts.query.iter().cloned().collect());
+    timeline::note_request("body", || request.body.clone().unwrap_or_default());
+    timeline::mention(|| headers(&exchange.request).into_iter().collect());
+
+    if route.endpoint.watches {
+        return Box::pin(events::open(exchange, &app, &route, request)).await;
+    }
     let reply = pipeline::run(&deployment.database, &route, request).await?;
     drop(in_flight);
 

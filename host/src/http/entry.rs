@@ -17,7 +17,8 @@ use crate::app::App;
 use crate::error::{Detail, Error, Kind, Result};
 use crate::metrics::{METRICS, label};
 use crate::pipeline::Route;
-use crate::timeline;
+use crate::sandbox::recording::mask_notes;
+use crate::{timeline, trace};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_REQUEST_ID_BYTES: usize = 128;
@@ -40,17 +41,30 @@ pub async fn enter(
     let started = Instant::now();
     let id = request_id(&request);
     // At the level of errors, so that no log filter parts an error from its request id.
-    let span = tracing::error_span!("request", request_id = %id, method = %request.method(), path = request.path());
+    let span = tracing::error_span!("request", request_id = %id, method = %request.method(), path = request.path(), trace_id = tracing::field::Empty);
+    let header = |name: &str| request.headers().get(name)?.to_str().ok();
+    let exported = match ["/health", "/ready", "/metrics"].contains(&request.path()) {
+        true => tracing::Span::none(),
+        false => trace::request(request.method().as_str(), header, &span),
+    };
     let exchange =
         Rc::new(Exchange { app: host.deployment.app(), host, request, id, route: OnceCell::new() });
 
     // In a task of its own, a request is not dropped midway when its client leaves, and a panic
     // costs that request alone. The future is large, and in a box it is not copied at each step.
     let work = Box::pin(dispatch(exchange.clone(), payload));
-    let outcome = actix_web::rt::spawn(work.instrument(span.clone())).await;
+    let outcome =
+        actix_web::rt::spawn(work.instrument(exported.clone()).instrument(span.clone())).await;
     let outcome =
         outcome.unwrap_or_else(|panic| Err(Error::crash(format!("the host failed: {panic}"))));
     span.in_scope(|| log_and_count(&exchange, &outcome, started));
+
+    let route = exchange
+        .route
+        .get()
+        .map(|route| (route.endpoint.method.name(), route.endpoint.path.as_str()));
+    let code = outcome.as_ref().err().map(Error::code);
+    trace::end_request(&exported, route, status_of(&exchange, &outcome), code);
 
     let mut response = outcome.unwrap_or_else(|error| render::error(&error, &exchange));
     cors::mark(&mut response, &exchange.request, &exchange.app.definition.config);
@@ -75,7 +89,8 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
     }
 
     let answer = pin!(api::answer(&exchange, payload));
-    timeline::observe(answer, |outcome| {
+    timeline::observe(answer, |outcome, notes| {
+        mask_notes(notes, &exchange.app.definition.config.secrets);
         exchange.app.router.has_root_of(path).then(|| summary(&exchange, outcome))
     })
     .await

@@ -57,7 +57,9 @@ async fn state(exchange: &Exchange, builds: &Builds) -> Result<Value> {
         "recent": recent,
         "modules": modules.collect::<Value>(),
         "reload_failure": deployment.reload_failure(),
-        "jobs": jobs,
+        "streams": exchange.host.streams.count(),
+        "schedules": crate::jobs::next_runs(&deployment.database, &exchange.app.definition.config).await?,
+    "jobs": jobs,
         "failed_jobs": failed_jobs,
     }))
 }

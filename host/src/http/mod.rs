@@ -11,6 +11,7 @@ mod docs;
 mod download;
 mod entry;
 mod error_pages;
+mod events;
 mod html;
 mod inspector;
 mod jwks;
@@ -31,6 +32,7 @@ use actix_web::{HttpServer, web};
 
 pub use auth::{Authenticator, sign};
 
+pub use events::Streams;
 pub use rate::RateLimiter;
 
 use crate::app::{Builds, Deployment};
@@ -50,6 +52,7 @@ pub struct Host {
     pub deployment: Arc<Deployment>,
     pub authenticator: Authenticator,
     pub limiter: RateLimiter,
+    pub streams: Streams,
     /// Present under `tenter dev`, which has the inspector and shows the cause of a 500.
     pub dev: Option<Builds>,
 }
@@ -65,13 +68,31 @@ pub async fn serve(
     socket2::SockRef::from(&listener).set_tcp_user_timeout(Some(SEND_TIMEOUT))?;
     socket2::SockRef::from(&listener).listen(BACKLOG)?;
 
+    // Each connection takes a file, and the usual limit of 1,024 is only where a process starts.
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum }).ok();
+    }
+
+    let app = host.deployment.app();
+    let streams =
+        if app.router.watches.is_empty() { 0 } else { app.definition.config.limits.streams };
+    drop(app);
+
     let host = web::Data::new(host);
+    let stopping = host.clone();
+    let stop = async move {
+        stop.await;
+        stopping.close_streams();
+    };
     // One service takes every request: routes can then change, and actix has no refusal of its own to make.
     let service =
         move || actix_web::App::new().app_data(host.clone()).default_service(web::to(entry::enter));
     HttpServer::new(service)
         .keep_alive(KEEP_ALIVE)
-        .max_connections(MAX_CONNECTIONS_PER_WORKER)
+        .max_connections(MAX_CONNECTIONS_PER_WORKER + streams)
         .tcp_nodelay(true)
         .shutdown_signal(stop)
         .shutdown_timeout(SHUTDOWN_SECS)

@@ -22,14 +22,19 @@ fn with_status(status: u16) -> HttpResponseBuilder {
     HttpResponse::build(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR))
 }
 
-pub async fn reply(reply: Reply, app: &App, request: &HttpRequest) -> Result<HttpResponse> {
-    let mut response = with_status(reply.status);
-    for (name, value) in &reply.headers {
+pub fn append_headers(response: &mut HttpResponseBuilder, headers: &[(String, String)]) {
+    for (name, value) in headers {
         let value = HeaderValue::from_bytes(value.as_bytes());
         if let (Ok(name), Ok(value)) = (HeaderName::try_from(name), value) {
             response.append_header((name, value));
         }
     }
+}
+
+pub async fn reply(reply: Reply, app: &App, request: &HttpRequest) -> Result<HttpResponse> {
+    let mut response = with_status(reply.status);
+    append_headers(&mut response, &reply.headers);
+
     let bytes = match &reply.body {
         Body::Empty => return Ok(response.finish()),
         Body::File(file) => {

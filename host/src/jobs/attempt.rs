@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::app::Deployment;
 use crate::error::{Error, Result};
 use crate::metrics::{METRICS, label};
+use crate::sandbox::recording::mask_notes;
 use crate::store::{Claimed, Retry};
 use crate::{pipeline, timeline};
 
@@ -25,7 +26,10 @@ pub async fn run(deployment: Arc<Deployment>, claimed: Claimed) -> Result<()> {
         Some(job) => {
             timeline::observe(
                 pipeline::work(&deployment.database, &app.definition.catalog, job, &claimed),
-                |outcome: &Result<()>| Some(summary(&claimed, outcome)),
+                |outcome: &Result<()>, notes| {
+                    mask_notes(notes, &app.definition.config.secrets);
+                    Some(summary(&claimed, outcome))
+                },
             )
             .await
         }
@@ -36,6 +40,10 @@ pub async fn run(deployment: Arc<Deployment>, claimed: Claimed) -> Result<()> {
         tracing::info!("the job is done");
         return Ok(());
     };
+
+    if crate::trace::is_on() {
+        crate::trace::mark_failed(&tracing::Span::current());
+    }
 
     let was_disturbed =
         error.is_race() || error.is_failure() && deployment.breaking_changes() != breaking_changes;

@@ -19,8 +19,9 @@ async fn writable(deployment: &Deployment) {
     }
 }
 
-pub fn start(deployment: &Arc<Deployment>) -> [JoinHandle<()>; 3] {
+pub fn start(deployment: &Arc<Deployment>) -> [JoinHandle<()>; 4] {
     [
+        tokio::spawn(super::schedules::keep(deployment.clone())),
         tokio::spawn(tidy_queue(deployment.clone())),
         tokio::spawn(sweep_files(deployment.clone())),
         tokio::spawn(refresh_statistics(deployment.clone())),
@@ -55,6 +56,11 @@ async fn tidy_queue(deployment: Arc<Deployment>) {
 
         if let Err(error) = database.forget_old_requests().await {
             tracing::debug!("cannot remove old idempotency keys: {error}");
+        }
+
+        if let Err(error) = database.prune_changes(app.definition.config.limits.changes_secs).await
+        {
+            tracing::debug!("cannot prune the log of changes: {error}");
         }
 
         for (state, depth) in

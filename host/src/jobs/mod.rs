@@ -1,9 +1,11 @@
 //! The worker that takes jobs from the queue.
 //!
-//! Read [`work`] below first. `attempt.rs` runs one job, and `chores.rs` has the periodic upkeep.
+//! Read [`work`] below first. `attempt.rs` runs one job, `schedules.rs` queues those that are due,
+//! and `chores.rs` has the periodic upkeep.
 
 mod attempt;
 mod chores;
+mod schedules;
 
 use std::pin::pin;
 use std::sync::Arc;
@@ -11,10 +13,13 @@ use std::time::{Duration, Instant};
 
 use tokio::task::JoinSet;
 use tracing::Instrument;
+use tracing::field::Empty;
 
+pub use self::schedules::next_runs;
 use crate::app::Deployment;
 use crate::error::{Error, Result};
-use crate::store::Access;
+use crate::store::{Access, Origin};
+use crate::trace;
 
 /// How soon a retry, or a job queued by another host, is seen. This host's own start at once.
 const POLL: Duration = Duration::from_millis(250);
@@ -109,9 +114,12 @@ impl Worker {
 
         if claims {
             for job in database.claim(&self.id, &handlers, room).await? {
-                let request_id = job.origin().map(|origin| origin.request_id).unwrap_or_default();
-                let span = tracing::error_span!("job", %request_id, job_id = job.id, name = job.name, attempt = job.attempts);
-                self.running.spawn(attempt::run(self.deployment.clone(), job).instrument(span));
+                let Origin { request_id, traceparent, .. } = job.origin().unwrap_or_default();
+                let log = tracing::error_span!("job", %request_id, job_id = job.id, name = job.name, attempt = job.attempts, trace_id = Empty);
+                let span = trace::job(&job.name, job.attempts, traceparent, &log);
+                self.running.spawn(
+                    attempt::run(self.deployment.clone(), job).instrument(span).instrument(log),
+                );
             }
         }
         Ok(())

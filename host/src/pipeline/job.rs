@@ -6,13 +6,15 @@ use serde_json::json;
 
 use crate::error::Result;
 use crate::sandbox::{Context, Facts, Guests, Hook, Phase, Scope};
-use crate::schema::User;
+use crate::schema::{Tenancy, User};
 use crate::store::{Catalog, Claimed, Database, Intent, Origin, Session, Workload};
 
 pub struct Job {
     pub hook: Hook,
     /// The seconds to wait before each retry.
     pub retries: Vec<u32>,
+    /// Whether a scheduled run reaches every tenant's rows.
+    pub all_tenants: bool,
 }
 
 /// Runs the hook as the caller who queued it. Its writes commit with its completion, or not at all.
@@ -24,10 +26,14 @@ pub async fn work(
 ) -> Result<()> {
     let mut origin = claimed.origin()?;
     let existing = origin.existing.take();
+    let reaches_all = origin.is_scheduled && job.all_tenants;
     let facts = Arc::new(facts_of(claimed, origin));
     let may_call_out = !job.hook.module.settings.http.is_empty();
     let workload = Workload { intent: Intent::MayWrite, may_call_out, ..Workload::default() };
     let mut session = Session::new(database, facts.user.clone(), workload);
+    if reaches_all {
+        session = session.reaching_every_tenant();
+    }
 
     loop {
         let mut context = Context::new(facts.clone());
@@ -44,7 +50,10 @@ pub async fn work(
 }
 
 async fn run_and_complete(job: &Job, claimed: &Claimed, scope: &mut Scope) -> Result<()> {
-    let isolation_key = User::isolation_key(scope.session.user());
+    let isolation_key = match scope.session.tenancy() {
+        Tenancy::All => User::ALL_TENANTS.into(),
+        _ => User::isolation_key(scope.session.user()),
+    };
     let mut guests =
         Guests::reserve(std::slice::from_ref(&job.hook.module), &isolation_key).await?;
     guests.run(std::slice::from_ref(&job.hook), scope).await?;

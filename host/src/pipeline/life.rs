@@ -125,7 +125,7 @@ async fn handle_bulk(attempt: &mut Attempt<'_>, items: &[Item]) -> Result<Outcom
 }
 
 /// What the database should expect of a request that may call these modules.
-fn workload(route: &Route, modules: &[Arc<Module>]) -> Workload {
+pub(super) fn workload(route: &Route, modules: &[Arc<Module>]) -> Workload {
     let is_handler = route.endpoint.action == Action::Custom;
     let intent = if route.endpoint.writes() && !is_handler {
         Intent::Write

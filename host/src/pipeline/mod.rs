@@ -17,6 +17,7 @@ mod response;
 mod route;
 mod steps;
 mod validate;
+mod watch;
 
 use serde_json::Value;
 
@@ -25,6 +26,7 @@ pub use job::{Job, work};
 pub use life::run;
 pub use reply::{Body, Reply, StoredFile};
 pub use route::{Cascade, Reader, Route};
+pub use watch::Watcher;
 
 use crate::sandbox::Facts;
 

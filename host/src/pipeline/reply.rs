@@ -108,7 +108,7 @@ impl Outcome {
     }
 
     /// Drops the fields that the query does not ask for.
-    fn narrow(&mut self, query: &Query) {
+    pub fn narrow(&mut self, query: &Query) {
         let Some(fields) = &query.fields else { return };
         for row in rows(&mut self.data) {
             row.retain(|name, _| {
@@ -225,7 +225,7 @@ impl Reply {
 }
 
 /// `/response_headers` has a text, or a list of them, for each name.
-fn header_lines(headers: &Value) -> Vec<(String, String)> {
+pub fn header_lines(headers: &Value) -> Vec<(String, String)> {
     let mut lines = Vec::new();
     for (name, values) in headers.as_object().into_iter().flatten() {
         let values = values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice);

@@ -23,6 +23,8 @@ pub struct Route {
     /// What a delete queues for the other rows that it changes, by their resources.
     pub cascades: HashMap<String, Cascade>,
     pub readers: Arc<HashMap<String, Reader>>,
+    /// Of a watch: a digest of all that decides what it shows.
+    pub rules: Option<blake3::Hash>,
 }
 
 /// The routes whose rules apply when a relation or a path leads to a resource.

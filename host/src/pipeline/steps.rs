@@ -14,7 +14,7 @@ use super::{Route, events, narrowing, path, validate};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Context, Guests, Module, Phase, Scope};
 use crate::schema::{Action, Condition, Row, User, as_text};
-use crate::store::{Deletion, Lock, RowChange, Session};
+use crate::store::{Deletion, Lock, RowChange, Session, Viewer};
 
 /// One try at a request: its instances, and the context and session that it lends them.
 pub struct Attempt<'a> {
@@ -278,14 +278,35 @@ impl<'a> Attempt<'a> {
         }
     }
 
+    /// What the before hooks and the path hold a list to.
+    fn narrowing(&self) -> Result<Vec<Condition>> {
+        let mut conditions = narrowing::conditions(self.route, &self.scope.context.filter)?;
+        conditions.extend(path::conditions(self.route.resource(), &self.held));
+        Ok(conditions)
+    }
+
+    /// The steps that a watch takes as it opens. Gives what narrows it.
+    pub async fn start_watching(&mut self) -> Result<Vec<Condition>> {
+        self.find_parents().await?;
+        self.fetch_target(&Item { id: None, input: Row::new().into() }).await?;
+        self.run_hooks(Phase::Before).await?;
+
+        // A relation that the caller may not follow is refused now, and not at the first change.
+        for join in self.intake.query.joins() {
+            self.client().reach(&Arc::new(join.clone())).await?;
+        }
+
+        let narrowing = self.narrowing()?;
+        self.scope.session.commit().await.map(|_| narrowing)
+    }
+
     async fn list(&mut self) -> Result<(Vec<Row>, Page)> {
         let table = &self.route.table;
         let mut selection = Cow::Borrowed(&self.intake.query.selection);
-        if !selection.conditions.iter().all(|condition| matches!(condition, Condition::Field(_))) {
+        if selection.conditions.iter().any(Condition::has_joins) {
             Box::pin(self.client().restrict(&mut selection.to_mut().conditions)).await?;
         }
-        let mut narrowing = narrowing::conditions(self.route, &self.scope.context.filter)?;
-        narrowing.extend(path::conditions(&table.resource, &self.held));
+        let narrowing = self.narrowing()?;
         if !narrowing.is_empty() {
             selection.to_mut().conditions.extend(narrowing);
         }

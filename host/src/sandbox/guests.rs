@@ -8,11 +8,13 @@ use std::time::Duration;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::Instant;
+use tracing::Instrument;
 
 use super::instance::Instance;
 use super::{Hook, Module, Scope};
 use crate::error::{Error, Result};
 use crate::metrics::METRICS;
+use crate::trace;
 
 const WAIT_LIMIT: Duration = Duration::from_secs(10);
 
@@ -47,7 +49,14 @@ impl Guests {
     /// Runs `hooks` in order, until the first error.
     pub async fn run(&mut self, hooks: &[Hook], scope: &mut Scope) -> Result<()> {
         for hook in hooks {
-            self.instance_of(&hook.module).call(hook, scope).await?;
+            let span = trace::hook(&hook.module.name, &hook.name, scope.context.phase.name());
+            let outcome =
+                self.instance_of(&hook.module).call(hook, scope).instrument(span.clone()).await;
+
+            if outcome.as_ref().is_err_and(Error::is_failure) {
+                trace::mark_failed(&span);
+            }
+            outcome?;
         }
         Ok(())
     }

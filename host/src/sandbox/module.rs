@@ -56,6 +56,10 @@ impl Hook {
 }
 
 impl Module {
+    /// The same for two versions of a module that are loaded at once, if neither its code nor its settings differ.
+    pub fn identity(&self) -> String {
+        format!("{:p} {:?}", Arc::as_ptr(&self.program), self.settings)
+    }
     /// Gives the module and the names of its hooks.
     pub async fn load(
         sandbox: &Arc<Sandbox>,

@@ -51,10 +51,13 @@ impl User {
         self.tenant_id.as_deref().filter(|id| !id.is_empty())
     }
 
+    /// The isolation key of whoever sees every tenant.
+    pub const ALL_TENANTS: &str = "*";
+
     /// The same for two callers only if one may be left with the other's data.
     pub fn isolation_key(user: Option<&Self>) -> String {
         match Tenancy::of(user) {
-            Tenancy::All => "*".into(),
+            Tenancy::All => Self::ALL_TENANTS.into(),
             _ => user
                 .and_then(|user| user.tenant_id.as_ref())
                 .map(|tenant| format!("={tenant}"))

@@ -39,6 +39,9 @@ pub struct Config {
 pub struct JobSettings {
     pub handler: Option<HookRef>,
     pub retries: Option<Vec<u32>>,
+    pub schedule: Option<super::Schedule>,
+    /// Whether a run that no request has queued reaches every tenant's rows.
+    pub all_tenants: bool,
 }
 
 /// A declared statement in each database's SQL, with the place of each.
@@ -68,6 +71,10 @@ pub struct Limits {
     /// The jobs that one host runs at once.
     pub job_workers: usize,
     pub finished_jobs_secs: u32,
+    /// The streams of `watch` that one host keeps open.
+    pub streams: usize,
+    /// How long a stream can be resumed.
+    pub changes_secs: u32,
 }
 
 impl Default for Limits {
@@ -81,6 +88,8 @@ impl Default for Limits {
             buffers_mb: 256,
             job_workers: 8,
             finished_jobs_secs: 3600,
+            streams: 10_000,
+            changes_secs: 3600,
         }
     }
 }

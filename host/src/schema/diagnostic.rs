@@ -19,11 +19,18 @@ pub struct Source {
 }
 
 /// A place in a file, counted from 1.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct At {
     pub source: Arc<Source>,
     pub line: usize,
     pub column: usize,
+}
+
+/// Says nothing, so that two models print alike if they mean the same, wherever their lines are.
+impl std::fmt::Debug for At {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("_")
+    }
 }
 
 impl At {

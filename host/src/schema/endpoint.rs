@@ -65,6 +65,8 @@ pub struct Endpoint {
     pub action: Action,
     /// Whether the body is an array, for each item of which the action is done.
     pub bulk: bool,
+    /// Whether it is a list that sends each change to its rows, and not the rows.
+    pub watches: bool,
     pub auth: Auth,
     pub method: Method,
     /// With the prefix in front, and `:name` for each parameter.
@@ -241,7 +243,7 @@ impl Endpoint {
 
     /// Whether the host makes a list of its data.
     pub fn gives_many(&self) -> bool {
-        self.bulk || self.action == Action::List
+        self.bulk || self.action == Action::List && !self.watches
     }
     pub fn parameters(&self) -> impl Iterator<Item = &str> {
         self.path.split('/').filter_map(|segment| segment.strip_prefix(':'))

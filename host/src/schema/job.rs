@@ -50,6 +50,19 @@ impl Config {
         }
     }
 
+    /// The job of this name under `jobs`, if it has a handler there.
+    pub fn declared_job(&self, name: &str) -> Option<JobRef> {
+        Some(JobRef {
+            name: name.into(),
+            key: name.into(),
+            hook: self.jobs.get(name)?.handler.clone()?,
+        })
+    }
+
+    pub fn schedules(&self) -> impl Iterator<Item = (&String, &super::Schedule)> {
+        self.jobs.iter().filter_map(|(name, job)| Some((name, job.schedule.as_ref()?)))
+    }
+
     /// The job that `module` means by `name` in `jobs.enqueue`: the one under `jobs`, else one that an
     /// endpoint queues, else its own hook of that name.
     pub fn granted_job(

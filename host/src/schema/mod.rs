@@ -22,12 +22,14 @@ mod input;
 mod job;
 pub mod json;
 mod key;
+mod matching;
 mod members;
 mod node;
 mod parse;
 mod path;
 mod relation;
 mod resource;
+mod schedule;
 pub mod search;
 mod selection;
 mod spelling;
@@ -52,6 +54,7 @@ pub use field::{Field, Kind, OnDelete, Rules};
 pub use guest_query::{QueryReader, Sight};
 pub use input::MAX_ERRORS;
 pub use job::{Dispatch, JobRef};
+pub use matching::matches;
 pub use members::{Output, check_object};
 pub use parse::{
     check_together, is_valid_name, module_path, parse_config, parse_resource, parse_seed,
@@ -59,6 +62,7 @@ pub use parse::{
 pub use path::{Binding, Parent, PathRules};
 pub use relation::{Addition, Expansion, Join, Link, Relation, Resources, Step};
 pub use resource::{Index, Resource};
+pub use schedule::Schedule;
 pub use search::Search;
 pub use selection::{
     Condition, Filter, MAX_COMPARISONS, MAX_GROUP_DEPTH, Op, Order, Related, Selection,

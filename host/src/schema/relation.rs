@@ -41,7 +41,7 @@ pub struct Link {
 }
 
 /// A relation between two of the app's resources.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Join {
     pub name: String,
     pub many: bool,

@@ -19,6 +19,8 @@ pub struct Resource {
     pub tenant_key: Option<String>,
     /// Whether any endpoint deletes softly. Every read then passes over rows with a `deleted_at`.
     pub soft_delete: bool,
+    /// Whether it has a `watch`, and so its changes are logged.
+    pub is_watched: bool,
     pub endpoints: Vec<Endpoint>,
     pub errors: Errors,
     pub relations: Vec<Relation>,

@@ -147,6 +147,14 @@ impl Condition {
         }
     }
 
+    pub fn has_joins(&self) -> bool {
+        match self {
+            Self::Field(_) => false,
+            Self::Any(branches) => branches.iter().flatten().any(Self::has_joins),
+            Self::Related(_) => true,
+        }
+    }
+
     /// Adds to `joins` each relation that this goes through.
     pub fn find_joins<'a>(&'a self, joins: &mut Vec<&'a Join>) {
         match self {

@@ -124,6 +124,19 @@ impl TokenRules {
         })
     }
 
+    /// How long the user's token will still be taken.
+    pub fn time_left(
+        &self,
+        user: &User,
+        now: chrono::DateTime<chrono::Utc>,
+    ) -> Option<std::time::Duration> {
+        let expires = time(user.claims.as_ref()?, "exp").ok()?? + f64::from(self.leeway_secs);
+        std::time::Duration::try_from_secs_f64(
+            (expires - now.timestamp_millis() as f64 / 1000.0).max(0.0),
+        )
+        .ok()
+    }
+
     fn check_times(&self, claims: &Value, now: f64) -> Result<(), String> {
         let expired_for = now - time(claims, "exp")?.ok_or("the claim `exp` is missing")?;
         if expired_for > f64::from(self.leeway_secs) {

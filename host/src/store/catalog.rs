@@ -122,7 +122,8 @@ fn find_writer(
 ) -> Option<String> {
     let endpoint = resources.iter().find_map(|resource| {
         let endpoint = resource.endpoints.iter().find(|endpoint| {
-            let queues = !endpoint.jobs.is_empty() || !endpoint.events.is_empty();
+            let queues =
+                endpoint.watches || !endpoint.jobs.is_empty() || !endpoint.events.is_empty();
             queues || endpoint.writes() && endpoint.action != Action::Custom
         })?;
         Some(format!("the endpoint `{}` of `{}`", endpoint.name, resource.name))
@@ -135,5 +136,9 @@ fn find_writer(
         })?;
         Some(format!("the module {}", path.display()))
     };
-    endpoint.or_else(module)
+    let schedule = || {
+        let (name, _) = config.jobs.iter().find(|(_, job)| job.schedule.is_some())?;
+        Some(format!("the schedule of `{name}`"))
+    };
+    endpoint.or_else(module).or_else(schedule)
 }

@@ -82,6 +82,8 @@ impl Conditions<'_> {
 pub fn comparison(layout: &Layout, filter: &Filter, binder: &mut Binder) -> Option<String> {
     let Filter { field, op, value, ignores_case } = filter;
     let mapping = layout.mapping(field)?;
+    mapping.mention(value);
+
     let values = match value {
         Value::Array(items) if op.takes_list() => items.as_slice(),
         value => std::slice::from_ref(value),

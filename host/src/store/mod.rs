@@ -10,6 +10,7 @@ mod connection;
 mod cursor;
 mod dialect;
 mod failure;
+mod feed;
 mod files;
 mod insert;
 mod inspect;
@@ -24,6 +25,7 @@ mod queue;
 mod references;
 mod related;
 mod requests;
+mod schedules;
 mod search;
 mod select;
 mod session;
@@ -45,11 +47,13 @@ use tokio::sync::Notify;
 
 pub use catalog::Catalog;
 pub use dialect::Dialect;
+pub use feed::{Change, Next, Subscription};
 pub use migrate::{Consent, Plan};
 pub use query_check::UnknownColumn;
 pub use queue::{Claimed, NewJob, Origin, Retry};
 pub use related::{Shown, Viewer};
 pub use requests::{Earlier, RequestKey};
+pub use schedules::Tick;
 pub use session::{Commit, Intent, RowChange, Session, Workload};
 pub use table::{Deletion, Lock, Table};
 
@@ -119,6 +123,7 @@ pub struct Database {
     access: Arc<RwLock<Access>>,
     /// Notified when a commit in this process has queued a job.
     pub queued: Arc<Notify>,
+    pub feed: Arc<feed::Feed>,
 }
 
 #[derive(Clone)]
@@ -142,6 +147,7 @@ impl Database {
             backend,
             access: Arc::new(RwLock::new(Access::ReadWrite)),
             queued: Arc::default(),
+            feed: Arc::default(),
         })
     }
 

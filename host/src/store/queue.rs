@@ -32,6 +32,12 @@ pub struct Origin {
     /// The row before an update.
     #[serde(default, skip_serializing_if = "Value::is_null")]
     pub existing: Value,
+    /// Whether a schedule or an operator queued it, and no request.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_scheduled: bool,
+    /// The request's place in a trace.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub traceparent: Option<String>,
 }
 
 pub struct NewJob<'a> {
@@ -40,6 +46,15 @@ pub struct NewJob<'a> {
     pub origin: Origin,
     /// With none, it is due at once.
     pub due: Option<chrono::DateTime<chrono::Utc>>,
+}
+
+impl<'a> NewJob<'a> {
+    /// A run that no request has asked for.
+    pub fn scheduled(job: &'a JobRef) -> Self {
+        let request_id = format!("run-{:016x}", rand::random::<u64>());
+        let origin = Origin { request_id, is_scheduled: true, ..Origin::default() };
+        Self { job, payload: json!({}), origin, due: None }
+    }
 }
 
 #[derive(Deserialize)]

@@ -89,6 +89,33 @@ impl Catalog {
         Ok(())
     }
 
+    /// Whether a row that has `key` in the field that the relation goes by has one of the `related` rows.
+    pub async fn has_related(
+        &self,
+        session: &mut Session,
+        related: Related,
+        key: Value,
+    ) -> Result<bool> {
+        let Related { join, mut conditions, mut link_conditions } = related;
+        let (resource, conditions) = match &join.link {
+            None => {
+                conditions.push(Condition::exact(&join.there, Op::Eq, key));
+                (&join.resource, conditions)
+            }
+            Some(link) => {
+                let onward =
+                    Arc::new(Join { here: link.far.clone(), link: None, ..Join::clone(&join) });
+                link_conditions.push(Condition::exact(&link.near, Op::Eq, key));
+                link_conditions
+                    .push(Condition::Related(Related { conditions, ..Related::all(&onward) }));
+                (&link.resource, link_conditions)
+            }
+        };
+
+        let page = self.table(resource)?.select(session, &Selection::first(1, conditions)).await?;
+        Ok(!page.rows.is_empty())
+    }
+
     /// The keys of the rows of `related` that the viewer sees, for a viewer who [screens](Viewer::screens) them.
     pub async fn screened_keys(
         &self,

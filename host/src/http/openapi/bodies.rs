@@ -140,6 +140,15 @@ pub fn success(
         });
     }
 
+    if endpoint.watches {
+        let row = data(definition, resource, endpoint, schemas);
+        let about = "Server-sent events. `created` and `updated` have a record, and `deleted` only its key. \
+                     `reset` says that changes were missed.";
+        let content =
+            json!({"schema": {"type": "string"}, "x-event-data": wrapped(endpoint, row, schemas)});
+        return json!({"200": {"description": about, "content": {"text/event-stream": content}}});
+    }
+
     let description = match endpoint.action {
         _ if endpoint.bulk => "The records, in the order given.",
         Action::Delete => "The record is deleted.",

@@ -89,6 +89,7 @@ fn headers(endpoint: &Endpoint) -> Vec<Value> {
     let headers = [
         (endpoint.action == Action::Get, "If-None-Match", "An ETag whose response the client has."),
         (endpoint.download.is_some(), "Range", "One range of the file's bytes."),
+        (endpoint.watches, "Last-Event-ID", "Go on after the event with this id."),
         (endpoint.takes_if_match(), "If-Match", "Go ahead only if the record still has this ETag."),
         (endpoint.writes(), "Idempotency-Key", "A copy with the same key gets the same response."),
     ];
@@ -121,6 +122,14 @@ fn selection(all: &Resources, resource: &Resource, endpoint: &Endpoint) -> Vec<V
     ];
     if resource.key().len() == 0 {
         parameters.retain(|parameter| parameter["name"] != "after");
+    }
+
+    if endpoint.watches {
+        parameters = vec![query(
+            "last_event_id",
+            "In place of the header `Last-Event-ID`.",
+            json!({"type": "string"}),
+        )];
     }
 
     let orders = listing.sort.iter().flat_map(|field| [field.clone(), format!("-{field}")]);

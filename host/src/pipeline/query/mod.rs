@@ -71,7 +71,9 @@ pub fn parse(route: &Route, pairs: &[(String, String)]) -> Result<Query> {
         for (name, value) in pairs {
             reader.list_parameter(name, value)?;
         }
-        reader.choose_paging(pairs)?;
+        if !endpoint.watches {
+            reader.choose_paging(pairs)?;
+        }
         if reader.query.selection.order.is_empty() {
             reader.query.selection.order.clone_from(&endpoint.listing.default_sort);
         }
@@ -145,6 +147,7 @@ impl<'a> Reader<'a> {
         let selection = &mut self.query.selection;
         let max_limit = MAX_LIMIT.max(self.route.endpoint.listing.default_limit.unwrap_or(0));
         match name {
+            "sort" | "limit" | "offset" | "after" if self.route.endpoint.watches => {}
             "after" => selection.after = Some(value.to_owned()).filter(|cursor| !cursor.is_empty()),
             "offset" => selection.offset = number(name, value)?,
             "limit" => match number(name, value)? {

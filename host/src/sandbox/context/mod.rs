@@ -66,7 +66,8 @@ impl Facts {
             resource: self.resource.clone(),
             action: self.action.clone(),
             event,
-            existing: Value::Null,
+            traceparent: crate::trace::current_parent(),
+            ..Origin::default()
         }
     }
 

@@ -18,6 +18,8 @@ use crate::sandbox::outbound::Resolver;
 use crate::sandbox::state::State;
 use crate::{runtime, tls};
 
+use crate::trace;
+
 /// Far more would overflow the header map, which panics.
 const MAX_HEADERS: usize = 256;
 const IDLE_CONNECTIONS_PER_HOST: usize = 16;
@@ -104,10 +106,30 @@ impl State {
             ));
         }
 
-        let call = build_call(url, request)?;
+        let method = request.method.to_uppercase();
+        let host = url.host_str().unwrap_or_default();
+        let span = trace::outbound(
+            &format!("{method:.16}"),
+            host,
+            url.port_or_known_default().unwrap_or(0),
+        );
+
+        let mut call = build_call(url, request)?;
+        if !request.headers.iter().any(|(name, _)| name.eq_ignore_ascii_case("traceparent")) {
+            call = trace::headers(&span)
+                .into_iter()
+                .fold(call, |call, (name, value)| call.header(name, value));
+        }
 
         self.scope.session.forbid_retry();
-        runtime::run(send(call, self.settings.http_response_bytes)).await?
+        let received = runtime::run(send(call, self.settings.http_response_bytes)).await?;
+        match &received {
+            Ok(Received { status, .. }) => {
+                span.record("http.response.status_code", i64::from(*status));
+            }
+            Err(_) => trace::mark_failed(&span),
+        }
+        received
     }
 }
 

@@ -5,6 +5,7 @@
 //! outside, and `recorder.rs` saves a server's calls.
 
 mod mask;
+mod notes;
 mod recorder;
 mod tape;
 
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+pub use notes::mask_notes;
 pub use recorder::{Keep, Recorder};
 pub use tape::{Import, Tape};
 

@@ -85,7 +85,7 @@ fn parse_docs(keys: &Keys, config: &mut Config) {
 fn parse_limits(keys: &Keys) -> Limits {
     let limits = keys.section(
         "limits",
-        "body_bytes body_depth bulk_items in_flight buffers_mb job_workers finished_jobs_secs",
+        "body_bytes body_depth bulk_items in_flight buffers_mb job_workers finished_jobs_secs streams changes_secs",
     );
 
     let usual = Limits::default();
@@ -103,6 +103,8 @@ fn parse_limits(keys: &Keys) -> Limits {
         finished_jobs_secs: limits
             .within("finished_jobs_secs", 0..=u32::MAX)
             .unwrap_or(usual.finished_jobs_secs),
+        streams: limits.within("streams", 1..=1_000_000).unwrap_or(usual.streams),
+        changes_secs: limits.within("changes_secs", 1..=u32::MAX).unwrap_or(usual.changes_secs),
         ignore_unknown_fields: keys.choice("unknown_fields", &unknown_fields).unwrap_or(false),
     }
 }

@@ -25,6 +25,7 @@ const BUILT_IN: &[(&str, Action, Method, &str)] = &[
     ("create", Action::Create, Method::Post, ""),
     ("update", Action::Update, Method::Patch, "/:id"),
     ("delete", Action::Delete, Method::Delete, "/:id"),
+    ("watch", Action::List, Method::Get, "/watch"),
     ("bulk_create", Action::Create, Method::Post, "/bulk"),
     ("bulk_delete", Action::Delete, Method::Delete, "/bulk"),
 ];
@@ -61,6 +62,7 @@ pub fn parse_endpoint(
         at: name.at.clone(),
         action,
         bulk: suffix == "/bulk",
+        watches: suffix == "/watch",
         auth: keys.get("auth").map_or_else(Auth::default, |node| parse_auth(node, report)),
         method: keys.get("method").and_then(|node| parse_method(node, report)).unwrap_or(method),
         path: format!("/v{version}{}", path.trim_end_matches('/')),
@@ -98,6 +100,20 @@ pub fn parse_endpoint(
         inherit_from_single(&mut endpoint, single, &keys, &controller);
     }
 
+    if let Some(list) = resource.endpoint("list").filter(|_| endpoint.watches) {
+        inherit_from_list(&mut endpoint, list, &keys, &controller);
+    }
+    if endpoint.watches {
+        endpoint.listing.search.clear();
+        keys.idle(
+            "search sort pagination default_sort default_limit status produces",
+            "a watch sends each change as it comes",
+        );
+        if let Some(node) = keys.get("jobs").or(keys.get("events")) {
+            report.error(Code::ConflictingSettings, &node.at, "a watch queues no jobs or events");
+        }
+    }
+
     endpoint.errors.inherit(&resource.errors);
     endpoint.upload =
         keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
@@ -110,12 +126,37 @@ pub fn parse_endpoint(
     endpoint
 }
 
+/// So that a watch is no way round the rules of the list.
+fn inherit_from_list(watch: &mut Endpoint, list: &Endpoint, keys: &Keys, controller: &Keys) {
+    if controller.entry("before").is_none() {
+        watch.before.clone_from(&list.before);
+    }
+    if controller.entry("after").is_none() {
+        watch.after.clone_from(&list.after);
+    }
+    if keys.get("path").is_none() {
+        watch.path = format!("{}/watch", list.path);
+        watch.params.clone_from(&list.params);
+    }
+    if keys.get("filters").is_none() {
+        watch.listing.filters.clone_from(&list.listing.filters);
+        watch.listing.related_filters.clone_from(&list.listing.related_filters);
+    }
+
+    watch.query = watch.query.take().or(list.query.clone());
+    watch.output = watch.output.take().or(list.output.clone());
+    watch.errors.inherit(&list.errors);
+}
+
 /// The host's own action that an endpoint is, by its name or by its `action`.
 fn built_in(
     name: &Node,
     keys: &Keys,
 ) -> Option<&'static (&'static str, Action, Method, &'static str)> {
-    if let Some(by_name) = BUILT_IN.iter().find(|(known, ..)| *known == name.name()) {
+    // A handler may be called `watch`.
+    let is_it =
+        |known: &str| known == name.name() && (known != "watch" || keys.get("handler").is_none());
+    if let Some(by_name) = BUILT_IN.iter().find(|(known, ..)| is_it(known)) {
         keys.idle("action", "the endpoint's name says what it does");
         return Some(by_name);
     }

@@ -1,10 +1,13 @@
 //! Jobs, events, subscribers and rate limits.
 
+use chrono_tz::Tz;
+
 use super::hook::{Slot, parse_hook};
 use crate::schema::config::JobSettings;
 use crate::schema::endpoint::{RateLimit, Subscriber};
 use crate::schema::node::{Keys, Node, Shape};
-use crate::schema::{Code, HookRef, Report};
+use crate::schema::text::suggestion;
+use crate::schema::{Code, HookRef, Report, Schedule};
 
 const MAX_RETRIES: u32 = 100;
 const HOUR_SECS: u32 = 3600;
@@ -26,7 +29,7 @@ pub fn parse_events(keys: &Keys) -> Vec<String> {
 
 /// One entry under `jobs` in `tenter.yaml`.
 pub fn parse_job(name: &Node, node: &Node, report: &Report) -> JobSettings {
-    let keys = node.keys("handler retries", report);
+    let keys = node.keys("handler retries schedule timezone every all_tenants", report);
     let slot = Slot { resource: "", name: name.name(), if_empty: Code::EmptyJobName };
     let mut handler = keys.get("handler").and_then(|node| parse_hook(node, slot, report));
     let retries = keys.get("retries").and_then(|node| parse_retries(node, report));
@@ -38,7 +41,50 @@ pub fn parse_job(name: &Node, node: &Node, report: &Report) -> JobSettings {
         report.error(Code::UnplacedHandler, &hook.at, message);
         handler = None;
     }
-    JobSettings { handler, retries }
+    let schedule = parse_schedule(&keys);
+    if schedule.is_some() && keys.get("handler").is_none() {
+        let message = format!("`{}` has a schedule, and no `handler`", name.name());
+        report.error(Code::UnplacedHandler, &name.at, message);
+    }
+    JobSettings { handler, retries, schedule, all_tenants: keys.flag("all_tenants") }
+}
+
+fn parse_schedule(keys: &Keys) -> Option<Schedule> {
+    let report = keys.report;
+    let Some(pattern) = keys.get("schedule") else {
+        keys.idle("timezone", "the job has no `schedule`");
+        let every = keys.get("every")?;
+        return Schedule::every(every.name())
+            .or_else(|| every.expected("an interval such as 30s, 5m, 12h or 1d", report));
+    };
+    if let Some(every) = keys.get("every") {
+        return report.refuse(
+            Code::ConflictingSettings,
+            &every.at,
+            "a job has `schedule` or `every`, not both",
+        );
+    }
+
+    let zone = match keys.get("timezone") {
+        None => Tz::UTC,
+        Some(node) => node.name().parse().ok().or_else(|| {
+            let hint =
+                suggestion(node.name(), chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name()));
+            report.refuse(
+                Code::WrongValue,
+                &node.at,
+                format!("`{}` is not a time zone{hint}", node.name()),
+            )
+        })?,
+    };
+    match Schedule::cron(pattern.text(report)?, zone) {
+        Ok(schedule) => Some(schedule),
+        Err(why) => {
+            let message =
+                format!("`{}` is not a schedule such as \"0 7 * * MON\": {why}", pattern.name());
+            report.refuse(Code::WrongValue, &pattern.at, message)
+        }
+    }
 }
 
 /// A count doubles its wait from two seconds to an hour; a list gives each wait.

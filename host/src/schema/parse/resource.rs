@@ -60,6 +60,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         has_decimals,
         tenant_key: None,
         soft_delete: false,
+        is_watched: false,
         endpoints: Vec::new(),
         errors: super::errors::parse_declared(&keys, "errors"),
         relations: Vec::new(),
@@ -85,14 +86,20 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
 
 fn add_endpoints(resource: &mut Resource, keys: &Keys) {
     let wrap = parse_wrap(keys);
-    // A bulk endpoint inherits from the one for a single row, so it is read later.
-    let (bulk, single): (Vec<_>, Vec<_>) =
-        keys.entries("endpoints").iter().partition(|(name, _)| name.name().starts_with("bulk_"));
-    for (name, node) in single.into_iter().chain(bulk) {
+    // A bulk endpoint inherits from the one for a single row, and a watch from the list, so they are read later.
+    let may_inherit = |(name, node): &&(Node, Node)| {
+        let is_watch = name.name() == "watch"
+            || entry(node, "action").is_some_and(|action| action.name() == "watch");
+        is_watch || name.name().starts_with("bulk_")
+    };
+    let (later, first): (Vec<_>, Vec<_>) = keys.entries("endpoints").iter().partition(may_inherit);
+    for (name, node) in first.into_iter().chain(later) {
         let mut endpoint = parse_endpoint(name, node, resource, resource.version, keys.report);
         endpoint.wrap.inherit(&wrap);
         resource.endpoints.push(endpoint);
     }
+
+    resource.is_watched = resource.endpoints.iter().any(|endpoint| endpoint.watches);
 
     let is_soft_delete =
         |endpoint: &Endpoint| endpoint.action == Action::Delete && endpoint.soft_delete;
@@ -108,18 +115,23 @@ fn add_endpoints(resource: &mut Resource, keys: &Keys) {
     }
 }
 
+fn entry<'a>(map: &'a Node, wanted: &str) -> Option<&'a Node> {
+    let Shape::Map(entries) = &map.shape else { return None };
+    entries
+        .iter()
+        .find(|(key, value)| key.name() == wanted && !value.is_null())
+        .map(|(_, value)| value)
+}
+
 fn bind_paths(resource: &mut Resource, keys: &Keys) {
     for (name, node) in keys.entries("endpoints") {
-        let Shape::Map(entries) = &node.shape else { continue };
-        let Some((_, path)) =
-            entries.iter().find(|(key, value)| key.name() == "path" && !value.is_null())
-        else {
-            continue;
-        };
         let Some(place) = resource.endpoints.iter().position(|own| own.name == name.name()) else {
             continue;
         };
 
+        // A watch may have the path of its list.
+        let inherited = Some(name).filter(|_| resource.endpoints[place].watches);
+        let Some(path) = entry(node, "path").or(inherited) else { continue };
         resource.endpoints[place].path_rules =
             bind_fields(&resource.endpoints[place], &path.at, resource, keys.report);
     }
@@ -129,7 +141,9 @@ fn bind_paths(resource: &mut Resource, keys: &Keys) {
 fn check_keyless(resource: &Resource, keys: &Keys) -> Option<()> {
     let is_listed = resource.endpoint("list").is_some_and(|list| list.listing.by_offset);
     let needs_key = |endpoint: &Endpoint| {
-        endpoint.names_a_row() || !matches!(endpoint.action, Action::List | Action::Custom)
+        endpoint.names_a_row()
+            || endpoint.watches
+            || !matches!(endpoint.action, Action::List | Action::Custom)
     };
     if resource.fields.is_empty() {
         return None;

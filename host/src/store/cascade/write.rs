@@ -226,7 +226,7 @@ impl Writer<'_> {
     }
 
     async fn record(&mut self, layout: &Layout, before: &Row, after: Option<&Row>) -> Result<()> {
-        if self.session.keeps_whole_rows(&layout.resource) {
+        if self.session.keeps_whole_rows() {
             self.bytes += json::row_footprint(before);
         }
         if self.bytes > json::MAX_FOOTPRINT {

@@ -196,8 +196,14 @@ impl Mapping {
         }
     }
 
+    /// Tells the inspector which field a parameter is for, so that it can mask a secret one.
+    pub fn mention(&self, value: &Value) {
+        crate::timeline::mention(|| serde_json::json!({&self.field.name: value}));
+    }
+
     /// Adds the value of a write to `binder`, and gives its position.
     pub fn bind_written(&self, binder: &mut Binder, value: &Value) -> usize {
+        self.mention(value);
         binder.params.push(match &self.form {
             Form::Sqlite(form) => form.encode(value),
             Form::Postgres(_) => Dialect::Postgres.encode(self.field.of, value),

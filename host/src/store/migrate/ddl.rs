@@ -18,12 +18,35 @@ pub const OWN_TABLES: &str = "
     CREATE TABLE _tenter_files (key text PRIMARY KEY, storage text NOT NULL, due bigint NOT NULL)";
 
 /// The tables that format 2 added, each with the statements that make it.
-pub const LATER_TABLES: &[(&str, &str)] = &[(
-    "_tenter_requests",
-    "CREATE TABLE _tenter_requests (
-         id text PRIMARY KEY, request text NOT NULL, holder text NOT NULL, response text, due bigint NOT NULL);
-     CREATE INDEX _tenter_requests_due ON _tenter_requests (due)",
-)];
+pub fn later_tables(dialect: Dialect) -> [(&'static str, String); 4] {
+    let requests = "
+        CREATE TABLE _tenter_requests (
+            id text PRIMARY KEY, request text NOT NULL, holder text NOT NULL, response text, due bigint NOT NULL);
+        CREATE INDEX _tenter_requests_due ON _tenter_requests (due)";
+    let schedules = "
+        CREATE TABLE _tenter_schedules (
+            name text NOT NULL, rule text NOT NULL, due bigint NOT NULL, job text, PRIMARY KEY (name, rule))";
+
+    let place = dialect.pick(
+        "position INTEGER PRIMARY KEY AUTOINCREMENT",
+        "id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, position bigint UNIQUE",
+    );
+    let changes = format!(
+        "CREATE TABLE _tenter_changes ({place}, resource text NOT NULL, old_row text, new_row text, at bigint NOT NULL)"
+    );
+    let feed = format!(
+        "CREATE TABLE _tenter_feed (secret text PRIMARY KEY, head bigint NOT NULL, pruned bigint NOT NULL);
+         INSERT INTO _tenter_feed VALUES ('{}', 0, 0)",
+        blake3::Hash::from(rand::random::<[u8; 32]>())
+    );
+
+    [
+        ("_tenter_requests", requests.into()),
+        ("_tenter_schedules", schedules.into()),
+        ("_tenter_changes", changes),
+        ("_tenter_feed", feed),
+    ]
+}
 
 const SQLITE_UUID: &str = "lower(hex(randomblob(4)) || '-' || hex(randomblob(2)) || '-4' || substr(hex(randomblob(2)), 2) || '-' \
                            || substr('89ab', 1 + (random() & 3), 1) || substr(hex(randomblob(2)), 2) || '-' || hex(randomblob(6)))";

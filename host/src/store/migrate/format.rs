@@ -58,9 +58,9 @@ pub async fn make_current(connection: &mut Connection<'_>) -> Result<()> {
         Some(_) => {}
     }
 
-    for (name, sql) in ddl::LATER_TABLES {
+    for (name, sql) in ddl::later_tables(connection.dialect()) {
         if inspect::table(connection, name).await?.is_none() {
-            connection.run(sql).await?;
+            connection.run(&sql).await?;
         }
     }
     Ok(())

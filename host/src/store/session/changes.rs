@@ -12,6 +12,7 @@ pub struct Commit {
     /// Whether there was a transaction at all.
     pub has_written: bool,
     pub(super) has_queued_jobs: bool,
+    pub(super) has_logged_changes: bool,
 }
 
 pub struct RowChange {

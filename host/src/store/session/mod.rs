@@ -7,6 +7,7 @@
 //! It holds one connection at most. Dropping it rolls back whatever it has not committed.
 
 mod changes;
+mod observed;
 mod reads;
 mod transaction;
 
@@ -15,14 +16,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use self::changes::{Commit, RowChange};
+use self::observed::Observed;
 use self::reads::Reads;
 use self::transaction::{Mark, OnError, Transaction};
 use super::failure::Failure;
+use super::feed::Unlogged;
 use super::statement::Statement;
 use super::{Access, Database};
 use crate::error::{Error, Result};
 use crate::schema::{Resource, Row, Tenancy, User};
 use crate::timeline;
+use tracing::Instrument;
 
 /// From its third attempt a request runs alone, so only another program can use up the rest.
 const MAX_ATTEMPTS: u8 = 6;
@@ -39,6 +43,7 @@ pub struct Session {
     on_error: OnError,
     /// What committing will make true.
     pending: Commit,
+    unlogged: Unlogged,
 }
 
 /// What is known of a request before it starts.
@@ -108,6 +113,10 @@ impl Session {
         }
     }
 
+    pub fn reaching_every_tenant(self) -> Self {
+        Self { tenancy: Tenancy::All, ..self }
+    }
+
     /// Rolls back, and gives the session for another attempt, if `error` came of a race and the request
     /// can safely be run again.
     pub fn retry(self, error: &Error) -> Option<Self> {
@@ -118,6 +127,7 @@ impl Session {
 
         let workload = Workload { intent: Intent::Write, ..self.workload };
         let mut next = Self::new(self.database.as_ref()?, self.user, workload);
+        next.tenancy = self.tenancy;
         next.attempt.number = number;
         Some(next)
     }
@@ -166,6 +176,10 @@ impl Session {
 
     /// Returns once everything written is on disk, and gives what that was. The session is then as new.
     pub async fn commit(&mut self) -> Result<Commit> {
+        if !self.unlogged.is_empty() {
+            Box::pin(self.log_changes()).await?;
+        }
+
         let transaction = match std::mem::take(&mut self.state) {
             State::NotBegun(_) => return Ok(Commit::default()),
             State::Open(transaction) => transaction,
@@ -173,12 +187,15 @@ impl Session {
         };
 
         let started = Instant::now();
-        transaction.commit().await?;
+        transaction.commit().instrument(observed::span(self.database()?, "COMMIT")).await?;
         timeline::step("query", started, || "COMMIT".into());
 
         let commit = Commit { has_written: true, ..std::mem::take(&mut self.pending) };
         if commit.has_queued_jobs {
             self.database()?.queued.notify_one();
+        }
+        if commit.has_logged_changes {
+            self.database()?.feed.note_commit();
         }
         Ok(commit)
     }
@@ -211,7 +228,7 @@ impl Session {
     }
 
     /// What a guest writes emits no event, and it may write a great deal.
-    pub(super) fn keeps_whole_rows(&self, _resource: &Resource) -> bool {
+    pub(super) fn keeps_whole_rows(&self) -> bool {
         self.workload.has_listeners && self.on_error == OnError::Abort
     }
 
@@ -222,12 +239,29 @@ impl Session {
         before: Option<&Row>,
         after: Option<&Row>,
     ) -> Result<()> {
-        let is_heard = self.keeps_whole_rows(resource);
+        let is_heard = self.keeps_whole_rows();
         let change = if is_heard { RowChange::whole } else { RowChange::keys_and_files };
         self.pending.changes.push(change(resource, before, after));
 
         if resource.uploads().next().is_some() {
             Box::pin(self.track_files()).await?;
+        }
+        if resource.is_watched {
+            self.unlogged.add(resource, before, after);
+        }
+        if self.unlogged.is_full() {
+            Box::pin(self.log_changes()).await?;
+        }
+        Ok(())
+    }
+
+    /// A change that is stored must be logged, so no guest may catch a failure of this.
+    async fn log_changes(&mut self) -> Result<()> {
+        if !self.unlogged.is_empty() {
+            let statement =
+                std::mem::take(&mut self.unlogged).into_statement(self.database()?.dialect());
+            self.execute(statement, OnError::Abort).await?;
+            self.pending.has_logged_changes = true;
         }
         Ok(())
     }
@@ -235,6 +269,7 @@ impl Session {
     /// Starts some statements that take effect together or not at all, even if a guest catches their error.
     pub(super) async fn begin_group(&mut self) -> Result<Group> {
         if self.on_error == OnError::Recover {
+            self.log_changes().await?;
             self.mark(Mark::Begin).await?;
         }
         Ok(Group { changes_before: self.pending.changes.len() })
@@ -246,6 +281,7 @@ impl Session {
         }
         if outcome.is_err() {
             self.pending.changes.truncate(group.changes_before);
+            self.unlogged = Unlogged::default();
         }
         outcome
     }
@@ -268,10 +304,9 @@ impl Session {
     ) -> Result<Vec<Row>, Failure> {
         let is_needed_again = statement.declared || matches!(self.state, State::NotBegun(Some(_)));
         let copy = is_needed_again.then(|| statement.clone());
-        let sql = statement.sql.clone();
-        let started = Instant::now();
+        let observed = Observed::start(self.database()?, &statement);
         let outcome = self.database()?.read(statement).await;
-        timeline::step("query", started, || sql.as_str().into());
+        observed.end(&outcome);
 
         match (outcome, copy) {
             // A declared SELECT has called a function that writes.
@@ -293,13 +328,12 @@ impl Session {
         statement: Statement<'_>,
         on_error: OnError,
     ) -> Result<Vec<Row>, Failure> {
-        let sql = statement.sql.clone();
-        let started = Instant::now();
+        let observed = Observed::start(self.database()?, &statement);
         let outcome = match self.transaction().await {
             Ok(transaction) => transaction.execute(statement, on_error).await,
             Err(failure) => Err(failure),
         };
-        timeline::step("query", started, || sql.as_str().into());
+        observed.end(&outcome);
 
         outcome.map_err(|failure| match &self.state {
             State::Open(transaction) if transaction.is_usable() => failure,
