@@ -8,7 +8,7 @@ use rand::prelude::*;
 use serde_json::json;
 
 use crate::app::{App, Definition, Files};
-use crate::pipeline::{self, Request};
+use crate::pipeline::{self, Content, Request};
 use crate::sandbox::{Context, Facts, Phase, Sandbox, plugin_verdict};
 use crate::schema::{self, Env, ModuleSettings, Report};
 use crate::store::{Access, Consent, Database, Dialect, Location};
@@ -133,7 +133,7 @@ async fn list_queries_and_cursors() {
             .await
             .unwrap();
     database.migrate(&app.definition.catalog, Consent::Lossless).await.unwrap();
-    let ask = async |method: &str, query: &[u8], body| {
+    let ask = async |method: &str, query: &[u8], body: Option<serde_json::Value>| {
         let facts = Facts {
             query: form_urlencoded::parse(query).into_owned().collect(),
             ..Facts::default()
@@ -141,7 +141,11 @@ async fn list_queries_and_cursors() {
         pipeline::run(
             &database,
             app.router.find(method, "/v1/things").unwrap().0,
-            Request { facts, body, ..Request::default() },
+            Request {
+                facts,
+                body: body.map_or(Content::Nothing, Content::Read),
+                ..Request::default()
+            },
         )
         .await
     };

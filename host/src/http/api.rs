@@ -9,7 +9,7 @@ use super::upload::Form;
 use super::{body, events, render, retries};
 use crate::app::App;
 use crate::error::{Detail, Error, Result};
-use crate::pipeline::{self, Request, Route};
+use crate::pipeline::{self, Content, Request, Route};
 use crate::sandbox::Facts;
 use crate::schema::{Row, TokenRules, Upload, json};
 use crate::store::Access;
@@ -94,7 +94,7 @@ async fn run(
     facts.now = chrono::Utc::now();
     let request = parse(exchange, &route, facts, received)?;
     timeline::note_request("query", || request.facts.query.iter().cloned().collect());
-    timeline::note_request("body", || request.body.clone().unwrap_or_default());
+    timeline::note_request("body", || request.body.value().cloned().unwrap_or_default());
     timeline::mention(|| headers(&exchange.request).into_iter().collect());
 
     if route.endpoint.watches {
@@ -120,7 +120,7 @@ fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -
     let mut file_digest = None;
     match received {
         Received::Form { fields, file, digest } => {
-            request.body = Some(fields.into());
+            request.body = Content::Read(fields.into());
             request.file = file;
             file_digest = digest;
         }
@@ -133,7 +133,7 @@ fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -
 
     if endpoint.writes() && exchange.host.deployment.database.access() == Access::ReadWrite {
         request.key = retries::key(&exchange.request, request.facts.user.as_deref(), |hasher| {
-            let mut body = request.body.clone().unwrap_or_default();
+            let mut body = request.body.value().cloned().unwrap_or_default();
             json::canonicalise(&mut body);
             hasher.update(format!("{body}{file_digest:?}").as_bytes());
             hasher.update(

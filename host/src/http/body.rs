@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::app::{Capacity, Share};
 use crate::error::{Error, FieldError, Kind, Result};
-use crate::pipeline::Route;
+use crate::pipeline::{Content, Route};
 use crate::schema::{Action, Endpoint, MAX_ERRORS, Row, covers_media, decimal, form, json, text};
 
 /// A client that trickles its body holds memory for no longer than this.
@@ -74,9 +74,7 @@ fn unsupported(message: impl Into<String>) -> Error {
     Error::new(Kind::UnsupportedMediaType).saying(message)
 }
 
-/// What the body holds, without its wrapper. That is null for a media type that is left to a handler, and
-/// `None` if a handler is sent nothing.
-pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Option<Value>> {
+pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Content> {
     let endpoint = &route.endpoint;
     let media = media_type(request);
     let essence = media.as_ref().map_or("application/octet-stream", Mime::essence_str);
@@ -85,8 +83,13 @@ pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Optio
     let as_form = endpoint.takes_forms() && essence == Endpoint::FORM;
     let as_it_is = endpoint.accepts.iter().any(|pattern| covers_media(pattern, essence));
     match media {
-        _ if as_it_is && !as_json && !as_form => return Ok(Some(Value::Null)),
-        _ if bytes.is_empty() && endpoint.action == Action::Custom => return Ok(None),
+        _ if as_it_is && !as_json && !as_form => return Ok(Content::Unread),
+        _ if bytes.is_empty() && endpoint.action == Action::Custom => {
+            return match endpoint.wrap.input().filter(|_| !as_form) {
+                Some(wrapper) => unwrap(Row::new().into(), wrapper, route).map(Content::Read),
+                None => Ok(Content::Nothing),
+            };
+        }
         _ if bytes.is_empty() && !as_form => {
             return Err(unreadable("the body is empty, and must be JSON"));
         }
@@ -106,8 +109,8 @@ pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Optio
         return Err(unsupported(format!("The body must be {essence} with no Content-Encoding")));
     }
     match media.filter(|_| as_json) {
-        Some(media) => parse_json(&media, bytes, route).map(Some),
-        None => parse_form(bytes, route).map(Some),
+        Some(media) => parse_json(&media, bytes, route).map(Content::Read),
+        None => parse_form(bytes, route).map(Content::Read),
     }
 }
 

@@ -98,6 +98,7 @@ async fn dispatch(exchange: Rc<Exchange>, payload: web::Payload) -> Result<HttpR
 
 async fn own_page(exchange: &Exchange) -> Option<Result<HttpResponse>> {
     let path = exchange.request.path();
+    let path = path.strip_suffix('/').filter(|rest| !rest.is_empty()).unwrap_or(path);
     let is_read = matches!(*exchange.request.method(), Method::GET | Method::HEAD);
     if is_read
         && let Some(builds) = &exchange.host.dev
@@ -117,8 +118,8 @@ async fn own_page(exchange: &Exchange) -> Option<Result<HttpResponse>> {
         "/ready" => status::ready(&exchange.host).await,
         "/metrics" => Ok(status::metrics()),
         "/openapi.json" | "/docs/openapi.json" => docs::document(exchange).await,
-        "/docs" | "/docs/" if is_read => docs::page(exchange).await,
-        "/errors" | "/errors/" if is_read => Ok(error_pages::index(&exchange.app.definition)),
+        "/docs" if is_read => docs::page(exchange).await,
+        "/errors" if is_read => Ok(error_pages::index(&exchange.app.definition)),
         _ if is_read && let Some(slug) = path.strip_prefix("/errors/") => {
             error_pages::one(&exchange.app.definition, slug)
         }

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::path::Path;
 use super::query::{self, Query};
-use super::{Preconditions, Request, Route};
+use super::{Content, Preconditions, Request, Route};
 use crate::error::{Error, FieldError, Kind, Result};
 use crate::sandbox::Facts;
 use crate::schema::{self, Action, Row, RowAccess, Rules, Tenancy, check_object, form};
@@ -91,15 +91,17 @@ impl<'a> Intake<'a> {
         Ok(intake)
     }
 
-    fn single(&self, body: Option<Value>) -> Result<Item> {
-        Ok(Item {
-            id: self.path.id.clone(),
-            input: self.input(body.unwrap_or_else(|| Row::new().into()))?,
-        })
+    fn single(&self, body: Content) -> Result<Item> {
+        let input = match body {
+            Content::Unread => Value::Null,
+            Content::Nothing => self.input(Row::new().into())?,
+            Content::Read(body) => self.input(body)?,
+        };
+        Ok(Item { id: self.path.id.clone(), input })
     }
 
-    fn bulk(&self, body: Option<Value>) -> Result<Vec<Item>> {
-        let Some(Value::Array(bodies)) = body else {
+    fn bulk(&self, body: Content) -> Result<Vec<Item>> {
+        let Content::Read(Value::Array(bodies)) = body else {
             return Err(Error::field("body", "invalid_type", "must be an array"));
         };
         let limit = self.route.limits.bulk_items;
@@ -151,13 +153,6 @@ impl<'a> Intake<'a> {
         let resource = self.route.resource();
         let user = self.facts.user.as_deref();
         let mut input = match body {
-            Value::Null
-                if self.facts.body.is_some()
-                    && endpoint.action == Action::Custom
-                    && !self.is_json_null() =>
-            {
-                return Ok(Value::Null);
-            }
             Value::Object(input) if let Some(rules) = &endpoint.body => {
                 return self.declared_input(rules, input);
             }
@@ -194,11 +189,6 @@ impl<'a> Intake<'a> {
             self.row_access.check(&input)?;
         }
         Ok(input.into())
-    }
-
-    /// Whether the body is the JSON text `null`, and not one that the host has left unread.
-    fn is_json_null(&self) -> bool {
-        self.facts.body.as_ref().is_some_and(|bytes| bytes.trim_ascii() == b"null")
     }
 
     fn declared_input(&self, rules: &Rules, input: Row) -> Result<Value> {

@@ -30,12 +30,28 @@ pub use watch::Watcher;
 
 use crate::sandbox::Facts;
 
+/// What a request's body holds.
+#[derive(Default)]
+pub enum Content {
+    #[default]
+    Nothing,
+    /// A media type that the host leaves to a handler.
+    Unread,
+    /// JSON or a form, without its wrapper.
+    Read(Value),
+}
+
+impl Content {
+    pub fn value(&self) -> Option<&Value> {
+        if let Self::Read(value) = self { Some(value) } else { None }
+    }
+}
+
 /// A request that has been routed, authenticated and read.
 #[derive(Default)]
 pub struct Request {
     pub facts: Facts,
-    /// Without its wrapper. It is null for a media type that the host does not read.
-    pub body: Option<Value>,
+    pub body: Content,
     /// The fields that the host set from an upload: the file's key, and those that describe it.
     pub file: crate::schema::Row,
     pub preconditions: Preconditions,

@@ -21,7 +21,7 @@ pub struct Client<'a> {
     pub guests: &'a mut Guests,
     pub scope: &'a mut Scope,
     /// By resource, so that a list's before hooks run once.
-    pub narrowed: HashMap<String, Narrowed>,
+    pub narrowed: &'a mut HashMap<String, Narrowed>,
 }
 
 /// What the before hooks of a related list have left.
@@ -112,18 +112,15 @@ impl<'a> Client<'a> {
         join: &Arc<Join>,
         mut conditions: Vec<Condition>,
     ) -> Result<Value> {
-        let user = self.facts.user.as_deref();
-        let is_admitted =
-            self.reader(join).is_ok_and(|reader| reader.route.authorize(user).is_ok());
-        match is_admitted {
-            true => conditions.extend(self.reach(join).await?.conditions),
-            false => conditions.extend(self.owner_access(&join.resource).condition()),
+        conditions.extend(self.owner_access(&join.resource).condition());
+        if let Ok(reader) = self.reader(join) {
+            conditions.extend(self.narrowing(reader).await?);
         }
 
         let table = self.route.catalog.table(&join.resource)?;
         let rows =
             table.select(&mut self.scope.session, &Selection::first(1, conditions)).await?.rows;
-        let key = match is_admitted && self.screens(join) {
+        let key = match self.screens(join) {
             true => self.show(join, rows).await?.pop().map(|shown| shown.key),
             false => rows.first().map(|row| row[&join.there].clone()),
         };
@@ -154,7 +151,9 @@ impl<'a> Client<'a> {
     /// The `/filter` of the related list. Where there is a `get`, that alone can refuse the caller.
     async fn narrowing(&mut self, reader: &Reader) -> Result<Vec<Condition>> {
         let user = self.facts.user.as_deref();
-        let Some(list) = reader.narrower.as_ref().filter(|list| list.authorize(user).is_ok())
+        let has_get = reader.route.endpoint.action == Action::Get;
+        let Some(list) =
+            reader.narrower.as_ref().filter(|list| !has_get || list.authorize(user).is_ok())
         else {
             return Ok(Vec::new());
         };
@@ -170,7 +169,7 @@ impl<'a> Client<'a> {
 
         let conditions = match self.unless_refused(outcome)? {
             Some(()) => narrowing::conditions(list, &filter)?,
-            None if reader.route.endpoint.action == Action::Get => Vec::new(),
+            None if has_get => Vec::new(),
             None => vec![Condition::Any(Vec::new())],
         };
         let narrowed = Narrowed { conditions: conditions.clone(), session, response_extras };

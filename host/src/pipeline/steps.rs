@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::etag::{Tag, Verdict};
 use super::intake::{Intake, Item};
-use super::related::Client;
+use super::related::{Client, Narrowed};
 use super::reply::{Outcome, Page};
 use super::{Route, events, narrowing, path, validate};
 use crate::error::{Error, Kind, Result};
@@ -24,6 +24,7 @@ pub struct Attempt<'a> {
     scope: Scope,
     /// The values that the path holds every row to.
     held: Row,
+    narrowed: HashMap<String, Narrowed>,
     /// In a bulk delete, the rows of its own resource that cascades have taken, by their ids.
     taken: HashMap<Value, Row>,
 }
@@ -73,6 +74,7 @@ impl<'a> Attempt<'a> {
             guests,
             scope,
             held: intake.path.held.clone(),
+            narrowed: HashMap::new(),
             taken: HashMap::new(),
         })
     }
@@ -90,8 +92,8 @@ impl<'a> Attempt<'a> {
     }
 
     fn client(&mut self) -> Client<'_> {
-        let Self { route, intake, guests, scope, .. } = self;
-        Client { route, facts: &intake.facts, guests, scope, narrowed: Default::default() }
+        let Self { route, intake, guests, scope, narrowed, .. } = self;
+        Client { route, facts: &intake.facts, guests, scope, narrowed }
     }
 
     /// Fails unless the caller can see each row that the path leads through. This takes no lock, so that

@@ -1,13 +1,14 @@
 //! `watch`: a list's rules, applied to each change. A request to it takes the first three steps of a list,
 //! and the rest are taken for the row before and after each change.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
 use super::intake::Intake;
 use super::query::Query;
-use super::related::Client;
+use super::related::{Client, Narrowed};
 use super::reply::{Outcome, header_lines};
 use super::steps::Attempt;
 use super::{Request, Route, life};
@@ -40,6 +41,7 @@ struct Look<'a> {
     watcher: &'a Watcher,
     guests: Guests,
     scope: Scope,
+    narrowed: HashMap<String, Narrowed>,
 }
 
 impl Watcher {

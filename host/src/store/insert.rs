@@ -101,8 +101,15 @@ impl Table {
     /// As [`Self::create`], but a row may bring a number of its own for a key that the database counts.
     pub async fn seed(&self, session: &mut Session, row: Row, now: DateTime<Utc>) -> Result<Row> {
         self.resource.check_key_is_reachable(&row)?;
-        self.layout()?.check(&row)?;
-        self.add(session, row, now).await
+        let layout = self.layout()?;
+        layout.check(&row)?;
+
+        let counter = own_counter(layout).filter(|counter| row.contains_key(&counter.field.name));
+        let created = self.add(session, row, now).await?;
+        if let Some(counter) = counter {
+            move_counter(session, layout, counter, CounterMove::ToRows).await?;
+        }
+        Ok(created)
     }
 
     async fn add(&self, session: &mut Session, mut row: Row, now: DateTime<Utc>) -> Result<Row> {
@@ -121,7 +128,12 @@ impl Table {
         references.check_new(session, &row).await?;
         unique::check(layout, session, &row, None).await?;
 
-        let created = self.insert(session, &row).await?;
+        let created = match self.insert(session, &row).await {
+            Err(error) => {
+                return Err(Box::pin(unique::unless_raced(layout, session, &row, error)).await);
+            }
+            Ok(created) => created,
+        };
         let created = self.as_triggers_left_it(session, created).await?;
         session.record(&self.resource, None, Some(&created)).await?;
         Ok(created)
@@ -149,19 +161,35 @@ impl Table {
                     std::slice::from_ref(&counter.field.name),
                 ));
             }
-            Box::pin(move_counter(session, layout, counter)).await?;
+            Box::pin(move_counter(session, layout, counter, CounterMove::Forward)).await?;
         }
         Err(Error::conflict(format!("a trigger of {} skipped the new record", self.resource.name)))
     }
 }
 
+enum CounterMove {
+    /// Never back, since other requests may hold numbers that are not yet in the table.
+    Forward,
+    /// For a table that no one else is writing.
+    ToRows,
+}
+
 /// Moves a counter past the rows that were put in with numbers of their own.
-async fn move_counter(session: &mut Session, layout: &Layout, key: &Mapping) -> Result<()> {
+async fn move_counter(
+    session: &mut Session,
+    layout: &Layout,
+    key: &Mapping,
+    how: CounterMove,
+) -> Result<()> {
     let mut binder = Binder::new(layout.dialect);
     let table = binder.text(&quote(&layout.resource.table));
     let sequence = format!("pg_get_serial_sequence({table}, {})", binder.text(&key.column.name));
+    let least = match how {
+        CounterMove::Forward => format!("nextval({sequence})"),
+        CounterMove::ToRows => "1".into(),
+    };
     let sql = format!(
-        "SELECT setval({sequence}, greatest(max({}), nextval({sequence}))) FROM {}",
+        "SELECT setval({sequence}, greatest(max({}), {least})) FROM {}",
         key.ordered(),
         layout.from
     );

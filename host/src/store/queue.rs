@@ -318,13 +318,17 @@ impl Database {
         let [errors, origin] = ["errors", "origin"]
             .map(|name| binder.dialect.pick(name.into(), format!("{name}::json")));
         let sql = format!(
-            "SELECT id, name, state, attempts, {errors}, {origin} FROM _tenter_jobs WHERE {which} ORDER BY due DESC LIMIT 20"
+            "SELECT id, name, state, due, attempts, {errors}, {origin} FROM _tenter_jobs WHERE {which} ORDER BY due DESC LIMIT 20"
         );
         let columns = ["errors", "origin"].map(|name| Column::new(name, Kind::Json));
         let mut jobs = self.read(binder.finish(sql, &columns)).await?;
         for job in &mut jobs {
             let origin = job.shift_remove("origin").unwrap_or_default();
             job.insert("request_id".into(), origin["request_id"].clone());
+
+            let due = job["due"].as_i64().filter(|_| job["state"] == "queued");
+            job["due"] =
+                due.and_then(chrono::DateTime::from_timestamp_millis).map(format_timestamp).into();
         }
         Ok(jobs)
     }

@@ -1,4 +1,4 @@
-//! Uniqueness that ignores letter case, where the database's index cannot see to it alone.
+//! Uniqueness, where the database's index cannot see to it alone: in any letter case, and under a race.
 
 use std::collections::HashSet;
 
@@ -48,6 +48,43 @@ pub async fn check(
         }
     }
     Ok(())
+}
+
+/// The error for a guest's create that failed. PostgreSQL may call a row a duplicate of one that this
+/// transaction cannot see, so that a guest that has just looked for it is refused. That is a lost race.
+pub async fn unless_raced(
+    layout: &Layout,
+    session: &mut Session,
+    row: &Row,
+    error: Error,
+) -> Error {
+    let fields: Vec<_> = error
+        .fields()
+        .iter()
+        .filter(|field| field.code == "duplicate")
+        .map(|field| field.field.clone())
+        .collect();
+    let is_given = |name: &String| row.get(name).is_some_and(|value| !value.is_null());
+    if layout.dialect == Dialect::Sqlite
+        || !session.can_retry()
+        || fields.is_empty()
+        || !fields.iter().all(is_given)
+    {
+        return error;
+    }
+
+    let folds = |name: &&String| layout.resource.column(name).is_some_and(|field| field.folds);
+    let index = Index {
+        folded: fields.iter().filter(folds).cloned().collect(),
+        fields,
+        ..Index::default()
+    };
+    match is_taken(layout, session, &index, |name| &row[name], None).await {
+        Ok(false) => session
+            .break_with(Error::rerun("another request has stored the same value").into())
+            .into(),
+        _ => error,
+    }
 }
 
 async fn is_taken<'a>(

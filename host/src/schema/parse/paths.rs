@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::schema::node::Keys;
 use crate::schema::path::Param;
 use crate::schema::relation::RelationKey;
+use crate::schema::text::suggestion;
 use crate::schema::{
     Action, At, Binding, Code, Endpoint, Join, Parent, PathRules, Report, Resource,
 };
@@ -63,6 +64,10 @@ pub fn bind_fields(
                 at,
                 format!("`:{parameter}` holds the route to nothing, since that field is sensitive"),
             ),
+            (None, None) if endpoint.hooks().next().is_none() => {
+                let hint = suggestion(parameter, resource.fields.keys().map(String::as_str));
+                report.warn(at, format!("`:{parameter}` holds the route to nothing, since it is no field and no hook reads it{hint}"))
+            }
             _ => {}
         }
     }

@@ -16,7 +16,7 @@ pub fn parse_api(keys: &Keys) -> Api {
 fn parse_prefix(node: &Node, report: &Report) -> Option<String> {
     let prefix = node.text(report)?.trim_end_matches('/');
     let is_plain = |segment: &str| {
-        !segment.is_empty()
+        !matches!(segment, "" | "." | "..")
             && segment
                 .replace("{version}", "1")
                 .chars()

@@ -20,6 +20,15 @@ pub fn check_together(resources: &Resources, config: &Config, report: &Report) {
 
 fn check_outputs(resources: &Resources, report: &Report) {
     for endpoint in resources.iter().flat_map(|resource| &resource.endpoints) {
+        let wrap = &endpoint.wrap;
+        if let Some(name) = wrap
+            .many()
+            .filter(|name| endpoint.gives_many() && *name == wrap.total().unwrap_or("meta"))
+        {
+            let message = format!("`{name}` would hold both the rows and their total");
+            report.error(Code::ConflictingSettings, &endpoint.at, message);
+        }
+
         if let Some(Output::Rows { resource, at, .. }) = &endpoint.output
             && resources.named(resource).is_none()
         {

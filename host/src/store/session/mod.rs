@@ -209,6 +209,13 @@ impl Session {
             .ok_or_else(|| Error::internal("there is no database outside a request"))
     }
 
+    /// Whether its transaction is still sound, and its request could be run again and might then fare better.
+    pub(super) fn can_retry(&self) -> bool {
+        self.is_open()
+            && !self.attempt.has_side_effects
+            && self.attempt.number < transaction::SHARED_ATTEMPTS
+    }
+
     /// Puts the reads that lead up to a write in its transaction.
     pub(super) fn expect_write(&mut self) {
         self.workload.intent = Intent::Write;
@@ -357,7 +364,7 @@ impl Session {
     }
 
     /// Rolls back, and keeps `failure` as the answer to every later call.
-    fn break_with(&mut self, failure: Failure) -> Failure {
+    pub(super) fn break_with(&mut self, failure: Failure) -> Failure {
         if let Some(database) = &self.database {
             database.note_failed_write(&failure);
         }

@@ -14,7 +14,7 @@ use crate::store::statement::Statement;
 use crate::store::{Backend, Database};
 
 /// On PostgreSQL, a request that has lost this many races runs alone, and so cannot lose again.
-const SHARED_ATTEMPTS: u8 = 2;
+pub const SHARED_ATTEMPTS: u8 = 2;
 /// Each hook call and each statement has a limit, but a bulk request has thousands of both.
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 
