@@ -162,22 +162,13 @@ impl<'a> Look<'a> {
         context.response_extras = watcher.response_extras.clone();
 
         let session = Session::new(database, facts.user.clone(), Workload::default());
-        Ok(Self {
-            watcher,
-            guests,
-            scope: Scope { context, session, catalog: Some(route.catalog.clone()) },
-        })
+        let scope = Scope { context, session, catalog: Some(route.catalog.clone()) };
+        Ok(Self { watcher, guests, scope, narrowed: HashMap::new() })
     }
 
     fn client(&mut self) -> Client<'_> {
-        let Self { watcher, guests, scope } = self;
-        Client {
-            route: &watcher.route,
-            facts: &watcher.facts,
-            guests,
-            scope,
-            narrowed: Default::default(),
-        }
+        let Self { watcher, guests, scope, narrowed } = self;
+        Client { route: &watcher.route, facts: &watcher.facts, guests, scope, narrowed }
     }
 
     async fn view(&mut self, row: Row) -> Result<Option<Value>> {
