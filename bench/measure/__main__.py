@@ -2,10 +2,10 @@
 
 import sys
 
-from . import calls, growth, http, loading, logins, postgres, scale, scripts
+from . import calls, growth, http, loading, logins, postgres, scale, scripts, streams
 from .common import processor_ticks
 
-MODULES = (calls, http, scale, growth, postgres, loading, scripts, logins)
+MODULES = (calls, http, scale, growth, postgres, loading, scripts, logins, streams)
 PARTS = {part.__name__.rpartition(".")[2]: part.run for part in MODULES}
 
 for name in sys.argv[1:] or PARTS:

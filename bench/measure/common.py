@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -84,7 +85,10 @@ class Server:
         return result
 
     def peak_megabytes(self) -> float:
-        return int(Path(f"/proc/{self.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+        return self.kilobytes("VmHWM") / 1024
+
+    def kilobytes(self, measure: str = "VmRSS") -> int:
+        return int(Path(f"/proc/{self.pid}/status").read_text().split(f"{measure}:")[1].split()[0])
 
 
 @contextmanager
@@ -116,6 +120,16 @@ def tenter(app: Path, database: str = "") -> Iterator[Server]:
         BENCH / "tenter", "serve", app, *(["--database-url", database] if database else []), flag="--listen"
     ) as server:
         yield server
+
+
+@contextmanager
+def pocketbase_server() -> Iterator[Server]:
+    """PocketBase on a new database, with the same people and hooks."""
+    with folder() as app:
+        shutil.copytree(ROOT / "bench/pocketbase", app, dirs_exist_ok=True)
+        command = [PEERS / "bin/pocketbase", "serve", "--dir", app / "pb_data", "--dev=false"]
+        with serving(*command, flag="--http") as server:
+            yield server
 
 
 def people(app: Path, hook: str, isolation: str = "fresh") -> Path:

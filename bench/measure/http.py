@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Callable
 from functools import partial
 
-from .common import PEERS, ROOT, Server, folder, in_turn, people, report, serving, tenter
+from .common import ROOT, Server, folder, in_turn, people, pocketbase_server, report, tenter
 
 Results = dict[str, dict[str, float]]
 
@@ -38,12 +38,8 @@ def demo() -> Results:
 
 
 def pocketbase() -> Results:
-    with folder() as app:
-        shutil.copytree(ROOT / "bench/pocketbase", app, dirs_exist_ok=True)
-        with serving(
-            PEERS / "bin/pocketbase", "serve", "--dir", app / "pb_data", "--dev=false", flag="--http"
-        ) as server:
-            return exercise(server, "/api/collections/people/records", True)
+    with pocketbase_server() as server:
+        return exercise(server, "/api/collections/people/records", True)
 
 
 def run() -> None:
