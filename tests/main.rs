@@ -63,4 +63,5 @@ mod testing;
 mod tokens;
 mod uniqueness;
 mod uploads;
+mod watch;
 mod wrapping;

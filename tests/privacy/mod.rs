@@ -4,6 +4,7 @@ mod relations;
 mod retries;
 mod rows;
 mod shapes;
+mod streams;
 mod values;
 
 use crate::support::*;

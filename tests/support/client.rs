@@ -1,3 +1,6 @@
+#[path = "events.rs"]
+pub mod events;
+
 use std::time::Duration;
 
 use ureq::http::{HeaderMap, Request};
