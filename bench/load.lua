@@ -1,13 +1,19 @@
--- For wrk: with the argument `create`, posts people with addresses that all differ. Prints JSON.
-local creates, count = false, 0
+-- For wrk: with the argument `create`, posts people with addresses that all differ. With `replay FILE`,
+-- sends the file's requests, each ended by a form feed, over and over. Prints JSON.
+local creates, count, replayed = false, 0, {}
 
 function init(arguments)
   creates = arguments[1] == "create"
+  if arguments[1] ~= "replay" then return end
+  for text in assert(io.open(arguments[2], "rb")):read("*a"):gmatch("[^\f]+") do
+    replayed[#replayed + 1] = text
+  end
 end
 
 function request()
-  if not creates then return wrk.format() end
   count = count + 1
+  if #replayed > 0 then return replayed[count % #replayed + 1] end
+  if not creates then return wrk.format() end
   local body = string.format('{"email":"Kim.%d.%d@Example.com","name":"Kim"}', os.time(), count)
   return wrk.format("POST", nil, { ["Content-Type"] = "application/json" }, body)
 end

@@ -2,10 +2,40 @@
 
 import sys
 
-from . import calls, growth, http, loading, logins, postgres, scale, scripts, streams
+from . import (
+    busy,
+    calls,
+    conduit,
+    contention,
+    growth,
+    http,
+    loading,
+    logins,
+    modules,
+    postgres,
+    scale,
+    scripts,
+    streams,
+    trips,
+)
 from .common import processor_ticks
 
-MODULES = (calls, http, scale, growth, postgres, loading, scripts, logins, streams)
+MODULES = (
+    calls,
+    http,
+    busy,
+    scale,
+    growth,
+    postgres,
+    trips,
+    contention,
+    conduit,
+    loading,
+    modules,
+    scripts,
+    logins,
+    streams,
+)
 PARTS = {part.__name__.rpartition(".")[2]: part.run for part in MODULES}
 
 for name in sys.argv[1:] or PARTS:

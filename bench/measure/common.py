@@ -27,9 +27,9 @@ def output(*command: object) -> str:
     return subprocess.run([str(word) for word in command], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
 
-def in_turn(contenders: Mapping[str, Callable[[], T]]) -> dict[str, list[T]]:
+def in_turn(contenders: Mapping[str, Callable[[], T]], count: int = ROUNDS) -> dict[str, list[T]]:
     """Each round runs every contender once, so that a slow spell of the machine falls on all."""
-    rounds = [{name: run() for name, run in contenders.items()} for _ in range(ROUNDS)]
+    rounds = [{name: run() for name, run in contenders.items()} for _ in range(count)]
     return {name: [each[name] for each in rounds] for name in contenders}
 
 
@@ -63,22 +63,28 @@ class Server:
     url: str
     pid: int
 
-    def ask(self, path: str, body: object = None) -> Any:
-        return json.loads(self.text(path, None if body is None else json.dumps(body).encode()))
+    def ask(self, path: str, body: object = None, token: str = "") -> Any:
+        return json.loads(self.text(path, None if body is None else json.dumps(body).encode(), token))
 
     def milliseconds(self, path: str, body: object) -> float:
         data, started = json.dumps(body).encode(), time.monotonic()
         self.text(path, data)
         return (time.monotonic() - started) * 1000
 
-    def text(self, path: str, data: bytes | None = None) -> str:
+    def text(self, path: str, data: bytes | None = None, token: str = "") -> str:
         request = urllib.request.Request(self.url + path, data, {"content-type": "application/json"})
+        if token:
+            request.add_header("authorization", f"Bearer {token}")
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
             return str(response.read(), "utf-8")
 
     def load(self, path: str, *, create: bool = False, connections: int = 32, seconds: int = 4) -> dict[str, float]:
+        return self.wrk(path, ["create" if create else "get"], connections, seconds)
+
+    def wrk(self, path: str, arguments: Sequence[object], connections: int, seconds: int) -> dict[str, float]:
+        """The arguments are those of `bench/load.lua`."""
         options = ["-t1", f"-c{connections}", f"-d{seconds}s", "--timeout=20s", "-s", ROOT / "bench/load.lua"]
-        printed = output("wrk", *options, self.url + path, "--", "create" if create else "get")
+        printed = output("wrk", *options, self.url + path, "--", *arguments)
         result: dict[str, float] = json.loads(printed.splitlines()[-1])
         if result["errors"]:
             raise RuntimeError(f"{result['errors']} requests to {path} failed")
@@ -120,6 +126,10 @@ def tenter(app: Path, database: str = "") -> Iterator[Server]:
         BENCH / "tenter", "serve", app, *(["--database-url", database] if database else []), flag="--listen"
     ) as server:
         yield server
+
+
+def build(app: Path) -> None:
+    output("env", f"TENTER_CACHE_DIR={BENCH / 'compiled'}", BENCH / "tenter", "build", app)
 
 
 @contextmanager

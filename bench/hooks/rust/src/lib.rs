@@ -1,5 +1,8 @@
 //! Lower-cases the field `email`, in the way that each host's own documentation shows.
 
+#[cfg(feature = "contention")]
+mod contention;
+
 #[cfg(feature = "tenter")]
 mod tenter {
     use tenter_sdk::{Context, Result};
