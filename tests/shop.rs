@@ -158,3 +158,74 @@ fn a_job_mails_the_receipt_and_then_records_it() {
         assert_has(&mail.requests.lock().unwrap().pop().unwrap(), "You paid 15.00.");
     });
 }
+
+#[test]
+fn the_morning_job_mails_what_is_running_low() {
+    let mail = stub::Stub::start(|_| ("202 Accepted".into(), String::new()));
+    on_both_modules(|server| {
+        assert!(server.reload(|app| app.write(".env", format!("MAIL_ORIGIN={}", mail.url))));
+        let (admin, ..) = open(server, 4);
+        for (name, stock, status) in
+            [("Jam", 0, "listed"), ("Oats", 5, "listed"), ("Rum", 1, "suspended")]
+        {
+            let product = json!({"name": name, "price_cents": 1, "stock": stock, "status": status});
+            admin.post("/v1/products", product).data(201);
+        }
+
+        server.app.stdout(&["jobs:run", "report_low_stock"]);
+        let sent = eventually("a mail", || mail.requests.lock().unwrap().pop());
+        assert_has(&sent, "Running low: Jam (0), Tea (4).");
+    });
+}
+
+#[test]
+fn the_live_page_is_open_to_all_and_the_orders_behind_it_are_not() {
+    on_both_modules(|server| {
+        let page = server.get("/v1/live").expect(200);
+        assert_eq!(page.header("content-type"), Some("text/html; charset=utf-8"));
+        assert_eq!(page.text(), server.app.read("hooks/src/live.html"));
+        server.get("/v1/orders/watch").error(401);
+    });
+}
+
+#[test]
+#[ignore = "tests/run adds this: it needs Chromium"]
+fn a_browser_follows_its_own_orders_through_a_restart_and_misses_none() {
+    let app = App::copy_of(&checkout("guests/shop"));
+    let token = app.stdout(&["token", "--role", "member", "--sub", &uuid(1)]);
+    let app = app.env("TOKEN", token);
+    let server = app.serve();
+    let url = server.url.clone();
+
+    let (_, _, product) = open(&server, 10);
+    let place = |server: &Server, member, note: &str| {
+        let order = json!({"product_id": product["id"], "quantity": 1, "note": note});
+        server.user("member", member, None).post("/v1/orders", order).data(201)
+    };
+    let first = place(&server, 1, "listed");
+
+    std::thread::scope(|scope| {
+        let browser = scope.spawn(|| tools::browse(&app, "live", &url));
+        let await_file = |name| {
+            eventually(name, || (app.path(name).exists() || browser.is_finished()).then_some(()))
+        };
+
+        await_file("listed");
+        place(&server, 2, "another member's");
+        place(&server, 1, "<img src=x onerror=alert(1)>");
+        await_file("followed");
+        drop(server);
+
+        // These are written by a host that the browser cannot reach.
+        let elsewhere = app.serve();
+        place(&elsewhere, 1, "missed");
+        let cancel = format!("{}/cancel", at("orders", &first));
+        elsewhere.user("member", 1, None).call("POST", &cancel).data(200);
+        drop(elsewhere);
+
+        let server = app.start(app.command(&["serve", "--listen", &url["http://".len()..]]));
+        eventually("the stream", || (server.metric("tenter_streams") == 1.0).then_some(()));
+        place(&server, 1, "after");
+        browser.join().unwrap();
+    });
+}

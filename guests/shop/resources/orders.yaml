@@ -15,6 +15,14 @@ schema:
 
 endpoints:
   list: { auth: [admin, owner], filters: [status], sort: [created_at] }
+  watch: { auth: [admin, owner] }
+  # The page holds no order. It fetches them with its reader's token.
+  live_page:
+    method: GET
+    path: /live
+    auth: public
+    handler: wasm:./plugins/shop.wasm#live_page
+    produces: [text/html]
   get: { auth: [admin, owner] }
   create:
     auth: [member, admin]

@@ -3,19 +3,23 @@
 
 mod audit;
 mod customers;
+mod live;
+mod mail;
 mod orders;
 mod products;
 mod receipts;
 
 use audit::audit;
 use customers::welcome;
+use live::live_page;
 use orders::{cancel, check_quota, only_owner, price, redeem_coupon, reserve_stock};
-use products::{hide_suspended, refuse_suspended};
-
+use products::{hide_suspended, refuse_suspended, report_low_stock};
 use receipts::send_receipt;
 
 tenter_sdk::hooks!(
     send_receipt,
+    report_low_stock,
+    live_page,
     welcome,
     hide_suspended,
     refuse_suspended,

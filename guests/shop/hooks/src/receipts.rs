@@ -1,6 +1,7 @@
 use serde::Deserialize;
-use tenter_sdk::http::Request;
-use tenter_sdk::{Context, Error, Result, json, log};
+use tenter_sdk::{Context, Error, Result, json};
+
+use crate::mail;
 
 #[derive(Deserialize)]
 struct Order {
@@ -10,8 +11,7 @@ struct Order {
     total_cents: i64,
 }
 
-/// A job: it calls out first, and writes last. The write happens once; the call may be repeated
-/// after a crash, so it carries a key by which the mail service can tell.
+/// A job: it calls out first, and writes last. The write happens once; the call may be repeated.
 pub fn send_receipt(ctx: &mut Context) -> Result {
     let order: Order = ctx.get("/input")?.ok_or_else(|| Error::internal("the job has no order"))?;
     let text = format!(
@@ -20,16 +20,7 @@ pub fn send_receipt(ctx: &mut Context) -> Result {
         order.total_cents / 100,
         order.total_cents % 100
     );
-    match ctx.config::<String>("mail_origin")?.filter(|origin| !origin.is_empty()) {
-        None => log::info(&text),
-        Some(origin) => {
-            let mail = Request::post(format!("{origin}/send")).header("idempotency-key", &order.id);
-            let status =
-                ctx.send(mail.json(json!({"user": order.created_by, "text": text}))?)?.status;
-            if status >= 300 {
-                return Err(Error::internal(format!("the mail service answered {status}")));
-            }
-        }
-    }
+
+    mail::send(ctx, &order.id, &order.created_by, &text)?;
     ctx.records("receipts").create(json!({"order_id": order.id, "text": text})).map(drop)
 }
