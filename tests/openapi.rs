@@ -50,6 +50,9 @@ mod once {
                 "--generation-database",
                 "none",
                 "--no-color",
+                // A stream has no end to wait for.
+                "--exclude-path",
+                "/v1/orders/watch",
             ]);
             output(fuzzer);
             assert!(

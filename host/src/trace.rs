@@ -91,6 +91,12 @@ fn if_on(make: impl FnOnce() -> Span) -> Span {
     if is_on() { make() } else { Span::none() }
 }
 
+/// What the host does by itself, outside any request or job, is not traced.
+fn if_within_trace(make: impl FnOnce() -> Span) -> Span {
+    let is_within = || Span::current().metadata().is_some_and(|about| about.target() == TARGET);
+    if is_on() && is_within() { make() } else { Span::none() }
+}
+
 /// Makes `span` go on with the trace that `headers` name, and puts that trace's id in the span of the log.
 fn continuing(span: Span, headers: &HashMap<String, String>, log: &Span) -> Span {
     span.set_parent(TraceContextPropagator::new().extract(headers)).ok();
@@ -149,14 +155,14 @@ pub fn job(name: &str, attempt: u64, traceparent: Option<String>, log: &Span) ->
 }
 
 pub fn hook(module: &str, hook: &str, phase: &str) -> Span {
-    if_on(|| {
+    if_within_trace(|| {
         let title = format!("hook {hook}");
         info_span!(target: TARGET, "hook", otel.name = title, tenter.module = module, tenter.hook = hook, tenter.phase = phase)
     })
 }
 
 pub fn statement(system: &str, sql: &str) -> Span {
-    if_on(|| {
+    if_within_trace(|| {
         let verb = sql.split_whitespace().next().unwrap_or_default().to_uppercase();
         info_span!(target: TARGET, "statement", otel.name = verb, otel.kind = "client", db.system.name = system, db.query.text = sql)
     })

@@ -52,6 +52,8 @@ impl Deployment {
         sandbox: Arc<Sandbox>,
     ) -> Result<Arc<Self>, LoadFailure> {
         conclude(&database.migrate(&app.definition.catalog, Consent::Lossless).await?)?;
+        record_watched(&database, &app).await;
+
         Ok(Arc::new(Self {
             database,
             sandbox,
@@ -103,6 +105,7 @@ impl Deployment {
         }
         self.current.store(Arc::new(app));
         self.database.feed.wake_all();
+        record_watched(&self.database, &self.app()).await;
         Ok(())
     }
 
@@ -130,6 +133,13 @@ impl Deployment {
                 "the reload failed, so the last good version goes on serving: {reason}"
             ),
         }
+    }
+}
+
+/// An app can be served without this, as it must be on a database that takes no writes.
+async fn record_watched(database: &Database, app: &App) {
+    if let Err(error) = database.record_watched(&app.definition.catalog).await {
+        tracing::warn!("could not record which resources are watched: {error}");
     }
 }
 

@@ -52,6 +52,7 @@ impl Common {
         let project = Project::open(&self.app)?;
         Ok(project.files.config(&project.env, &Report::default()))
     }
+
     async fn open(&self) -> Result<Database> {
         let project = Project::open(&self.app)?;
         if let Location::File(file, _) = project.location(&self.database)? {

@@ -59,7 +59,7 @@ async fn state(exchange: &Exchange, builds: &Builds) -> Result<Value> {
         "reload_failure": deployment.reload_failure(),
         "streams": exchange.host.streams.count(),
         "schedules": crate::jobs::next_runs(&deployment.database, &exchange.app.definition.config).await?,
-    "jobs": jobs,
+        "jobs": jobs,
         "failed_jobs": failed_jobs,
     }))
 }

@@ -36,7 +36,8 @@ pub async fn run(database: &Database, route: &Route, request: Request) -> Result
     }
 }
 
-/// A request that loses a race with another is rolled back, and starts again from step 2.
+/// A request that loses a race with another is rolled back, and starts again from step 2. If its
+/// before hooks have called another service, they are not run again.
 async fn try_until_settled(
     database: &Database,
     intake: &Intake<'_>,
@@ -45,12 +46,17 @@ async fn try_until_settled(
     claim: Claim,
 ) -> Result<Reply> {
     let mut session = Session::new(database, intake.facts.user.clone(), workload);
+    let mut checkpoint = None;
     loop {
         let mut attempt = Attempt::start(intake, modules, session).await?;
-        match handle_items(&mut attempt, intake, claim).await {
+        attempt.checkpoint = checkpoint;
+
+        let error = match handle_items(&mut attempt, intake, claim).await {
             Ok(reply) => return Ok(reply),
-            Err(error) => session = attempt.into_session().retry(&error).ok_or(error)?,
-        }
+            Err(error) => error,
+        };
+        checkpoint = attempt.checkpoint.take();
+        session = attempt.into_session().retry(&error).ok_or(error)?;
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Attempt<'a> {
     scope: Scope,
     /// The values that the path holds every row to.
     held: Row,
+    /// The context as before hooks that called out have left it. Another attempt goes on from here.
+    pub checkpoint: Option<Box<Context>>,
     narrowed: HashMap<String, Narrowed>,
     /// In a bulk delete, the rows of its own resource that cascades have taken, by their ids.
     taken: HashMap<Value, Row>,
@@ -74,6 +76,7 @@ impl<'a> Attempt<'a> {
             guests,
             scope,
             held: intake.path.held.clone(),
+            checkpoint: None,
             narrowed: HashMap::new(),
             taken: HashMap::new(),
         })
@@ -182,7 +185,14 @@ impl<'a> Attempt<'a> {
             return Err(Error::new(Kind::PreconditionFailed));
         }
 
-        self.run_hooks(Phase::Before).await?;
+        match &self.checkpoint {
+            Some(context) => self.scope.context.clone_from(context),
+            None => self.run_hooks(Phase::Before).await?,
+        }
+        if self.is_one_create() && self.scope.session.settle_side_effects() {
+            self.checkpoint = Some(Box::new(self.scope.context.clone()));
+        }
+
         if self.route.endpoint.action != Action::List {
             narrowing::refuse_outside_list(&self.scope.context.filter)?;
         }
@@ -191,6 +201,20 @@ impl<'a> Attempt<'a> {
             return Err(Error::new(Kind::PreconditionFailed));
         }
         Ok(())
+    }
+
+    fn is_one_create(&self) -> bool {
+        self.route.endpoint.action == Action::Create && !self.route.endpoint.bulk
+    }
+
+    /// Whether the request can neither fail nor write again once its row is created.
+    fn ends_with_its_create(&self) -> bool {
+        let Route { endpoint, after, dispatches, .. } = self.route;
+        self.is_one_create()
+            && after.is_empty()
+            && dispatches.is_empty()
+            && endpoint.output.is_none()
+            && self.intake.key.is_none()
     }
 
     pub async fn run_hooks(&mut self, phase: Phase) -> Result<()> {
@@ -226,6 +250,9 @@ impl<'a> Attempt<'a> {
 
     /// Leaves the result in the context's `/data`.
     pub async fn execute(&mut self, operation: Operation) -> Result<Executed> {
+        if self.ends_with_its_create() {
+            self.scope.session.expect_last_write();
+        }
         let table = &self.route.table;
         let session = &mut self.scope.session;
         let changes_before = session.changes().len();

@@ -14,7 +14,7 @@ use super::steps::Attempt;
 use super::{Request, Route, life};
 use crate::error::Result;
 use crate::sandbox::{Context, Facts, Guests, Phase, Scope};
-use crate::schema::{Condition, Op, Row, Tenancy, User, matches};
+use crate::schema::{Condition, Op, Related, Row, Tenancy, User, matches};
 use crate::store::{Change, Database, Session, Workload};
 
 /// What one caller sees of a resource.
@@ -87,8 +87,8 @@ impl Watcher {
 
     /// What the caller is told of a change, if anything.
     pub async fn event(&self, database: &Database, change: &Change) -> Result<Option<Event>> {
-        let before = self.view(database, change.before.as_ref()).await?;
-        let after = self.view(database, change.after.as_ref()).await?;
+        let before = self.view(database, change.before.as_ref(), change.after.as_ref()).await?;
+        let after = self.view(database, change.after.as_ref(), change.after.as_ref()).await?;
 
         let (name, data) = match (before, after, &change.before) {
             (None, Some(row), _) => ("created", row),
@@ -110,8 +110,13 @@ impl Watcher {
         Ok(Some(Event { name, body }))
     }
 
-    /// The row as a list would show it, if one would.
-    async fn view(&self, database: &Database, logged: Option<&Row>) -> Result<Option<Value>> {
+    /// The row as a list would show it, if one would. `latest` is what the change left of it.
+    async fn view(
+        &self,
+        database: &Database,
+        logged: Option<&Row>,
+        latest: Option<&Row>,
+    ) -> Result<Option<Value>> {
         let Some(logged) = logged else { return Ok(None) };
         let resource = self.route.resource();
 
@@ -145,7 +150,9 @@ impl Watcher {
             let mut row = row.into();
             return self.route.make_presentable(&mut row).map(|()| Some(row));
         }
-        Box::pin(async { Look::start(self, database).await?.view(row).await }).await
+        let has_changed = |name: &str| latest.is_none_or(|row| row.get(name) != logged.get(name));
+        let look = async { Look::start(self, database).await?.view(row, &has_changed).await };
+        Box::pin(look).await
     }
 }
 
@@ -171,9 +178,14 @@ impl<'a> Look<'a> {
         Client { route: &watcher.route, facts: &watcher.facts, guests, scope, narrowed }
     }
 
-    async fn view(&mut self, row: Row) -> Result<Option<Value>> {
+    async fn view(
+        &mut self,
+        row: Row,
+        has_changed: &impl Fn(&str) -> bool,
+    ) -> Result<Option<Value>> {
         let Watcher { route, query, narrowing, .. } = self.watcher;
         let mut asked = query.selection.conditions.clone();
+        self.waive_lost_joins(&mut asked, &row, has_changed).await?;
         about_row(&mut asked, &row);
         self.client().restrict(&mut asked).await?;
 
@@ -195,6 +207,38 @@ impl<'a> Look<'a> {
         route.catalog.expand(&mut self.client(), rows, &query.expansion).await?;
         outcome.narrow(query);
         Ok(outcome.data.get_mut(0).map(Value::take))
+    }
+
+    /// A cascade takes the related rows away with the row or its link to them, and nothing then tells
+    /// whether the client's filter held. It is taken to have, since the client may see the row anyway.
+    async fn waive_lost_joins(
+        &mut self,
+        conditions: &mut [Condition],
+        row: &Row,
+        has_changed: &impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        for condition in conditions {
+            match condition {
+                Condition::Any(branches) => {
+                    for branch in branches {
+                        Box::pin(self.waive_lost_joins(branch, row, has_changed)).await?;
+                    }
+                }
+                Condition::Related(Related { join, .. }) if has_changed(&join.here) => {
+                    let key = row.get(&join.here).filter(|key| !key.is_null());
+                    let Some(key) = key.cloned() else { continue };
+                    let catalog = &self.watcher.route.catalog;
+                    if !catalog
+                        .has_related(&mut self.scope.session, Related::all(join), key)
+                        .await?
+                    {
+                        *condition = Condition::Any(vec![Vec::new()]);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// Replaces each condition on related rows with whether it holds now.

@@ -60,6 +60,7 @@ impl Module {
     pub fn identity(&self) -> String {
         format!("{:p} {:?}", Arc::as_ptr(&self.program), self.settings)
     }
+
     /// Gives the module and the names of its hooks.
     pub async fn load(
         sandbox: &Arc<Sandbox>,

@@ -93,6 +93,7 @@ impl RowAccess {
             None => Condition::Any(Vec::new()),
         })
     }
+
     pub fn check(&self, row: &Row) -> Result<()> {
         match self {
             RowAccess::Own(id) if id.is_none() || row.get("created_by") != id.as_ref() => {

@@ -245,6 +245,7 @@ impl Endpoint {
     pub fn gives_many(&self) -> bool {
         self.bulk || self.action == Action::List && !self.watches
     }
+
     pub fn parameters(&self) -> impl Iterator<Item = &str> {
         self.path.split('/').filter_map(|segment| segment.strip_prefix(':'))
     }

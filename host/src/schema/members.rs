@@ -8,7 +8,7 @@ use crate::error::{Error, FieldError, Result};
 /// What an endpoint says that its data is.
 #[derive(Clone, Debug)]
 pub enum Output {
-    Declared(Rules),
+    Declared(Box<Rules>),
     Rows { resource: String, many: bool, at: At },
 }
 
@@ -86,9 +86,8 @@ impl Output {
     /// The output of each row, where this is that of a list of them.
     pub fn of_each(self) -> Self {
         match self {
-            Self::Declared(Rules { items: Some(items), .. }) => Self::Declared(*items),
+            Self::Declared(rules) => Self::Declared(rules.items.clone().unwrap_or(rules)),
             Self::Rows { resource, at, .. } => Self::Rows { resource, many: false, at },
-            one => one,
         }
     }
 

@@ -131,8 +131,9 @@ impl TokenRules {
         now: chrono::DateTime<chrono::Utc>,
     ) -> Option<std::time::Duration> {
         let expires = time(user.claims.as_ref()?, "exp").ok()?? + f64::from(self.leeway_secs);
+        // `user` is told the time in whole seconds, and takes a token throughout its last.
         std::time::Duration::try_from_secs_f64(
-            (expires - now.timestamp_millis() as f64 / 1000.0).max(0.0),
+            (expires.floor() + 1.0 - now.timestamp_millis() as f64 / 1000.0).max(0.0),
         )
         .ok()
     }

@@ -32,8 +32,9 @@ impl Catalog {
         dialect: Option<Dialect>,
         report: &Report,
     ) -> Self {
-        let table =
-            |resource: &Arc<Resource>| (resource.name.clone(), Arc::new(Table::new(resource)));
+        let table = |resource: &Arc<Resource>| {
+            (resource.name.clone(), Arc::new(Table::new(resource, config)))
+        };
         let queries = parse_queries(resources, config, dialect, report);
         Self {
             tables: resources.iter().map(table).collect(),

@@ -139,6 +139,14 @@ impl Table {
         Ok(created)
     }
 
+    /// Whether an insert needs nothing beside it. On PostgreSQL such a statement is not serializable, which
+    /// could show only to a request that looks through this table and then writes.
+    fn takes_lone_inserts(&self, layout: &Layout) -> bool {
+        let is_plain = !layout.info.has_triggers && layout.info.foreign_keys.is_empty();
+        let is_tracked = self.resource.is_watched || self.resource.uploads().next().is_some();
+        is_plain && !is_tracked && (layout.dialect == Dialect::Sqlite || !self.is_read_by_writers)
+    }
+
     async fn insert(&self, session: &mut Session, row: &Row) -> Result<Row> {
         let Bound { layout, insert: usual, .. } = self.bound()?;
         let overrides_default =
@@ -150,7 +158,11 @@ impl Table {
         let insert = if overrides_default { &Insert::new(layout, row) } else { usual };
 
         for _ in 0..=COUNTER_MOVES {
-            let rows = session.write(insert.statement(layout, row)).await;
+            let statement = insert.statement(layout, row);
+            let rows = match session.take_last_write() && self.takes_lone_inserts(layout) {
+                true => session.write_alone(statement, layout).await,
+                false => session.write(statement).await,
+            };
             if let Some(created) = rows.map_err(|failure| refusal(layout, failure, row))?.pop() {
                 return Ok(created);
             }

@@ -3,6 +3,7 @@
 //! Read `session/mod.rs` first: it is how a request uses the database. `table.rs`, `insert.rs` and
 //! `select.rs` build the statements on a resource, from the `layout.rs` that `migrate/` finds.
 
+mod advice;
 mod cascade;
 mod catalog;
 mod conditions;

@@ -10,6 +10,8 @@ use crate::error::Result;
 /// A row that no host has moved on for this long is of a rule that is no longer declared.
 const ABANDONED_MS: u32 = 60_000;
 
+const UNFINISHED: &str = "(SELECT count(*) FROM _tenter_jobs WHERE id = _tenter_schedules.job AND state IN ('queued', 'running'))";
+
 pub struct Tick {
     pub name: String,
     pub rule: String,
@@ -84,9 +86,7 @@ impl Database {
         let mut session = self.own_session();
         let mut binder = Binder::new(self.dialect());
         let sql = format!(
-            "UPDATE _tenter_schedules SET due = {} WHERE {} AND due = {}
-             RETURNING (SELECT count(*) FROM _tenter_jobs
-                        WHERE id = _tenter_schedules.job AND state IN ('queued', 'running')) AS unfinished",
+            "UPDATE _tenter_schedules SET due = {} WHERE {} AND due = {} RETURNING {UNFINISHED} AS unfinished",
             millis(next, &mut binder),
             tick.row(&mut binder),
             millis(tick.due, &mut binder)
@@ -116,13 +116,16 @@ impl Database {
 }
 
 impl Session {
+    /// Ticks then wait for this run, unless they are waiting for another.
     async fn enqueue_run(&mut self, job: NewJob<'_>) -> Result<String> {
         let mut binder = Binder::new(self.database()?.dialect());
         let name = binder.text(&job.job.name);
         let id = self.enqueue(&[job]).await?.concat();
 
-        let sql =
-            format!("UPDATE _tenter_schedules SET job = {} WHERE name = {name}", binder.text(&id));
+        let sql = format!(
+            "UPDATE _tenter_schedules SET job = {} WHERE name = {name} AND {UNFINISHED} = 0",
+            binder.text(&id)
+        );
         self.write(binder.finish(sql, &[])).await?;
         Ok(id)
     }

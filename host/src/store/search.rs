@@ -127,6 +127,7 @@ impl SearchIndex {
             format!("({key}) IN ({found} OFFSET 0)")
         }
     }
+
     pub fn name(&self) -> String {
         own_name(
             "search",

@@ -34,6 +34,7 @@ impl Type {
     pub fn list_of(items: Kind) -> Self {
         Self { kind: Kind::Array, items: Some(items) }
     }
+
     /// The kind of the value, or of each item of it.
     pub fn item_kind(self) -> Kind {
         self.items.unwrap_or(self.kind)

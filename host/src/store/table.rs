@@ -17,10 +17,16 @@ use super::references::References;
 use super::statement::{Binder, Statement};
 use super::{Dialect, Session, cascade, unique};
 use crate::error::{Error, Result};
-use crate::schema::{Condition, Resource, Row, Selection, as_text, format_timestamp};
+use crate::schema::{
+    Condition, Config, ModuleSettings, Resource, Row, Selection, as_text, format_timestamp,
+};
 
 pub struct Table {
     pub resource: Arc<Resource>,
+    /// Whether some hook can look through its rows, and then write.
+    pub(super) is_read_by_writers: bool,
+    /// The sets of fields that the log has asked an index for.
+    pub(super) advised: parking_lot::Mutex<std::collections::HashSet<Vec<String>>>,
     /// Set once the database has been inspected, before any request.
     bound: OnceLock<Bound>,
 }
@@ -47,8 +53,17 @@ pub enum Deletion {
 }
 
 impl Table {
-    pub(super) fn new(resource: &Arc<Resource>) -> Self {
-        Self { resource: resource.clone(), bound: OnceLock::new() }
+    pub(super) fn new(resource: &Arc<Resource>, config: &Config) -> Self {
+        // A module that can write may be handed rows by a list or an include.
+        let reads_it = |(_, grants): &(_, ModuleSettings)| {
+            grants.can_write() || grants.read.contains_key(&resource.name)
+        };
+        Self {
+            resource: resource.clone(),
+            is_read_by_writers: config.modules.values().any(reads_it),
+            advised: Default::default(),
+            bound: OnceLock::new(),
+        }
     }
 
     pub(super) fn bind(&self, layout: &Arc<Layout>, all: &Layouts) {

@@ -149,7 +149,7 @@ fn model(definition: &Definition) -> Model<'_> {
 
     for (resource, endpoint) in definition.endpoints().filter(|(_, own)| own.download.is_none()) {
         let output = match &endpoint.output {
-            Some(Output::Declared(rules)) => Some(rules),
+            Some(Output::Declared(rules)) => Some(&**rules),
             _ => None,
         };
         for (role, rules) in [

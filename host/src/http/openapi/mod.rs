@@ -36,6 +36,7 @@ impl Schemas {
         }
         reference
     }
+
     /// Gives a `$ref` to `schema`, which is named after `words` and numbered if another has that name.
     fn add(&mut self, words: &[&str], schema: Value) -> Value {
         let capital = |word: &str| word[..1].to_uppercase() + &word[1..].to_lowercase();

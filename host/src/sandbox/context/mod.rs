@@ -109,7 +109,7 @@ impl Facts {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Context {
     /// `None` outside a request or a job.
     pub facts: Option<Arc<Facts>>,

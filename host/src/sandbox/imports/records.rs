@@ -130,6 +130,7 @@ impl records::Host for State {
             let granted = Granted::new(scope, settings, &name, Access::Read)?;
             let (selection, expansion) = granted.query(&query)?;
             let page = granted.table.select(&mut scope.session, &selection).await?;
+            granted.table.advise_on_index(&scope.session, &selection);
             let mut rows: Vec<_> = page.rows.into_iter().map(|row| granted.shown(row)).collect();
 
             let resources = &granted.catalog.resources;
@@ -144,7 +145,9 @@ impl records::Host for State {
         self.transact("records.count", &[&name, &query], async |scope, settings| {
             let granted = Granted::new(scope, settings, &name, Access::Read)?;
             let (selection, _) = granted.query(&query)?;
-            granted.table.count(&mut scope.session, &selection).await
+            let count = granted.table.count(&mut scope.session, &selection).await?;
+            granted.table.advise_on_index(&scope.session, &selection);
+            Ok(count)
         })
         .await
     }

@@ -101,7 +101,9 @@ impl<'a> Mask<'a> {
     }
 
     fn is_secret(&self, name: &str) -> bool {
-        if self.fields.iter().any(|field| field == name) {
+        // A query parameter has the field among other words, as `filter[owner.pin][gt]` does.
+        let is_field = |word: &str| self.fields.iter().any(|field| field == word);
+        if is_field(name) || name.split(['[', ']', '.']).any(is_field) {
             return true;
         }
 

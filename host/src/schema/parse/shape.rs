@@ -133,10 +133,10 @@ fn parse_output(node: &Node, report: &Report) -> Option<Output> {
     let is_one_value =
         one.entries(report).iter().any(|(key, value)| key.name() == "type" && !value.is_map());
     let rules = if is_one_value { parse_value(one, report)? } else { parse_object(one, report) };
-    Some(Output::Declared(match many {
+    Some(Output::Declared(Box::new(match many {
         true => Rules { kind: Kind::Array, items: Some(Box::new(rules)), ..Rules::default() },
         false => rules,
-    }))
+    })))
 }
 
 fn check_row_output(endpoint: &Endpoint, resource: &Resource, report: &Report) {

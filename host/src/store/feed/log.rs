@@ -13,7 +13,7 @@ use super::{Change, Cursor};
 use crate::error::{Error, Result};
 use crate::schema::{Resource, Row, json};
 use crate::store::statement::{Binder, Overflow, Statement, commas};
-use crate::store::{Database, Dialect};
+use crate::store::{Catalog, Database, Dialect};
 
 /// The most changes in one statement, and about the most bytes that wait for one.
 const BATCH_CHANGES: usize = 100;
@@ -82,6 +82,31 @@ pub struct Extent {
 }
 
 impl Database {
+    /// Records which resources are watched, and marks the log of each that no longer is, so that
+    /// nobody resumes across the gap if its watch comes back.
+    pub async fn record_watched(&self, catalog: &Catalog) -> Result<()> {
+        let resources = catalog.resources.iter().filter(|resource| resource.is_watched);
+        let watched: Vec<_> = resources.map(|resource| resource.name.as_str()).collect();
+
+        let row = self.read(Statement::fixed("SELECT watched FROM _tenter_feed").by_key()).await?;
+        let recorded = row.first().and_then(|row| row["watched"].as_str()).unwrap_or_default();
+        if recorded == watched.join(" ") {
+            return Ok(());
+        }
+
+        let ended = recorded.split_whitespace().filter(|name| !watched.contains(name));
+        let changes = ended.map(|name| [name.into(), Value::Null, Value::Null]).collect();
+        let marks = Unlogged { changes, bytes: 0 };
+        if !marks.is_empty() {
+            self.write_apart(marks.into_statement(self.dialect())).await?;
+            self.number_changes().await?;
+        }
+
+        let mut binder = Binder::new(self.dialect());
+        let sql = format!("UPDATE _tenter_feed SET watched = {}", binder.text(&watched.join(" ")));
+        self.write_apart(binder.finish(sql, &[])).await.map(drop)
+    }
+
     /// Gives a position to each change that has committed.
     pub(super) async fn number_changes(&self) -> Result<()> {
         if self.dialect() == Dialect::Postgres {

@@ -253,7 +253,11 @@ impl Subscription {
 
     fn take(&mut self, change: Arc<Change>) -> Next {
         self.position = change.position;
-        Next::Change(change)
+        // An entry with no row marks a time when the resource's changes were not logged.
+        match (&change.before, &change.after) {
+            (None, None) => Next::Reset,
+            _ => Next::Change(change),
+        }
     }
 
     /// Reads from the log towards `since`, where memory takes over.

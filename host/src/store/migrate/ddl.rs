@@ -35,8 +35,8 @@ pub fn later_tables(dialect: Dialect) -> [(&'static str, String); 4] {
         "CREATE TABLE _tenter_changes ({place}, resource text NOT NULL, old_row text, new_row text, at bigint NOT NULL)"
     );
     let feed = format!(
-        "CREATE TABLE _tenter_feed (secret text PRIMARY KEY, head bigint NOT NULL, pruned bigint NOT NULL);
-         INSERT INTO _tenter_feed VALUES ('{}', 0, 0)",
+        "CREATE TABLE _tenter_feed (secret text PRIMARY KEY, head bigint NOT NULL, pruned bigint NOT NULL, watched text NOT NULL);
+         INSERT INTO _tenter_feed VALUES ('{}', 0, 0, '')",
         blake3::Hash::from(rand::random::<[u8; 32]>())
     );
 

@@ -4,6 +4,7 @@ mod codec;
 mod pool;
 mod refusal;
 mod transaction;
+mod turns;
 
 use std::str::FromStr;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub use refusal::failure;
 pub use transaction::{GATE, Mode, Transaction};
 
 use self::pool::{Pool, Route};
+use self::turns::Turns;
 use super::WAIT_LIMIT;
 use super::failure::Failure;
 use super::statement::{Overflow, Param, Statement, collect, is_too_large};
@@ -26,6 +28,7 @@ use crate::schema::Row;
 #[derive(Clone)]
 pub struct Postgres {
     pool: Arc<Pool>,
+    turns: Arc<Turns>,
 }
 
 impl Postgres {
@@ -42,7 +45,7 @@ impl Postgres {
 
         close(first).await;
 
-        Ok(Self { pool: Arc::new(pool) })
+        Ok(Self { pool: Arc::new(pool), turns: Arc::new(Turns::new(connections)) })
     }
 
     /// Runs one statement, which commits by itself.
@@ -70,8 +73,26 @@ impl Postgres {
         rows
     }
 
+    /// Runs and commits a request's only statement, in one round trip.
+    pub async fn write_alone(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+        let mut lease = self.pool.acquire().await?;
+        if lease.route() == Route::Pooler {
+            let mut transaction = Transaction::begin(lease, Mode::Single).await?;
+            let rows = with_timeout(fetch(transaction.connection()?, statement)).await?;
+            return transaction.commit().await.map(|()| rows);
+        }
+
+        let rows = transaction::committing(fetch(&mut lease, statement)).await;
+        if matches!(&rows, Ok(_) | Err(Failure::Violation(_))) {
+            lease.release();
+        }
+        rows
+    }
+
+    /// Begins a request's transaction.
     pub async fn begin(&self, mode: Mode) -> Result<Transaction, Failure> {
-        Transaction::begin(self.pool.acquire().await?, mode).await
+        let turn = self.turns.wait(mode).await?;
+        Ok(Transaction::begin(self.pool.acquire().await?, mode).await?.during(turn))
     }
 
     /// A connection outside the pool, with none of the host's time limits.

@@ -11,6 +11,7 @@ use std::time::Duration;
 use sqlx::PgConnection;
 
 use super::pool::{Lease, Route};
+use super::turns::Turn;
 use super::{run, with_timeout};
 use crate::error::Error;
 use crate::runtime;
@@ -35,7 +36,17 @@ pub enum Mode {
 }
 
 /// Dropping it rolls back.
-pub struct Transaction(Option<Lease>);
+pub struct Transaction {
+    lease: Option<Lease>,
+    turn: Option<Turn>,
+}
+
+/// Waits for a statement that commits.
+pub async fn committing<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    let silent =
+        |_| Error::unavailable("PostgreSQL did not answer the commit, which may yet take effect");
+    tokio::time::timeout(COMMIT_TIME, work).await.map_err(silent)?
+}
 
 impl Transaction {
     pub(super) async fn begin(lease: Lease, mode: Mode) -> Result<Self, Failure> {
@@ -53,21 +64,24 @@ impl Transaction {
         };
 
         // Made before BEGIN is sent, so that a request dropped at that moment still rolls back.
-        let mut transaction = Self(Some(lease));
+        let mut transaction = Self { lease: Some(lease), turn: None };
         with_timeout(run(transaction.connection()?, &sql)).await?;
         Ok(transaction)
     }
 
+    /// Holds `turn` until it ends.
+    pub(super) fn during(mut self, turn: Turn) -> Self {
+        self.turn = Some(turn);
+        self
+    }
+
     pub fn connection(&mut self) -> Result<&mut PgConnection, Failure> {
-        self.0.as_deref_mut().ok_or_else(|| Error::internal("the transaction has ended").into())
+        self.lease.as_deref_mut().ok_or_else(|| Error::internal("the transaction has ended").into())
     }
 
     pub async fn commit(mut self) -> Result<(), Failure> {
-        let outcome = tokio::time::timeout(COMMIT_TIME, run(self.connection()?, "COMMIT")).await;
-        outcome.map_err(|_| {
-            Error::unavailable("PostgreSQL did not answer the commit, which may yet take effect")
-        })??;
-        if let Some(lease) = self.0.take() {
+        committing(run(self.connection()?, "COMMIT")).await?;
+        if let Some(lease) = self.lease.take() {
             lease.release();
         }
         Ok(())
@@ -76,13 +90,15 @@ impl Transaction {
 
 impl Drop for Transaction {
     fn drop(&mut self) {
-        let Some(mut lease) = self.0.take() else { return };
+        let Some(mut lease) = self.lease.take() else { return };
+        let turn = self.turn.take();
         runtime::handle().spawn(async move {
             if let Ok(Ok(())) =
                 tokio::time::timeout(ROLLBACK_TIME, run(&mut lease, "ROLLBACK")).await
             {
                 lease.release();
             }
+            drop(turn);
         });
     }
 }

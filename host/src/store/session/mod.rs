@@ -21,8 +21,9 @@ use self::reads::Reads;
 use self::transaction::{Mark, OnError, Transaction};
 use super::failure::Failure;
 use super::feed::Unlogged;
+use super::layout::Layout;
 use super::statement::Statement;
-use super::{Access, Database};
+use super::{Access, Backend, Database};
 use crate::error::{Error, Result};
 use crate::schema::{Resource, Row, Tenancy, User};
 use crate::timeline;
@@ -44,6 +45,8 @@ pub struct Session {
     /// What committing will make true.
     pending: Commit,
     unlogged: Unlogged,
+    /// Whether nothing that can fail, or that uses the database, will follow the next row that it creates.
+    is_last_write: bool,
 }
 
 /// What is known of a request before it starts.
@@ -139,6 +142,19 @@ impl Session {
         Ok(Self::new(self.database()?, self.user.clone(), workload))
     }
 
+    /// Says that nothing that can fail, or that uses the database, follows the next create.
+    pub fn expect_last_write(&mut self) {
+        self.is_last_write = true;
+    }
+
+    /// If something has happened outside the database before the session was first used, lets the request
+    /// be run again all the same, and says so. Whoever asks must then see that it does not happen twice.
+    pub fn settle_side_effects(&mut self) -> bool {
+        let is_unused =
+            matches!(self.state, State::NotBegun(None)) && self.workload.intent == Intent::Write;
+        is_unused && std::mem::take(&mut self.attempt.has_side_effects)
+    }
+
     /// Says that something has happened outside the database, so the hooks must not run again.
     pub fn forbid_retry(&mut self) {
         self.attempt.has_side_effects = true;
@@ -181,7 +197,7 @@ impl Session {
         }
 
         let transaction = match std::mem::take(&mut self.state) {
-            State::NotBegun(_) => return Ok(Commit::default()),
+            State::NotBegun(_) => return Ok(std::mem::take(&mut self.pending)),
             State::Open(transaction) => transaction,
             State::Broken(error) => return Err(error),
         };
@@ -232,6 +248,29 @@ impl Session {
 
     pub(super) async fn write(&mut self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         self.execute(statement, self.on_error).await
+    }
+
+    /// Whether a create may be the whole of its transaction.
+    pub(super) fn take_last_write(&mut self) -> bool {
+        std::mem::take(&mut self.is_last_write) && matches!(self.state, State::NotBegun(None))
+    }
+
+    /// Runs and commits an insert, with no transaction around it.
+    pub(super) async fn write_alone(
+        &mut self,
+        statement: Statement<'_>,
+        layout: &Arc<Layout>,
+    ) -> Result<Vec<Row>, Failure> {
+        let database = self.database()?;
+        let observed = Observed::start(database, &statement);
+        let outcome = match &database.backend {
+            Backend::Sqlite(sqlite) => sqlite.singles()?.write(statement, layout).await,
+            Backend::Postgres(postgres) => Box::pin(postgres.write_alone(statement)).await,
+        };
+        observed.end(&outcome);
+
+        self.pending.has_written = outcome.is_ok();
+        outcome.map_err(|failure| self.break_with(failure))
     }
 
     /// What a guest writes emits no event, and it may write a great deal.

@@ -5,6 +5,7 @@ pub mod decimal;
 mod definition;
 mod direct;
 mod handle;
+mod singles;
 pub mod time;
 mod writer;
 
@@ -38,6 +39,7 @@ pub struct Sqlite {
     direct: Arc<Mutex<Vec<rusqlite::Connection>>>,
     /// None if the file is only read.
     writer: Option<writer::Writer>,
+    singles: Option<singles::Singles>,
 }
 
 impl Sqlite {
@@ -67,12 +69,17 @@ impl Sqlite {
         Ok(Self {
             readers: pool.connect_lazy_with(options.pragma("query_only", "on")),
             direct: Arc::default(),
+            singles: writer.clone().map(singles::Singles::start).transpose()?,
             writer,
         })
     }
 
     pub fn writer(&self) -> Result<&writer::Writer> {
         self.writer.as_ref().ok_or_else(|| Error::unavailable("the database is read-only"))
+    }
+
+    pub fn singles(&self) -> Result<&singles::Singles> {
+        self.singles.as_ref().ok_or_else(|| Error::unavailable("the database is read-only"))
     }
 
     pub async fn read(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {

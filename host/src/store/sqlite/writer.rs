@@ -39,6 +39,8 @@ pub struct State {
     connection: Option<Handle>,
     options: SqliteConnectOptions,
     batch: Option<Batch>,
+    /// Whether its holder has a thread to itself, and so need not hand slow statements to sqlx's.
+    may_block: bool,
 }
 
 struct Batch {
@@ -52,7 +54,12 @@ struct Batch {
 
 impl Writer {
     pub fn new(connection: Handle, options: SqliteConnectOptions) -> Self {
-        Self(Arc::new(Mutex::new(State { connection: Some(connection), options, batch: None })))
+        Self(Arc::new(Mutex::new(State {
+            connection: Some(connection),
+            options,
+            batch: None,
+            may_block: false,
+        })))
     }
 
     async fn turn(&self) -> Result<OwnedMutexGuard<State>> {
@@ -65,6 +72,15 @@ impl Writer {
         let deadline = Instant::now() + WAIT_LIMIT;
         let mut transaction = Transaction(self.turn().await?);
         transaction.0.enter(batching, deadline).await?;
+        Ok(transaction)
+    }
+
+    /// For a caller on a thread of its own.
+    pub async fn begin_blocking(&self) -> Result<Transaction> {
+        let deadline = Instant::now() + WAIT_LIMIT;
+        let mut transaction = Transaction(self.turn().await?);
+        transaction.0.may_block = true;
+        transaction.0.enter(Batching::Join, deadline).await?;
         Ok(transaction)
     }
 
@@ -90,7 +106,13 @@ impl State {
     }
 
     async fn run(&mut self, sql: &'static str) -> Result<()> {
-        Ok(self.connection()?.fetch(Statement::fixed(sql)).await.map(drop)?)
+        if !self.may_block {
+            return Ok(self.connection()?.fetch(Statement::fixed(sql)).await.map(drop)?);
+        }
+        for part in sql.split("; ") {
+            self.connection()?.fetch(Statement::fixed(part).by_key()).await?;
+        }
+        Ok(())
     }
 
     /// Gives the next request a savepoint of its own.
@@ -176,6 +198,24 @@ impl Transaction {
         self.0.connection()
     }
 
+    /// Commits at once, with the requests that came before.
+    pub async fn commit_blocking(mut self) -> Result<()> {
+        let outcome = self.join_batch();
+        self.0.commit_batch().await;
+        drop(self);
+        outcome.await.unwrap_or_else(|_| Err(Error::unavailable("the transaction was lost")))
+    }
+
+    /// Keeps this turn's work, and gives the outcome of the commit to come.
+    fn join_batch(&mut self) -> oneshot::Receiver<Result<()>> {
+        let (sender, outcome) = oneshot::channel();
+        if let Some(batch) = &mut self.0.batch {
+            batch.needs_rollback = false;
+            batch.members.push(sender);
+        }
+        outcome
+    }
+
     pub async fn commit(mut self) -> Result<()> {
         // Found only by the commit itself, this would fail the whole batch.
         if self.connection()?.has_deferred_violation() {
@@ -183,13 +223,7 @@ impl Transaction {
             return Err(Failure::from(violation).into());
         }
 
-        let (sender, outcome) = oneshot::channel();
-        if let Some(batch) = &mut self.0.batch {
-            batch.needs_rollback = false;
-            batch.members.push(sender);
-        } else {
-            drop(sender);
-        }
+        let outcome = self.join_batch();
         drop(self);
         outcome.await.unwrap_or_else(|_| Err(Error::unavailable("the transaction was lost")))
     }
@@ -198,6 +232,7 @@ impl Transaction {
 impl Drop for Transaction {
     /// Queues the commit behind the requests that are already waiting, so that they join the batch.
     fn drop(&mut self) {
+        self.0.may_block = false;
         let Some(batch) = &self.0.batch else { return };
         if !batch.closing.swap(true, Ordering::Relaxed) {
             let state = OwnedMutexGuard::mutex(&self.0).clone();
