@@ -15,6 +15,7 @@ mod clouds;
 mod concurrency;
 mod conduit;
 mod conformance;
+mod contention;
 mod decimals;
 mod deploys;
 mod diagnostics;
