@@ -67,5 +67,6 @@ mod tokens;
 mod traces;
 mod uniqueness;
 mod uploads;
+mod walkthroughs;
 mod watch;
 mod wrapping;

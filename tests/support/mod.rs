@@ -10,6 +10,7 @@ pub mod service;
 mod sqlite;
 pub mod stub;
 pub mod tools;
+pub mod walkthrough;
 pub mod wat;
 
 use std::path::PathBuf;
