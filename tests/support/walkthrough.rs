@@ -3,6 +3,7 @@
 //! - A block that opens with `LANG title="path"` is written to that path, from the current folder.
 //! - A `console` block has `$ command` lines, which a trailing backslash continues. Under each is all
 //!   that it prints, on stdout and stderr; `…` matches anything. One that shows nothing must succeed.
+//!   `shell-session` is another name for such a block.
 //! - Commands share their variables, functions and current folder.
 //! - `tenter dev` and `tenter serve` go on in the background, in place of any earlier server, and
 //!   `localhost:3000` leads there. They show nothing, or their `listening on` line.
@@ -71,8 +72,11 @@ impl Reader {
         self
     }
 
-    pub fn follow(mut self, page: &str) -> Self {
-        let text = fs::read_to_string(checkout(page)).unwrap();
+    pub fn follow(self, page: &str) -> Self {
+        self.follow_text(&fs::read_to_string(checkout(page)).unwrap())
+    }
+
+    pub fn follow_text(mut self, text: &str) -> Self {
         let mut lines = text.lines();
         let mut commands = 0;
 
@@ -80,7 +84,7 @@ impl Reader {
             let block: Vec<_> = lines.by_ref().take_while(|line| *line != "```").collect();
             if let Some((_, title)) = info.split_once(" title=\"") {
                 self.write(title.trim_end_matches('"'), &(block.join("\n") + "\n"));
-            } else if info == "console" {
+            } else if matches!(info, "console" | "shell-session") {
                 for (command, shown) in transcript(&block) {
                     self.expect(&command, &shown);
                     commands += 1;
@@ -88,7 +92,7 @@ impl Reader {
             }
         }
 
-        assert!(commands > 0, "{page} has no commands");
+        assert!(commands > 0, "the page has no commands");
         self
     }
 
