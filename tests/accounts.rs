@@ -11,6 +11,16 @@ fn starter(language: &str) -> App {
     app
 }
 
+#[test]
+fn an_app_that_is_already_there_is_refused_and_left_as_it_was() {
+    let app = App::new().config("limits: {}");
+
+    let refused = app.run(&["init", ".", "--with", "accounts"]);
+
+    assert_has(&refused.stderr, "adds only to a new one");
+    assert_eq!((refused.code, app.path("resources/notes.yaml").exists()), (1, false));
+}
+
 fn sign_up(client: &Client, email: &str, password: &str) -> Call {
     client.post("/v1/users", json!({"email": email, "password": password}))
 }

@@ -42,30 +42,10 @@ fn a_create_that_called_out_first_keeps_a_quota_and_calls_once() {
 }
 
 #[test]
-fn a_read_is_answered_while_more_writers_wait_than_there_are_connections() {
-    let (peer, gate) = Stub::gated();
-    let app = App::notes().settings(&format!("http: ['{}'], timeout_ms: 30000", peer.url));
-    let server = app.serve_with(&["--database-connections", "5"]);
-    let create = server.post("/v1/notes", json!({"title": "t"})).after(json!([call(&peer)]));
-
-    std::thread::scope(|scope| {
-        let closed = gate.write().unwrap();
-        let writers = scope.spawn(|| in_parallel(8, |_| create.clone().send().status));
-        peer.await_requests(1);
-        eventually("eight writers", || (server.metric("tenter_instances") >= 8.0).then_some(()));
-
-        assert_eq!(server.get("/v1/notes").data(200), json!([]));
-
-        drop(closed);
-        assert_eq!(writers.join().unwrap(), [201; 8]);
-    });
-}
-
-#[test]
 fn the_log_names_once_the_index_that_a_hook_lacks() {
     let server = App::notes().settings("read: [notes]").serve();
     let count = |filter: Value| {
-        let steps = json!([["count", "notes", filter, "/session/n"]]);
+        let steps = json!([["count", "notes", {"filter": filter}, "/session/n"]]);
         server.post("/v1/notes", json!({"title": "t"})).before(steps).expect(201);
     };
 
@@ -78,4 +58,42 @@ fn the_log_names_once_the_index_that_a_hook_lacks() {
     let log = server.log();
     assert_eq!(log.matches("indexes: [{ fields: [title] }]").count(), 1);
     assert_eq!(log.matches("a hook reads all of notes").count(), 2);
+}
+
+mod once {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    use super::*;
+
+    #[test]
+    #[ignore = "tests/run adds this: it needs PostgreSQL"]
+    fn a_read_is_answered_while_more_writers_wait_than_there_are_connections() {
+        let app = App::on(true).resource(NOTES).file("guest.wasm", guest("rust"));
+        let server = app.serve_with(&["--database-connections", "5"]);
+        let create = server.post("/v1/notes", json!({"title": "t"}));
+        let await_locks = |condition: &str, count: &str| {
+            let sql = format!(
+                "SELECT count(*) FROM pg_locks JOIN pg_database ON oid = database
+                 WHERE datname = current_database() AND relation = '_tenter_gate'::regclass AND {condition}"
+            );
+            eventually(condition, || (app.sql(&sql) == count).then_some(()));
+        };
+
+        // As another host's request that runs alone would.
+        let mut psql = app.program("psql");
+        let mut holder =
+            psql.args(["-q", app.database_url()]).stdin(Stdio::piped()).spawn().unwrap();
+        writeln!(holder.stdin.as_ref().unwrap(), "BEGIN; LOCK _tenter_gate IN EXCLUSIVE MODE;")
+            .unwrap();
+        await_locks("granted", "1");
+
+        let writers = std::thread::spawn(move || in_parallel(8, |_| create.clone().send().status));
+        await_locks("NOT granted", "4");
+        let listed = server.get("/v1/notes").data(200);
+        holder.wait().unwrap();
+
+        assert_eq!(listed, json!([]));
+        assert_eq!(writers.join().unwrap(), [201; 8]);
+    }
 }

@@ -183,7 +183,7 @@ mod once {
             ["code", "error", "fix", "example", "file", "line", "column"]
         );
         let example = fault["example"].as_str().unwrap();
-        if fault["code"] == "TN070" {
+        if fault["file"].as_str().unwrap().starts_with("seeds/") {
             app.write(FILE, format!("{HEAD}  title: {{ type: string }}"));
             app.write("seeds/notes.yaml", example);
             assert_eq!(check(app, "."), [] as [Value; 0], "the example of a seed");
@@ -235,6 +235,24 @@ mod once {
             table.split('"').filter(is_code).map(String::from).collect::<BTreeSet<_>>(),
             seen
         );
+    }
+
+    #[test]
+    fn an_example_is_of_the_file_and_the_section_at_fault() {
+        let sections = "api modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits";
+        for section in sections.split(' ') {
+            let config = format!("unknown_fields: ignore\n{section}:\n  a: [");
+            let fault = only_fault(&app().config(config));
+            assert_has(fault["example"].as_str().unwrap(), &format!("{section}:"));
+        }
+
+        for section in ["endpoints", "relations", "indexes", "errors", "wrap"] {
+            let fault = only_fault(&app().file(FILE, format!("{HEAD}{section}:\n  a: [")));
+            assert_has(fault["example"].as_str().unwrap(), &format!("\n{section}:"));
+        }
+
+        let unknown = only_fault(&app().config("modulez: {}"));
+        assert!(unknown["example"].as_str().unwrap().starts_with("modules:"));
     }
 
     #[test]

@@ -126,6 +126,17 @@ mod once {
     }
 
     #[test]
+    #[ignore = "tests/run adds this: it needs Chromium"]
+    fn the_docs_show_circles_of_relations_other_media_types_and_streams() {
+        let more = "  watch: { auth: public }
+  take: { auth: public, method: POST, path: /take, handler: 'wasm:guest.wasm#before', accepts: text/csv, produces: text/csv }
+relations: { parent: { resource: things, type: belongs_to, key: up } }";
+        let things = things("up: { type: uuid, ref: things.id }") + more;
+        let server = App::notes().resource(things).serve();
+        browse(&server.app, "shapes", &server.url);
+    }
+
+    #[test]
     fn the_document_has_a_server_plain_statuses_and_names_that_generators_can_use() {
         let yaml = things("").replace("things", "заказы")
             + "  act: { auth: public, method: POST, path: /act, handler: act }";

@@ -83,10 +83,32 @@ endpoints:
   act: { auth: a, method: PUT, path: /notes/:id/:x, handler: act }
 ";
 
+const SHAPED: &str = "resource: posts
+version: 1
+wrap: { input: post, one: post, many: posts, total: n }
+schema:
+  id: { type: integer, primary: true, generated: true }
+  slug: { type: string, unique: true, ignore_case: true }
+  up: { type: integer, ref: posts.id, on_delete: set_null }
+relations: { parent: { resource: posts, type: belongs_to, key: up } }
+endpoints:
+  list: { auth: public, path: '/p/:p/posts', params: { p: parent.slug }, default_sort: [-slug], default_limit: 5 }
+  watch: { auth: public }
+  find: { auth: public, action: get, path: '/p/{slug}', output: { slug: { type: string } } }
+  act:
+    { auth: a, path: /act, handler: act, status: 202, accepts: [form, text/*], produces: text/csv, output: [{ type: string }],
+      query: { n: { type: integer, default: 1 } }, input: { o: { type: object, fields: { a: { type: array, items: date } } } } }
+";
+
+const SEED: &str = "- { id: 1, s: a, t: 2030-01-01T00:00:00Z, f: 1.5, e: b, a: [1, 2] }\n- &a { s: b }\n- { <<: *a }\n";
+
 const CONFIG: &str = r#"modules: { a.wasm: { read: [things], queries: [q], jobs: [j], http: ['https://a.example'], config: { k: '${A:b}$${c}' } } }
 queries:
   q: SELECT $1::text, 'a''b', "s", $$ x $$, :user_id /* c */ FROM things -- d
-jobs: { j: { handler: 'wasm:a.wasm', retries: [1] } }
+jobs:
+  j: { handler: 'wasm:a.wasm', retries: [1], every: 5m }
+  k: { handler: 'wasm:a.wasm', schedule: '*/5 1-3 L * MON#2', timezone: Europe/Paris }
+api: { prefix: '/api/v{version}', wrap: none }
 errors: { format: flat, bodies: { internal: { a: ['{message}'] } } }
 trusted_proxies: [10.0.0.0/8]
 "#;
@@ -96,7 +118,9 @@ fn resource_files_and_hook_references() {
     let mut loaded = 0;
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("resources")).unwrap();
-    for (file, seeds) in [("resources/a.yaml", &[HOOKED, THINGS][..]), ("tenter.yaml", &[CONFIG])] {
+    for (file, seeds) in
+        [("resources/a.yaml", &[HOOKED, THINGS, SHAPED][..]), ("tenter.yaml", &[CONFIG])]
+    {
         std::fs::write(folder.path().join("resources/a.yaml"), THINGS).unwrap();
         for bytes in variants(seeds, 1500) {
             let _witness = Witness(&bytes);
@@ -114,6 +138,58 @@ fn resource_files_and_hook_references() {
         }
     }
     assert!(loaded > 50);
+}
+
+fn things() -> schema::Resource {
+    schema::parse_resource("things.yaml", THINGS.as_bytes(), &Report::default()).unwrap()
+}
+
+#[test]
+fn seeds() {
+    let things = things();
+    let mut loaded = 0;
+    for bytes in variants(&[SEED], 1500) {
+        let _witness = Witness(&bytes);
+        let report = Report::default();
+        let rows = schema::parse_seed("seeds/things.yaml", &bytes, &things, &report);
+
+        assert!(report.to_string().starts_with("the app has"));
+        loaded += usize::from(!report.has_errors() && !rows.is_empty());
+    }
+    assert!(loaded > 50);
+}
+
+#[test]
+fn forms() {
+    let things = things();
+    let forms =
+        ["s=a+b&t=2030-01-01T00:00&f=1,5&e=on&a[]=1&a[]=2", "thing[s]=%C3%A9&a=[1]&x=1&x=2"];
+    for bytes in variants(&forms, 3000) {
+        let _witness = Witness(&bytes);
+        let mut row = schema::Row::new();
+        for (name, text) in form_urlencoded::parse(&bytes) {
+            let name = schema::form::field_name(&name, Some("thing"));
+            let added = schema::form::add(&mut row, things.fields.get(name), name, &text);
+            assert!(added.is_ok() || row.contains_key(name));
+        }
+    }
+}
+
+#[test]
+fn schedules() {
+    let now = chrono::DateTime::from_timestamp(1_901_234_567, 0).unwrap();
+    let mut parsed = 0;
+    for bytes in variants(&["*/5 1-3 * * MON", "0 30 2 L 2,3 *", "@daily", "30s", "12h"], 1500) {
+        let _witness = Witness(&bytes);
+        let text = String::from_utf8_lossy(&bytes);
+        let cron = schema::Schedule::cron(&text, chrono_tz::Europe::Paris).ok();
+
+        for schedule in cron.into_iter().chain(schema::Schedule::every(&text)) {
+            parsed += 1;
+            assert!(schedule.next(now, now).is_none_or(|next| next > now));
+        }
+    }
+    assert!(parsed > 50);
 }
 
 #[tokio::test]

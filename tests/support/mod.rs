@@ -109,7 +109,7 @@ pub fn guest(name: &str) -> Vec<u8> {
 
     let path = match name {
         _ if is_full_run() => format!("{}/guests/{name}.wasm", setting("TENTER_TEST_CACHE")).into(),
-        "rust" => checkout("tests/frozen/1/guest.wasm"),
+        "rust" => checkout("tests/frozen/2/guest.wasm"),
         "example-rust" => checkout("guests/rust/plugins/hooks.wasm"),
         "shop" => checkout("guests/shop/plugins/shop.wasm"),
         _ => panic!("the guest {name} is not committed: run this test with tests/run"),

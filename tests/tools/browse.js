@@ -31,7 +31,14 @@ const scenes = {
     await page.getByText('"type": "/errors/out_of_stock"').waitFor();
     await photograph("error");
   },
-  async inspector() {
+  async shapes() {
+    await page.goto(`${url}/docs`);
+    const card = page.locator('[id="things.watch"]');
+    await card.locator("summary").first().click();
+    await card.getByRole("button", { name: "Send" }).click();
+    await card.getByRole("status").getByText(": watching").waitFor();
+  },
+async inspector() {
     await page.goto(`${url}/_tenter`);
     await page.getByText("redeem_coupon", { exact: true }).waitFor();
     await page.getByText('"already_used"').waitFor();

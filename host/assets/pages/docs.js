@@ -7,6 +7,9 @@ const api = JSON.parse(document.getElementById("document")?.textContent ?? "{}")
 const input = (/** @type {string} */ label) => /** @type {HTMLInputElement} */ (el("input", { ariaLabel: label }));
 const token = Object.assign(input("Bearer token"), { type: "password", placeholder: "Bearer token" });
 
+const SAMPLE_DEPTH = 3;
+const JSON_TYPE = "application/json";
+
 /** @type {(schema: Part) => Part} */
 const resolve = (schema) => (schema.$ref ? api.components.schemas[schema.$ref.split("/").pop()] : schema);
 
@@ -18,16 +21,23 @@ function describe(schema) {
   return [kind, format, ...limits.map(([key, value]) => `${key} ${value}`)].filter(Boolean).join(", ");
 }
 
-/** @type {(schema: Part, leastOnly?: boolean) => unknown} */
-function sample(schema, leastOnly = false) {
+/**
+ * An example of a value. `depth` counts the named schemas around it, since relations go round in circles.
+ * @type {(schema: Part, leastOnly?: boolean, depth?: number) => unknown}
+ */
+function sample(schema, leastOnly = false, depth = 0) {
+  if (schema.$ref && depth >= SAMPLE_DEPTH) return {};
+  const within = depth + (schema.$ref ? 1 : 0);
+
   const { examples, oneOf, anyOf, enum: choices, properties, required, items, type, format, minimum } = resolve(schema);
   if (examples ?? choices) return (examples ?? choices)[0];
-  if (oneOf ?? anyOf) return sample((oneOf ?? anyOf)[0]);
-  if (items) return [sample(items, leastOnly)];
+  if (oneOf ?? anyOf) return sample((oneOf ?? anyOf)[0], false, within);
+  if (items) return [sample(items, leastOnly, within)];
   if (properties) {
     const names = leastOnly && required?.length ? required : Object.keys(properties);
-    return Object.fromEntries(names.map((/** @type {string} */ name) => [name, sample(properties[name])]));
+    return Object.fromEntries(names.map((/** @type {string} */ name) => [name, sample(properties[name], false, within)]));
   }
+
   /** @type {Part} */
   const values = {
     uuid: "0194b3c8-5f2a-7d41-9c3e-6a1b2c3d4e5f",
@@ -49,14 +59,15 @@ const named = (name, required) => el("code", {}, name, required && el("span.s5",
 
 /**
  * The request body's part of the page, and a way to read what has been typed there.
- * @type {(body: Part) => {nodes: Node[], read: () => string | FormData}}
+ * @type {(body: Part) => {nodes: Node[], mediaType: string, read: () => string | FormData}}
  */
 function bodyForm(body) {
   const form = body.content["multipart/form-data"];
-  const { schema } = form ?? body.content["application/json"];
+  const mediaType = JSON_TYPE in body.content ? JSON_TYPE : Object.keys(body.content)[0];
+  const { schema = {} } = form ?? body.content[mediaType];
   const { properties = {}, required = [] } = resolve(resolve(schema).items ?? schema);
   const text = /** @type {HTMLTextAreaElement} */ (el("textarea", { rows: 6, ariaLabel: "Body" }));
-  text.value = JSON.stringify(sample(schema, true), null, 2);
+  text.value = mediaType === JSON_TYPE ? JSON.stringify(sample(schema, true), null, 2) : "";
   const fields = el("form", {});
   const rows = Object.entries(properties).map(([name, field]) => [
     named(name, required.includes(name)),
@@ -69,14 +80,29 @@ function bodyForm(body) {
     new FormData(/** @type {HTMLFormElement} */ (fields)).forEach((value, name) => value && data.append(name, value));
     return data;
   };
-  return { nodes: [el("h3", {}, "Body"), fields, ...(form ? [] : [text])], read: () => (form ? filled() : text.value) };
+  return { nodes: [el("h3", {}, "Body"), fields, ...(form ? [] : [text])], mediaType, read: () => (form ? filled() : text.value) };
 }
 
 /** @type {(status: string, response: Part) => HTMLElement} */
 function responseRow(status, response) {
-  const schemas = Object.values(response.content ?? {}).flatMap(({ schema }) => resolve(schema).oneOf ?? resolve(schema).anyOf ?? [schema]);
+  const described = Object.values(response.content ?? {}).filter(({ schema }) => schema);
+  const schemas = described.flatMap(({ schema }) => resolve(schema).oneOf ?? resolve(schema).anyOf ?? [schema]);
   const summary = el("summary", {}, statusTag(status), " ", response.description);
   return el("details", {}, summary, ...schemas.map((schema) => pre(sample(schema))));
+}
+
+/**
+ * Shows a body as it comes, since a stream has no end; and as text, since parsing would round large integers.
+ * @type {(response: Response, show: (text: string) => void) => Promise<void>}
+ */
+async function readText(response, show) {
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let text = "";
+  for (let piece = await reader?.read(); piece && !piece.done; piece = await reader?.read()) {
+    text += piece.value;
+    show(text);
+  }
+  show(text);
 }
 
 /** @type {(path: string, method: string, operation: Part) => HTMLElement} */
@@ -97,11 +123,12 @@ function card(path, method, operation) {
     const query = new URLSearchParams(given.filter((each) => each.in === "query").map(({ name, box }) => [name, box.value]));
     const sent = body?.read();
     const headers = new Headers(token.value ? { authorization: `Bearer ${token.value.trim()}` } : {});
-    if (typeof sent === "string") headers.set("content-type", "application/json");
+    if (body && typeof sent === "string") headers.set("content-type", body.mediaType);
     try {
+      given.filter((each) => each.in === "header").forEach(({ name, box }) => headers.set(name, box.value));
       const response = await fetch(`${url}?${query}`, { method, headers, body: sent });
-      // As text: parsing it would round large integers.
-      answer.replaceChildren(el("h3", {}, "Answer ", statusTag(response.status)), pre((await response.text()) || "(no body)"));
+      const heading = el("h3", {}, "Answer ", statusTag(response.status));
+      await readText(response, (text) => answer.replaceChildren(heading, pre(text || "(no body)")));
     } catch (error) {
       answer.replaceChildren(pre(String(error)));
     }

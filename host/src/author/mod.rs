@@ -3,6 +3,7 @@
 //! Each module stands alone. Read `starter.rs` first, which is `tenter init`.
 
 pub mod build;
+pub mod editor;
 mod embedded;
 pub mod pull;
 pub mod script;

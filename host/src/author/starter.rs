@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::Language;
+use super::editor;
 use super::embedded::{self, ACCOUNTS, SDKS, STARTERS};
 
 const README: &str = r#"# Notes
@@ -18,6 +19,7 @@ const README: &str = r#"# Notes
     curl -s localhost:3000/v1/notes --json '{"title": "Buy  more tea"}'
 
 `resources/` declares the API, `hooks/` has its rules, and `sdk/` is a copy of the SDK that they use.
+`schemas/` lets an editor complete the keys of the YAML files.
 While `tenter dev` runs, the API's reference is at `/docs`, and the inspector is at `/_tenter`.
 "#;
 
@@ -60,6 +62,23 @@ fn add_accounts(files: &mut Tree, language: Language) {
     files.extend(added);
 }
 
+/// Adds the schemas of the YAML files, and leads an editor from each file to its own.
+fn add_schemas(files: &mut Tree) {
+    for (path, bytes) in files.iter_mut() {
+        let is_yaml = path.extension().is_some_and(|extension| extension == "yaml");
+        let file = match path {
+            _ if path == Path::new("tenter.yaml") => editor::File::Config,
+            _ if is_yaml && path.starts_with("resources") => editor::File::Resource,
+            _ => continue,
+        };
+        bytes.splice(..0, file.link().into_bytes());
+    }
+
+    for file in [editor::File::Resource, editor::File::Config] {
+        files.insert(file.schema_path().into(), format!("{:#}\n", file.schema()).into());
+    }
+}
+
 /// Gives the files that were already there, and were left as they are.
 pub fn write(folder: &Path, language: Language, extras: &[Extra]) -> Result<Vec<PathBuf>> {
     let sdk_in_checkout = format!("../../../guest-sdk/{}", language.sdk().name());
@@ -69,6 +88,7 @@ pub fn write(folder: &Path, language: Language, extras: &[Extra]) -> Result<Vec<
     if extras.contains(&Extra::Accounts) {
         add_accounts(&mut files, language);
     }
+    add_schemas(&mut files);
 
     let count = files.len();
     let mut kept = Vec::new();

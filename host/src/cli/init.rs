@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use crate::author::{Language, starter};
 
@@ -19,16 +19,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let has_settings =
+        ["tenter.yaml", "tenter.yml"].iter().any(|name| args.dir.join(name).exists());
+    ensure!(
+        args.with.is_empty() || !has_settings,
+        "{} already has an app, and `--with` adds only to a new one. Run this in an empty folder, \
+         and copy resources/users.yaml, its hooks and their entry in tenter.yaml from there",
+        args.dir.display()
+    );
+
     for kept in starter::write(&args.dir, args.lang, &args.with)? {
         super::show(format_args!("kept {}, which was already there", kept.display()));
-    }
-    if args.dir.join("resources/users.yaml").exists()
-        && std::fs::read_to_string(args.dir.join("tenter.yaml"))
-            .is_ok_and(|config| !args.with.is_empty() && !config.contains("accounts.wasm"))
-    {
-        super::show(
-            "tenter.yaml lacks the module plugins/accounts.wasm: copy its entry from a new app's",
-        );
     }
 
     let first = if args.lang == Language::Rust {

@@ -16,6 +16,7 @@ mod project;
 mod pull;
 mod replay;
 mod routes;
+mod schema;
 mod secret;
 mod serve;
 mod signals;
@@ -75,6 +76,9 @@ enum Command {
     /// Print the app's records and declared errors as types for hooks
     #[command(after_help = examples!("types --out hooks/src/types.rs", "types --lang typescript"))]
     Types(types::Args),
+    /// Print a JSON Schema of resource files or of tenter.yaml, for an editor
+    #[command(after_help = examples!("schema resource > schemas/resource.json", "schema config > schemas/config.json"))]
+    Schema(schema::Args),
     /// Run one hook with no server
     #[command(after_help = examples!("call plugins/hooks.wasm#prepare --context context.json"))]
     Call(call::Args),
@@ -118,6 +122,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Routes(args) => routes::run(args),
         Command::Openapi(args) => openapi::run(args),
         Command::Types(args) => types::run(args),
+        Command::Schema(args) => schema::run(args),
         Command::Call(args) => call::run(args).await,
         Command::Replay(args) => replay::run(args).await,
         Command::Migrate(args) => migrate::run(args).await,

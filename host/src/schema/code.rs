@@ -33,12 +33,12 @@ macro_rules! codes {
     };
 }
 
-const PLAIN: &str = notes!();
+pub const PLAIN: &str = notes!();
 const ENUM: &str = notes!("  status: { type: enum, values: [draft, done], default: draft }");
-const EMAIL: &str = notes!("  email: { type: string, format: email, max: 200 }");
+pub const EMAIL: &str = notes!("  email: { type: string, format: email, max: 200 }");
 const TAGS: &str = notes!("  tags: { type: array, items: string }");
 const LIST: &str = notes!("endpoints:", "  list: { auth: public }");
-const HOOKS: &str = notes!(
+pub const HOOKS: &str = notes!(
     "endpoints:",
     "  create:",
     "    auth: public",
@@ -47,7 +47,7 @@ const HOOKS: &str = notes!(
 
 const REF: &str = notes!("  author_id: { type: uuid, ref: users.id }");
 const REFS: &str = notes!("  readers: { type: array, items: { type: uuid, ref: users.id } }");
-const TENANT: &str = notes!("  org_id: { type: uuid, required: true }", "tenant_key: org_id");
+pub const TENANT: &str = notes!("  org_id: { type: uuid, required: true }", "tenant_key: org_id");
 const QUEUES: &str = notes!(
     "endpoints:",
     "  create:",
@@ -64,7 +64,7 @@ const UPLOAD: &str = notes!(
     "    input: [photo]",
     "    upload: { field: photo, storage: local, max_size: 5mb, types: [image/*] }"
 );
-const RELATIONS: &str = notes!(
+pub const RELATIONS: &str = notes!(
     "  author_id: { type: uuid, ref: users.id }",
     "relations:",
     "  author: { resource: users, type: belongs_to, key: author_id }",
@@ -74,13 +74,13 @@ const MANY_TO_MANY: &str = notes!(
     "relations:",
     "  tags: { resource: tags, type: many_to_many, through: note_tags, key: note_id, foreign_key: tag_id }"
 );
-const INDEX: &str =
+pub const INDEX: &str =
     notes!("  title: { type: string }", "indexes:", "  - { fields: [title], order: desc }");
 const HANDLER: &str = notes!(
     "endpoints:",
     "  publish: { method: POST, path: /notes/:id/publish, auth: [editor], handler: publish }"
 );
-const GRANTS: &str = "modules:\n  plugins/notes.wasm: { read: [notes], queries: [total] }\n\
+pub const GRANTS: &str = "modules:\n  plugins/notes.wasm: { read: [notes], queries: [total] }\n\
                       queries:\n  total: SELECT count(*) AS total FROM notes\n";
 
 codes! {

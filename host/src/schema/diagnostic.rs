@@ -6,6 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::Code;
+use super::example::example;
 
 /// How much of a line a diagnostic shows, and how much of that may come before the fault.
 const SHOWN_CHARS: usize = 160;
@@ -62,7 +63,7 @@ impl Diagnostic {
             "code": self.code.id(),
             "error": self.message,
             "fix": self.code.fix(),
-            "example": self.code.example(),
+            "example": example(self.code, &self.at),
             "file": self.at.source.name,
             "line": self.at.line,
             "column": self.at.column,
@@ -84,7 +85,7 @@ impl fmt::Display for Diagnostic {
         }
         writeln!(f, "  fix: {}", self.code.fix())?;
         writeln!(f, "  example:")?;
-        self.code.example().lines().try_for_each(|line| writeln!(f, "    {line}"))
+        example(self.code, &self.at).lines().try_for_each(|line| writeln!(f, "    {line}"))
     }
 }
 

@@ -7,6 +7,7 @@ use std::str::FromStr;
 
 use serde_json::{Number, Value};
 
+use super::keys::Section;
 use super::text::suggestion;
 use super::{At, Code, Report};
 
@@ -116,13 +117,13 @@ impl Node {
         }
     }
 
-    /// Reads a map whose keys are all among `known`, a list of words.
-    pub fn keys<'a>(&'a self, known: &str, report: &'a Report) -> Keys<'a> {
+    /// Reads a map whose keys are all among those of `known`.
+    pub fn keys<'a>(&'a self, known: &Section, report: &'a Report) -> Keys<'a> {
         let entries = self.entries(report);
         for (key, _) in entries {
             let name = key.name();
-            if !known.split_whitespace().any(|word| word == name) {
-                let hint = suggestion(name, known.split_whitespace());
+            if !known.names().any(|word| word == name) {
+                let hint = suggestion(name, known.names());
                 report.error(Code::UnknownKey, &key.at, format!("unknown key `{name}`{hint}"));
             }
         }
@@ -199,7 +200,7 @@ impl<'a> Keys<'a> {
     }
 
     /// The map under `name`, with no entries if it is absent.
-    pub fn section(&self, name: &str, known: &str) -> Keys<'a> {
+    pub fn section(&self, name: &str, known: &Section) -> Keys<'a> {
         self.get(name).map_or(Keys { entries: &[], ..*self }, |node| node.keys(known, self.report))
     }
 

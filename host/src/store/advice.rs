@@ -15,13 +15,15 @@ impl Table {
         else {
             return;
         };
+        // The tenant's key has an index from the start.
         let filters = || {
             selection.conditions.iter().filter_map(|condition| match condition {
                 Condition::Field(filter)
-                    if matches!(
-                        filter.op,
-                        Op::Eq | Op::In | Op::Gt | Op::Gte | Op::Lt | Op::Lte
-                    ) =>
+                    if Some(&filter.field) != self.resource.tenant_key.as_ref()
+                        && matches!(
+                            filter.op,
+                            Op::Eq | Op::In | Op::Gt | Op::Gte | Op::Lt | Op::Lte
+                        ) =>
                 {
                     Some(filter)
                 }

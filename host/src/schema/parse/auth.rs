@@ -1,10 +1,8 @@
 //! Who may call.
 
+use crate::schema::keys::config::{AUTH, CORS};
 use crate::schema::node::{Keys, Node};
 use crate::schema::{Auth, Code, Cors, Report, TokenRules};
-
-const TOKEN_KEYS: &str =
-    "jwks_url issuer audience audience_claim role_claim tenant_claim schemes cookie leeway_secs";
 
 pub fn parse_auth(node: &Node, report: &Report) -> Auth {
     let words: Vec<_> = node.one_or_many().iter().filter_map(|node| node.text(report)).collect();
@@ -28,7 +26,7 @@ pub fn parse_auth(node: &Node, report: &Report) -> Auth {
 
 /// The `auth` section of `tenter.yaml`.
 pub fn parse_token_rules(config: &Keys) -> TokenRules {
-    let keys = config.section("auth", TOKEN_KEYS);
+    let keys = config.section("auth", &AUTH);
     let usual = TokenRules::default();
     let name_or = |key, usual: String| keys.text(key).map_or(usual, String::from);
     let schemes: Vec<_> =
@@ -85,7 +83,7 @@ fn parse_jwks_url(node: &Node, report: &Report) -> Option<String> {
 }
 
 pub fn parse_cors(config: &Keys) -> Cors {
-    let keys = config.section("cors", "origins credentials");
+    let keys = config.section("cors", &CORS);
     let origin = |node: &Node| match node.name() {
         "*" => Some("*".into()),
         text => app_origin(text).or_else(|| super::config::parse_origin(node, keys.report)),

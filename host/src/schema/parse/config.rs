@@ -10,17 +10,16 @@ use super::errors::{parse_declared, parse_style};
 use super::hook::module_path;
 use super::module::parse_module;
 use super::queueing::{parse_job, parse_rate_limit, parse_subscribers};
+use crate::schema::keys::config::{CONFIG, DOCS, ERRORS, EVENTS, LIMITS, QUERY, STORAGE};
 use crate::schema::node::{Keys, Node};
 use crate::schema::{At, Code, Config, Env, Limits, QueryText, Report, Storage, json, yaml};
-
-const KEYS: &str = "api modules queries errors docs jobs events auth rate_limit trusted_proxies cors storage limits unknown_fields";
 
 /// Reads the file, with its `${NAME}`s filled in from `env`.
 pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Config {
     let mut config = Config::default();
     let Some(mut root) = yaml::parse(file, bytes, report) else { return config };
     env.fill(&mut root, &mut config.secrets.values, report);
-    let keys = root.keys(KEYS, report);
+    let keys = root.keys(&CONFIG, report);
     parse_queue(&keys, &mut config);
     config.rate_limit = parse_rate_limit(&keys);
     config.trusted_proxies = keys
@@ -30,8 +29,7 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
         .collect();
     config.storage = parse_storage(&keys);
 
-    let errors = keys
-        .section("errors", "format validation_status type_base expose_internal bodies declared");
+    let errors = keys.section("errors", &ERRORS);
     config.style = parse_style(&errors);
     config.styled_errors = errors
         .entries("bodies")
@@ -60,7 +58,7 @@ fn parse_network(node: &Node, report: &Report) -> Option<IpNet> {
 }
 
 fn parse_storage(keys: &Keys) -> BTreeMap<Storage, Vec<(String, String, At)>> {
-    let storage = keys.section("storage", "local s3 gcs azure");
+    let storage = keys.section("storage", &STORAGE);
     let option = |(key, value): &(Node, Node)| {
         Some((key.name().to_owned(), value.text(keys.report)?.to_owned(), key.at.clone()))
     };
@@ -71,7 +69,7 @@ fn parse_storage(keys: &Keys) -> BTreeMap<Storage, Vec<(String, String, At)>> {
 }
 
 fn parse_docs(keys: &Keys, config: &mut Config) {
-    let docs = keys.section("docs", "auth title");
+    let docs = keys.section("docs", &DOCS);
     config.title = docs.text("title").map(String::from);
 
     let Some(node) = docs.get("auth") else { return };
@@ -83,10 +81,7 @@ fn parse_docs(keys: &Keys, config: &mut Config) {
 }
 
 fn parse_limits(keys: &Keys) -> Limits {
-    let limits = keys.section(
-        "limits",
-        "body_bytes body_depth bulk_items in_flight buffers_mb job_workers finished_jobs_secs streams changes_secs",
-    );
+    let limits = keys.section("limits", &LIMITS);
 
     let usual = Limits::default();
     let unknown_fields = [("reject", false), ("ignore", true)];
@@ -127,9 +122,7 @@ fn parse_queue(keys: &Keys, config: &mut Config) {
         .map(|(name, node)| (name.name().into(), parse_job(name, node, report)))
         .collect();
     let listed = match keys.get("events") {
-        Some(events) if events.is_map() => {
-            keys.section("events", "subscribers").list("subscribers")
-        }
+        Some(events) if events.is_map() => keys.section("events", &EVENTS).list("subscribers"),
         _ => keys.list("events"),
     };
 
@@ -151,7 +144,7 @@ fn parse_query(node: &Node, report: &Report) -> QueryText {
         let both = text(node);
         return QueryText { at: node.at.clone(), sqlite: both.clone(), postgres: both };
     }
-    let keys = node.keys("sqlite postgres", report);
+    let keys = node.keys(&QUERY, report);
     QueryText {
         at: node.at.clone(),
         sqlite: keys.get("sqlite").and_then(text),

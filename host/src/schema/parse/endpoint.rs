@@ -7,16 +7,13 @@ use super::paths::add_params;
 use super::queueing::{parse_events, parse_jobs, parse_rate_limit, parse_subscribers};
 use super::shape::add_shape;
 use super::upload::parse_upload;
+use crate::schema::keys::resource::{CACHE, CONTROLLER, ENDPOINT};
 use crate::schema::node::{Keys, Node};
 use crate::schema::text::suggestion;
 use crate::schema::{
     Action, Auth, Code, Endpoint, Field, HookRef, Kind, Method, PathRules, Report, Resource,
     Upload, Wrap,
 };
-
-const KEYS: &str = "method path auth input filters search sort pagination controller handler errors events jobs \
-                    subscribers soft_delete rate_limit upload cache action params wrap status accepts produces query \
-                    output default_sort default_limit";
 
 /// Each built-in endpoint, with its action, its method, and what its path adds to the resource's.
 const BUILT_IN: &[(&str, Action, Method, &str)] = &[
@@ -38,7 +35,7 @@ pub fn parse_endpoint(
     version: u32,
     report: &Report,
 ) -> Endpoint {
-    let keys = node.keys(KEYS, report);
+    let keys = node.keys(&ENDPOINT, report);
     let built_in = built_in(name, &keys);
     let (action, method, suffix) = match built_in {
         Some(&(_, action, method, suffix)) => (action, method, suffix),
@@ -52,7 +49,7 @@ pub fn parse_endpoint(
         |path| path.replace("/{", "/:").replace('}', ""),
     );
 
-    let controller = keys.section("controller", "before after");
+    let controller = keys.section("controller", &CONTROLLER);
     let chain = |name, if_empty| {
         parse_chain(&controller, Slot { resource: &resource.name, name, if_empty })
     };
@@ -274,7 +271,7 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
         );
     }
 
-    keys.section("cache", "ttl invalidate_on");
+    keys.section("cache", &CACHE);
     keys.idle("cache", "reads are always served fresh");
     if endpoint.action != Action::List {
         keys.idle(

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::field::parse_detail;
 use crate::error::{Declared, Format, Kind, Style, object};
 use crate::schema::declared::DeclaredError;
+use crate::schema::keys::resource::DECLARED_ERROR;
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::{Code, Errors, Field, Report, Row, json};
 
@@ -25,7 +26,7 @@ pub fn parse_declared(keys: &Keys, key: &str) -> Errors {
 
 fn parse_one(name: &Node, node: &Node, report: &Report) -> Option<DeclaredError> {
     let code = name.name();
-    let keys = node.keys("status message details", report);
+    let keys = node.keys(&DECLARED_ERROR, report);
     check_code(name, report);
 
     let details = parse_details(&keys);

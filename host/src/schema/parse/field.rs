@@ -4,30 +4,28 @@ use serde_json::{Number, Value, json};
 
 use crate::error::FieldError;
 use crate::schema::field::{Format, Reference, Rules};
+use crate::schema::keys::Section;
+use crate::schema::keys::resource::{DETAIL, FIELD, ITEMS, MEMBER, VALUE};
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::value::compare;
 use crate::schema::{Code, Field, Kind, OnDelete, Report, decimal};
 
-const RULE_KEYS: &str = "type min max scale format values items ref";
-const FIELD_KEYS: &str = "primary generated required unique nullable default search sensitive transient renamed_from column \
-                          ignore_case ignore_deleted on_delete";
-const MEMBER_KEYS: &str = "required nullable default fields";
 const FORMATS: [(&str, Format); 3] =
     [("email", Format::Email), ("url", Format::Url), ("uuid", Format::Uuid)];
 
 pub fn parse_field(name: &Node, node: &Node, report: &Report) -> Field {
-    parse(name, node, FIELD_KEYS, report)
+    parse(name, node, &FIELD, Place::Row, report)
 }
 
 /// A member of a declared error's `details`, which is never stored.
 pub fn parse_detail(name: &Node, node: &Node, report: &Report) -> Field {
-    parse(name, node, "required nullable default", report)
+    parse(name, node, &DETAIL, Place::Row, report)
 }
 
 /// A map of field rules, as an endpoint's `input`, `query` or `output` is.
 pub fn parse_object(node: &Node, report: &Report) -> Rules {
     let member = |(name, node): &(Node, Node)| {
-        let field = parse(name, node, MEMBER_KEYS, report);
+        let field = parse(name, node, &MEMBER, Place::Message, report);
         if field.kind() == Kind::File || field.reference().is_some() {
             let message =
                 format!("`{}` is not stored, so it cannot be a file or a `ref`", field.name);
@@ -40,7 +38,7 @@ pub fn parse_object(node: &Node, report: &Report) -> Rules {
 
 /// The rules of one value that is not stored.
 pub fn parse_value(node: &Node, report: &Report) -> Option<Rules> {
-    parse_rules(&node.keys(&format!("{RULE_KEYS} fields"), report), Subject::Field, Place::Message)
+    parse_rules(&node.keys(&VALUE, report), Subject::Field, Place::Message)
 }
 
 /// Only what is not stored may be an `object`.
@@ -50,14 +48,14 @@ enum Place {
     Message,
 }
 
-fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
+fn parse(name: &Node, node: &Node, known: &Section, place: Place, report: &Report) -> Field {
     super::check_name(name, report);
     let mut field = Field::plain(name.name(), Kind::String, &name.at);
     if !node.is_map() {
         return node.expected("a map such as `{ type: string }`", report).unwrap_or(field);
     }
 
-    let keys = node.keys(&format!("{RULE_KEYS} {known}"), report);
+    let keys = node.keys(known, report);
     if let Some(column) = super::stored_name(&keys, "column") {
         field.column = column.into();
     }
@@ -75,7 +73,6 @@ fn parse(name: &Node, node: &Node, known: &str, report: &Report) -> Field {
     let filled =
         field.primary || field.required || field.generated || keys.get("default").is_some();
     field.nullable = keys.flag("nullable") || !filled;
-    let place = if known == MEMBER_KEYS { Place::Message } else { Place::Row };
     if let Some(rules) = parse_rules(&keys, Subject::Field, place) {
         field.rules = rules;
         field.default = keys.get("default").and_then(|node| parse_default(&field, node, report));
@@ -290,12 +287,8 @@ fn parse_kind(node: &Node, subject: Subject, report: &Report) -> Option<Kind> {
 
 fn parse_items(node: &Node, place: Place, report: &Report) -> Option<Rules> {
     if node.is_map() {
-        let more = if place == Place::Message { "fields" } else { "" };
-        return parse_rules(
-            &node.keys(&format!("{RULE_KEYS} {more}"), report),
-            Subject::Items,
-            place,
-        );
+        let known = if place == Place::Message { &VALUE } else { &ITEMS };
+        return parse_rules(&node.keys(known, report), Subject::Items, place);
     }
     match parse_kind(node, Subject::Items, report)? {
         Kind::Enum => report.refuse(Code::ItemsWithoutValues, &node.at, "an enum has no `values`"),

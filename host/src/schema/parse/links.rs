@@ -1,6 +1,7 @@
 //! A resource's `relations` and `indexes`.
 
 use super::named_field;
+use crate::schema::keys::resource::{INDEX, RELATION};
 use crate::schema::node::{Keys, Node};
 use crate::schema::relation::RelationKey;
 use crate::schema::{Code, Field, Index, Kind, Link, Relation, Report, Resource};
@@ -26,7 +27,7 @@ pub fn parse_relation(
     resource: &Resource,
     report: &Report,
 ) -> Option<Relation> {
-    let keys = node.keys("resource type key foreign_key through", report);
+    let keys = node.keys(&RELATION, report);
     if resource.fields.contains_key(name.name()) {
         report.error(
             Code::InvalidName,
@@ -123,7 +124,7 @@ fn index_of_field(resource: &Resource, field: &Field) -> Option<Index> {
 }
 
 fn parse_index(node: &Node, resource: &Resource, report: &Report) -> Index {
-    let keys = node.keys("fields unique order ignore_case ignore_deleted", report);
+    let keys = node.keys(&INDEX, report);
     if keys.list("fields").is_empty() {
         report.error(Code::IndexWithoutFields, &node.at, "an index has no fields");
     }

@@ -5,13 +5,11 @@ use std::time::Duration;
 
 use super::hook::module_path;
 use crate::schema::config::TokenGrant;
+use crate::schema::keys::config::{BUILD, MODULE};
 use crate::schema::node::{Keys, Node};
 use crate::schema::{
     Build, BuildCommand, Code, Isolation, ModuleSettings, Report, Script, TokenRules,
 };
-
-const KEYS: &str = "read write queries jobs http headers sensitive config build source isolation tokens tokens_any_tenant \
-                    timeout_ms job_timeout_ms memory_mb http_response_mb log_kb context_mb file_mb instances max_calls";
 
 const KB: usize = 1 << 10;
 const MB: usize = 1 << 20;
@@ -42,7 +40,7 @@ fn parse_source(node: &Node, report: &Report) -> Option<PathBuf> {
 }
 
 fn parse_command(node: &Node, report: &Report) -> Option<BuildCommand> {
-    let keys = node.keys("command watch", report);
+    let keys = node.keys(&BUILD, report);
     Some(BuildCommand {
         command: keys.need("command")?.text(report)?.into(),
         watch: keys.texts("watch").into_iter().map(Into::into).collect(),
@@ -67,7 +65,7 @@ fn parse_token_grant(keys: &Keys, rules: &TokenRules) -> Option<TokenGrant> {
 }
 
 pub fn parse_module(node: &Node, rules: &TokenRules, report: &Report) -> ModuleSettings {
-    let keys = node.keys(KEYS, report);
+    let keys = node.keys(&MODULE, report);
     let usual = ModuleSettings::default();
 
     let grant = |key| {

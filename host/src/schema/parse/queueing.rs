@@ -5,6 +5,8 @@ use chrono_tz::Tz;
 use super::hook::{Slot, parse_hook};
 use crate::schema::config::JobSettings;
 use crate::schema::endpoint::{RateLimit, Subscriber};
+use crate::schema::keys::config::JOB;
+use crate::schema::keys::resource::{RATE_LIMIT, SUBSCRIBER};
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::text::suggestion;
 use crate::schema::{Code, HookRef, Report, Schedule};
@@ -29,7 +31,7 @@ pub fn parse_events(keys: &Keys) -> Vec<String> {
 
 /// One entry under `jobs` in `tenter.yaml`.
 pub fn parse_job(name: &Node, node: &Node, report: &Report) -> JobSettings {
-    let keys = node.keys("handler retries schedule timezone every all_tenants", report);
+    let keys = node.keys(&JOB, report);
     let slot = Slot { resource: "", name: name.name(), if_empty: Code::EmptyJobName };
     let mut handler = keys.get("handler").and_then(|node| parse_hook(node, slot, report));
     let retries = keys.get("retries").and_then(|node| parse_retries(node, report));
@@ -102,7 +104,7 @@ pub fn parse_subscribers(nodes: &[Node], resource: &str, report: &Report) -> Vec
 }
 
 fn parse_subscriber(node: &Node, resource: &str, report: &Report) -> Option<Subscriber> {
-    let keys = node.keys("event handler", report);
+    let keys = node.keys(&SUBSCRIBER, report);
     let named = |key, code| {
         let at = keys.get(key).map_or(keys.at, |node| &node.at);
         keys.get(key)
@@ -127,7 +129,7 @@ fn parse_subscriber(node: &Node, resource: &str, report: &Report) -> Option<Subs
 }
 
 pub fn parse_rate_limit(keys: &Keys) -> Option<RateLimit> {
-    let keys = keys.get("rate_limit")?.keys("max_requests window_secs", keys.report);
+    let keys = keys.get("rate_limit")?.keys(&RATE_LIMIT, keys.report);
     let count = |key| keys.need(key)?.within(1..=1_000_000_000, keys.report);
 
     // Both are read before either can fail, so that both faults are reported.

@@ -9,11 +9,9 @@ use super::field::parse_field;
 use super::links::{add_indexes, parse_relation};
 use super::paths::bind_fields;
 use super::shape::parse_wrap;
+use crate::schema::keys::resource::RESOURCE;
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::{Action, Code, Endpoint, Field, Kind, Report, Resource, yaml};
-
-const KEYS: &str =
-    "resource table version db tenant_key schema endpoints relations indexes errors wrap";
 
 /// PostgreSQL allows 1,600 columns, and a statement binds a value for each.
 const MAX_FIELDS: usize = 1000;
@@ -29,7 +27,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         );
     }
 
-    let keys = root.keys(KEYS, report);
+    let keys = root.keys(&RESOURCE, report);
     keys.choice("db", &[("default", ())]);
     let name = keys.text("resource").unwrap_or_default();
     let at = keys

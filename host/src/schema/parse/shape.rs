@@ -2,11 +2,13 @@
 
 use super::field::{parse_object, parse_value};
 use crate::schema::api::Wrapper;
+use crate::schema::keys::config::API;
+use crate::schema::keys::resource::WRAP;
 use crate::schema::node::{Keys, Node, Shape};
 use crate::schema::{Action, Api, Code, Endpoint, Kind, Output, Report, Resource, Rules, Wrap};
 
 pub fn parse_api(keys: &Keys) -> Api {
-    let api = keys.section("api", "prefix wrap");
+    let api = keys.section("api", &API);
     Api {
         prefix: api.get("prefix").and_then(|node| parse_prefix(node, keys.report)),
         wrap: parse_wrap(&api),
@@ -45,7 +47,7 @@ pub fn parse_wrap(keys: &Keys) -> Wrap {
         Some(_) => {}
     }
 
-    let members = keys.section("wrap", "input one many total");
+    let members = keys.section("wrap", &WRAP);
     let wrapper = |key| match members.text(key) {
         None => Wrapper::Unsaid,
         Some("none" | "") => Wrapper::None,

@@ -2,6 +2,7 @@
 
 use super::named_field;
 use crate::schema::endpoint::{Storage, Upload};
+use crate::schema::keys::resource::UPLOAD;
 use crate::schema::node::Node;
 use crate::schema::{Action, Code, Endpoint, Kind, Method, Report, Resource};
 
@@ -13,7 +14,7 @@ pub fn parse_upload(
     resource: &Resource,
     report: &Report,
 ) -> Option<Upload> {
-    let keys = node.keys("field storage max_size types", report);
+    let keys = node.keys(&UPLOAD, report);
     check_takes_upload(node, endpoint, report);
 
     let storage =

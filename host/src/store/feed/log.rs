@@ -31,6 +31,10 @@ const NUMBER: &str = "
                    WHERE EXISTS (SELECT FROM ranked) RETURNING head)
     UPDATE _tenter_changes AS c SET position = head - from_end FROM ranked, moved WHERE c.id = ranked.id";
 
+/// SQLite gives a null the next position, but would start again at 1 in a log that has been pruned bare.
+const FIRST_POSITION: &str =
+    "(SELECT pruned + 1 FROM _tenter_feed WHERE NOT EXISTS (SELECT 1 FROM _tenter_changes))";
+
 /// The changes of a session that are not yet in the log.
 #[derive(Default)]
 pub struct Unlogged {
@@ -62,13 +66,15 @@ impl Unlogged {
 
     pub fn into_statement(self, dialect: Dialect) -> Statement<'static> {
         let mut binder = Binder::new(dialect);
-        let row = |change: &[Value; 3]| {
+        let row = |(n, change): (usize, &[Value; 3])| {
+            let position = if n == 0 { dialect.pick(FIRST_POSITION, "NULL") } else { "NULL" };
             let texts = change.iter().map(|text| binder.bind(crate::schema::Kind::String, text));
-            format!("({}, {})", commas(texts), dialect.now())
+            format!("({position}, {}, {})", commas(texts), dialect.now())
         };
-        let rows = commas(self.changes.iter().map(row));
-        let sql =
-            format!("INSERT INTO _tenter_changes (resource, old_row, new_row, at) VALUES {rows}");
+        let rows = commas(self.changes.iter().enumerate().map(row));
+        let sql = format!(
+            "INSERT INTO _tenter_changes (position, resource, old_row, new_row, at) VALUES {rows}"
+        );
         binder.finish(sql, &[]).by_key()
     }
 }

@@ -27,8 +27,9 @@ pub fn later_tables(dialect: Dialect) -> [(&'static str, String); 4] {
         CREATE TABLE _tenter_schedules (
             name text NOT NULL, rule text NOT NULL, due bigint NOT NULL, job text, PRIMARY KEY (name, rule))";
 
+    // AUTOINCREMENT would add SQLite's table of counters, which cannot be dropped, to a user's database.
     let place = dialect.pick(
-        "position INTEGER PRIMARY KEY AUTOINCREMENT",
+        "position INTEGER PRIMARY KEY",
         "id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, position bigint UNIQUE",
     );
     let changes = format!(

@@ -25,6 +25,10 @@ use super::statement::{Overflow, Param, Statement, collect, is_too_large};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
+const SLOW_INSERT: &str = "
+    SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND state = 'active'
+    AND query LIKE 'INSERT%' AND query_start < now() - interval '5 seconds' LIMIT 1";
+
 #[derive(Clone)]
 pub struct Postgres {
     pool: Arc<Pool>,
@@ -82,11 +86,32 @@ impl Postgres {
             return transaction.commit().await.map(|()| rows);
         }
 
-        let rows = transaction::committing(fetch(&mut lease, statement)).await;
+        let insert = async {
+            tokio::select! {
+                biased;
+                rows = fetch(&mut lease, statement) => rows,
+                error = self.notice_lost_insert() => Err(error.into()),
+            }
+        };
+        let rows = transaction::committing(insert).await;
         if matches!(&rows, Ok(_) | Err(Failure::Violation(_))) {
             lease.release();
         }
         rows
+    }
+
+    /// Silence after a lone insert is a slow commit, which is worth waiting for, or a lost connection.
+    /// This asks the server which, and returns only if it is not at work on such an insert.
+    async fn notice_lost_insert(&self) -> Error {
+        loop {
+            tokio::time::sleep(WAIT_LIMIT + Duration::from_secs(1)).await;
+            let slow = Box::pin(self.execute(Statement::fixed(SLOW_INSERT))).await;
+            if slow.is_ok_and(|rows| rows.is_empty()) {
+                return Error::unavailable(
+                    "the connection to PostgreSQL was lost during an insert, which may have taken effect",
+                );
+            }
+        }
     }
 
     /// Begins a request's transaction.
