@@ -37,7 +37,7 @@ mod once {
         let app = App::on(false);
         app.stdout(&["init", "."]);
         let mut list = std::process::Command::new("git");
-        let patterns = ["guests/*/resources/*.yaml", "guests/*/tenter.yaml", "docs/*.md"];
+        let patterns = ["guests/*/resources/*.yaml", "guests/*/tenter.yaml", ":(glob)docs/*.md"];
         list.current_dir(checkout("")).arg("ls-files").args(patterns);
 
         let mut texts = Vec::new();

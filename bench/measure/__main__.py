@@ -5,6 +5,7 @@ import sys
 from . import (
     busy,
     calls,
+    ceilings,
     conduit,
     contention,
     growth,
@@ -24,6 +25,7 @@ MODULES = (
     calls,
     http,
     busy,
+    ceilings,
     scale,
     growth,
     postgres,

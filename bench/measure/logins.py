@@ -16,8 +16,8 @@ KIM = {"email": "kim@example.com", "password": "correct horse"}
 def accounts(app: Path) -> Path:
     """The Rust starter with accounts, less the rate limits that would turn the flood away, and a plain resource."""
     output(BENCH / "tenter", "init", app, "--lang", "rust", "--with", "accounts")
-    users = app / "resources/users.yaml"
-    users.write_text(re.sub(r" *rate_limit:.*\n", "", users.read_text()))
+    for file in (app / "resources/users.yaml", app / "tenter.yaml"):
+        file.write_text(re.sub(r" *rate_limit:.*\n", "", file.read_text()))
     (app / "resources/people.yaml").write_text("""
 resource: people
 version: 1

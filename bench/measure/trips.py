@@ -70,13 +70,14 @@ def run() -> None:
         with tenter(people(app, "tenter"), url) as server:
             person = {"email": "Kim@Example.com", "name": "Kim"}
             row = f"/v1/people/{server.ask('/v1/people', person)['data']['id']}"
-            for work, path, body in [("create", "/v1/people", person), ("get", row, None)]:
+            counts = []
+for work, path, body in [("create", "/v1/people", person), ("get", row, None)]:
                 time.sleep(0.05)
                 before = relay.trips
                 for _ in range(COUNTED_REQUESTS):
                     server.ask(path, body)
                 trips = (relay.trips - before) / COUNTED_REQUESTS
-                report(f"Round trips of a {work}, against one statement", [trips], [1], "trips")
+                counts.append(f"{trips:.3g} for a {work}")
 
             rates: dict[str, Callable[[], float]] = {
                 "create": lambda: server.load("/v1/people", create=True, connections=1, seconds=1)["rate"],
@@ -87,3 +88,4 @@ def run() -> None:
 
         for work in ("create", "get"):
             report(f"What 1 ms of delay adds to a {work}, against one statement", added[work], added["statement"], "ms")
+        print(f"\nRound trips counted: {', and '.join(counts)}.")

@@ -25,6 +25,7 @@ pub fn build(definition: &Definition, modules: &Modules, report: &Report) -> Rou
         cascades: if endpoint.action == Action::Delete { cascades.clone() } else { HashMap::new() },
         readers: Arc::default(),
         rules: None,
+        contention: Arc::default(),
     });
     let plain: Vec<_> = plain.collect();
 

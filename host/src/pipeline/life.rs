@@ -46,17 +46,30 @@ async fn try_until_settled(
     claim: Claim,
 ) -> Result<Reply> {
     let mut session = Session::new(database, intake.facts.user.clone(), workload);
+    let contention = &intake.route.contention;
+    if contention.take_run_alone() {
+        session.run_alone();
+    }
+
     let mut checkpoint = None;
     loop {
+        let was_alone = session.runs_alone();
         let mut attempt = Attempt::start(intake, modules, session).await?;
         attempt.checkpoint = checkpoint;
 
         let error = match handle_items(&mut attempt, intake, claim).await {
-            Ok(reply) => return Ok(reply),
+            Ok(reply) if was_alone => return Ok(reply),
+            Ok(reply) => {
+                contention.note_success();
+                return Ok(reply);
+            }
             Err(error) => error,
         };
         checkpoint = attempt.checkpoint.take();
         session = attempt.into_session().retry(&error).ok_or(error)?;
+        if session.runs_alone() && !was_alone {
+            contention.note_second_loss();
+        }
     }
 }
 

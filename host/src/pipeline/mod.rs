@@ -2,6 +2,7 @@
 //!
 //! Read `life.rs` first. Every action of every resource goes through it.
 
+mod contention;
 mod etag;
 mod events;
 mod idempotency;

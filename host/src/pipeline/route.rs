@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::contention::Contention;
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Hook, Module};
 use crate::schema::{Action, Dispatch, Endpoint, Join, Limits, Resource, RowAccess, User};
@@ -25,6 +26,7 @@ pub struct Route {
     pub readers: Arc<HashMap<String, Reader>>,
     /// Of a watch: a digest of all that decides what it shows.
     pub rules: Option<blake3::Hash>,
+    pub contention: Arc<Contention>,
 }
 
 /// The routes whose rules apply when a relation or a path leads to a resource.

@@ -120,6 +120,15 @@ impl Session {
         Self { tenancy: Tenancy::All, ..self }
     }
 
+    /// Passes over the attempts that it would make beside other writers.
+    pub fn run_alone(&mut self) {
+        self.attempt.number = transaction::SHARED_ATTEMPTS;
+    }
+
+    pub fn runs_alone(&self) -> bool {
+        self.attempt.number >= transaction::SHARED_ATTEMPTS
+    }
+
     /// Rolls back, and gives the session for another attempt, if `error` came of a race and the request
     /// can safely be run again.
     pub fn retry(self, error: &Error) -> Option<Self> {
@@ -227,9 +236,7 @@ impl Session {
 
     /// Whether its transaction is still sound, and its request could be run again and might then fare better.
     pub(super) fn can_retry(&self) -> bool {
-        self.is_open()
-            && !self.attempt.has_side_effects
-            && self.attempt.number < transaction::SHARED_ATTEMPTS
+        self.is_open() && !self.attempt.has_side_effects && !self.runs_alone()
     }
 
     /// Puts the reads that lead up to a write in its transaction.
