@@ -71,7 +71,7 @@ def run() -> None:
             person = {"email": "Kim@Example.com", "name": "Kim"}
             row = f"/v1/people/{server.ask('/v1/people', person)['data']['id']}"
             counts = []
-for work, path, body in [("create", "/v1/people", person), ("get", row, None)]:
+            for work, path, body in [("create", "/v1/people", person), ("get", row, None)]:
                 time.sleep(0.05)
                 before = relay.trips
                 for _ in range(COUNTED_REQUESTS):

@@ -96,11 +96,12 @@ endpoints:
   watch: { auth: public }
   find: { auth: public, action: get, path: '/p/{slug}', output: { slug: { type: string } } }
   act:
-    { auth: a, path: /act, handler: act, status: 202, accepts: [form, text/*], produces: text/csv, output: [{ type: string }],
+    { auth: a, method: POST, path: /act, handler: act, status: 202, accepts: [form, text/*], produces: text/csv, output: [{ type: string }],
       query: { n: { type: integer, default: 1 } }, input: { o: { type: object, fields: { a: { type: array, items: date } } } } }
 ";
 
 const SEED: &str = "- { id: 1, s: a, t: 2030-01-01T00:00:00Z, f: 1.5, e: b, a: [1, 2] }\n- &a { s: b }\n- { <<: *a }\n";
+const JSON_SEED: &str = r#"[{"id": 1, "s": "text", "f": 1.5, "a": [1, 2]}, {"s": "more"}]"#;
 
 const CONFIG: &str = r#"modules: { a.wasm: { read: [things], queries: [q], jobs: [j], http: ['https://a.example'], config: { k: '${A:b}$${c}' } } }
 queries:
@@ -148,10 +149,12 @@ fn things() -> schema::Resource {
 fn seeds() {
     let things = things();
     let mut loaded = 0;
-    for bytes in variants(&[SEED], 1500) {
+    let yaml = variants(&[SEED], 3000).map(|bytes| ("seeds/things.yaml", bytes));
+    let json = variants(&[JSON_SEED], 3000).map(|bytes| ("seeds/things.json", bytes));
+    for (file, bytes) in yaml.chain(json) {
         let _witness = Witness(&bytes);
         let report = Report::default();
-        let rows = schema::parse_seed("seeds/things.yaml", &bytes, &things, &report);
+        let rows = schema::parse_seed(file, &bytes, &things, &report);
 
         assert!(report.to_string().starts_with("the app has"));
         loaded += usize::from(!report.has_errors() && !rows.is_empty());

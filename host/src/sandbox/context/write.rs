@@ -159,9 +159,9 @@ mod tests {
     }
 
     #[test]
-    fn a_handler_may_set_only_a_status_of_success() {
+    fn a_handler_may_set_only_a_status_of_success_or_redirection() {
         assert_eq!(set(Phase::Handler, "/status", "299"), Ok(()));
-        assert!(set(Phase::Handler, "/status", "300").is_err());
+        assert!(set(Phase::Handler, "/status", "400").is_err());
         assert!(set(Phase::Handler, "/status/a", "200").is_err());
     }
 
