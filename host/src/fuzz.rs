@@ -123,7 +123,7 @@ fn resource_files_and_hook_references() {
         [("resources/a.yaml", &[HOOKED, THINGS, SHAPED][..]), ("tenter.yaml", &[CONFIG])]
     {
         std::fs::write(folder.path().join("resources/a.yaml"), THINGS).unwrap();
-        for bytes in variants(seeds, 1500) {
+        for bytes in variants(seeds, 1500 * seeds.len()) {
             let _witness = Witness(&bytes);
             let report = Report::default();
             std::fs::write(folder.path().join(file), &bytes).unwrap();
@@ -138,7 +138,7 @@ fn resource_files_and_hook_references() {
             }
         }
     }
-    assert!(loaded > 50);
+    assert!(loaded > 50, "only {loaded} loaded");
 }
 
 fn things() -> schema::Resource {
