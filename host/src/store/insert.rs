@@ -160,7 +160,7 @@ impl Table {
         for _ in 0..=COUNTER_MOVES {
             let statement = insert.statement(layout, row);
             let rows = match session.take_last_write() && self.takes_lone_inserts(layout) {
-                true => session.write_alone(statement, layout).await,
+                true => session.autocommit_insert(statement, layout).await,
                 false => session.write(statement).await,
             };
             if let Some(created) = rows.map_err(|failure| refusal(layout, failure, row))?.pop() {

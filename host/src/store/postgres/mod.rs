@@ -17,7 +17,7 @@ pub use codec::encode;
 pub use refusal::failure;
 pub use transaction::{GATE, Mode, Transaction};
 
-use self::pool::{Pool, Route};
+use self::pool::{Lease, Pool, Route};
 use self::turns::Turns;
 use super::WAIT_LIMIT;
 use super::failure::Failure;
@@ -60,9 +60,7 @@ impl Postgres {
         // pooler may give each of a statement's two round trips another session.
         if statement.declared || lease.route() == Route::Pooler {
             let mode = if statement.declared { Mode::ReadOnly } else { Mode::Single };
-            let mut transaction = Transaction::begin(lease, mode).await?;
-            let rows = with_timeout(fetch(transaction.connection()?, statement)).await?;
-            return transaction.commit().await.map(|()| rows);
+            return execute_in_transaction(lease, mode, statement).await;
         }
 
         let may_be_cut = statement.on_overflow == Overflow::Truncate;
@@ -78,12 +76,10 @@ impl Postgres {
     }
 
     /// Runs and commits a request's only statement, in one round trip.
-    pub async fn write_alone(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
+    pub async fn autocommit_insert(&self, statement: Statement<'_>) -> Result<Vec<Row>, Failure> {
         let mut lease = self.pool.acquire().await?;
         if lease.route() == Route::Pooler {
-            let mut transaction = Transaction::begin(lease, Mode::Single).await?;
-            let rows = with_timeout(fetch(transaction.connection()?, statement)).await?;
-            return transaction.commit().await.map(|()| rows);
+            return execute_in_transaction(lease, Mode::Single, statement).await;
         }
 
         let insert = async {
@@ -133,6 +129,17 @@ impl Postgres {
     pub async fn close(&self) {
         self.pool.close().await;
     }
+}
+
+async fn execute_in_transaction(
+    lease: Lease,
+    mode: Mode,
+    statement: Statement<'_>,
+) -> Result<Vec<Row>, Failure> {
+    let mut transaction = Transaction::begin(lease, mode).await?;
+    let rows = with_timeout(fetch(transaction.connection()?, statement)).await?;
+    transaction.commit().await?;
+    Ok(rows)
 }
 
 /// `pgbouncer=true` or `false`, as hosted databases put it in their URLs, says whether there is a pooler.

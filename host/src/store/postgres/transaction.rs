@@ -80,6 +80,10 @@ impl Transaction {
     }
 
     pub async fn commit(mut self) -> Result<(), Failure> {
+        if let Some(turn) = &mut self.turn {
+            turn.admit_next();
+        }
+
         committing(run(self.connection()?, "COMMIT")).await?;
         if let Some(lease) = self.lease.take() {
             lease.release();

@@ -9,7 +9,15 @@ use super::Mode;
 use crate::error::{Error, Result};
 use crate::store::WAIT_LIMIT;
 
-pub type Turn = OwnedSemaphorePermit;
+pub struct Turn(Option<OwnedSemaphorePermit>);
+
+impl Turn {
+    /// Called as a commit begins. After a writer that runs alone, the next may then wait at the
+    /// database's lock, and so starts the moment that the commit ends.
+    pub fn admit_next(&mut self) {
+        self.0.take_if(|places| places.num_permits() > 1);
+    }
+}
 
 pub struct Turns {
     places: Arc<Semaphore>,
@@ -30,6 +38,7 @@ impl Turns {
             tokio::time::timeout(WAIT_LIMIT, self.places.clone().acquire_many_owned(wanted)).await;
         turn.ok()
             .and_then(Result::ok)
+            .map(|places| Turn(Some(places)))
             .ok_or_else(|| Error::unavailable("waited 10 s for a turn to write to PostgreSQL"))
     }
 }

@@ -3,6 +3,9 @@
 
 use std::sync::Arc;
 
+use super::Session;
+use super::transaction::OnError;
+use crate::error::Result;
 use crate::schema::{Kind, Resource, Row, Storage};
 
 #[derive(Default)]
@@ -31,20 +34,12 @@ pub struct FileChange<'a> {
 }
 
 impl RowChange {
-    pub(super) fn whole(
-        resource: &Arc<Resource>,
-        before: Option<&Row>,
-        after: Option<&Row>,
-    ) -> Self {
+    fn whole(resource: &Arc<Resource>, before: Option<&Row>, after: Option<&Row>) -> Self {
         Self { resource: resource.clone(), before: before.cloned(), after: after.cloned() }
     }
 
     /// A change that no event will show needs only what names the row and its files.
-    pub(super) fn keys_and_files(
-        resource: &Arc<Resource>,
-        before: Option<&Row>,
-        after: Option<&Row>,
-    ) -> Self {
+    fn keys_and_files(resource: &Arc<Resource>, before: Option<&Row>, after: Option<&Row>) -> Self {
         let kept = |row: &Row| {
             let fields =
                 resource.columns().filter(|field| field.primary || field.kind() == Kind::File);
@@ -94,5 +89,52 @@ impl Commit {
     pub fn dropped_files(&self) -> Vec<(Storage, String)> {
         let files = self.changes.iter().flat_map(RowChange::files);
         files.filter_map(|file| Some((file.storage, file.removed?.to_owned()))).collect()
+    }
+}
+
+impl Session {
+    /// What a guest writes emits no event, and it may write a great deal.
+    pub(in crate::store) fn keeps_whole_rows(&self) -> bool {
+        self.workload.has_listeners && self.on_error == OnError::Abort
+    }
+
+    /// Notes that a row of `resource` went from `before` to `after`. Every write of a row ends here.
+    pub(in crate::store) async fn record(
+        &mut self,
+        resource: &Arc<Resource>,
+        before: Option<&Row>,
+        after: Option<&Row>,
+    ) -> Result<()> {
+        let is_heard = self.keeps_whole_rows();
+        let change = if is_heard { RowChange::whole } else { RowChange::keys_and_files };
+        self.pending.changes.push(change(resource, before, after));
+
+        if resource.uploads().next().is_some() {
+            Box::pin(self.track_files()).await?;
+        }
+        if resource.is_watched {
+            self.unlogged.add(resource, before, after);
+        }
+        if self.unlogged.is_full() {
+            self.log_changes().await?;
+        }
+        Ok(())
+    }
+
+    /// A change that is stored must be logged, so no guest may catch a failure of this.
+    pub(super) async fn log_changes(&mut self) -> Result<()> {
+        if self.unlogged.is_empty() {
+            return Ok(());
+        }
+
+        let dialect = self.database()?.dialect();
+        let statement = std::mem::take(&mut self.unlogged).into_statement(dialect);
+        Box::pin(self.execute(statement, OnError::Abort)).await?;
+        self.pending.has_logged_changes = true;
+        Ok(())
+    }
+
+    pub(in crate::store) fn record_queued_job(&mut self) {
+        self.pending.has_queued_jobs = true;
     }
 }

@@ -5,32 +5,35 @@
 //! transaction cannot survive leaves it **broken**, and every later call gives that error.
 //!
 //! It holds one connection at most. Dropping it rolls back whatever it has not committed.
+//!
+//! `attempt.rs` decides when a request is run again, `recovery.rs` lets a guest catch a statement's
+//! failure, and `changes.rs` keeps the list of what was written.
 
+mod attempt;
 mod changes;
 mod observed;
 mod reads;
+mod recovery;
 mod transaction;
 
-use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use tracing::Instrument;
+
+use self::attempt::Attempt;
 pub use self::changes::{Commit, RowChange};
 use self::observed::Observed;
 use self::reads::Reads;
-use self::transaction::{Mark, OnError, Transaction};
+use self::transaction::{OnError, Transaction};
 use super::failure::Failure;
 use super::feed::Unlogged;
 use super::layout::Layout;
 use super::statement::Statement;
 use super::{Access, Backend, Database};
 use crate::error::{Error, Result};
-use crate::schema::{Resource, Row, Tenancy, User};
+use crate::schema::{Row, Tenancy, User};
 use crate::timeline;
-use tracing::Instrument;
-
-/// From its third attempt a request runs alone, so only another program can use up the rest.
-const MAX_ATTEMPTS: u8 = 6;
 
 /// The default session has no database: it is what a guest has outside a request.
 #[derive(Default)]
@@ -73,19 +76,6 @@ pub enum Intent {
     Write,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Attempt {
-    /// Counted from 0.
-    number: u8,
-    /// Whether it has done something outside the database, which must not be done twice.
-    has_side_effects: bool,
-}
-
-/// See [`Session::begin_group`].
-pub(super) struct Group {
-    changes_before: usize,
-}
-
 enum State {
     /// With the reads so far, if they must be confirmed once it begins.
     NotBegun(Option<Reads>),
@@ -120,30 +110,6 @@ impl Session {
         Self { tenancy: Tenancy::All, ..self }
     }
 
-    /// Passes over the attempts that it would make beside other writers.
-    pub fn run_alone(&mut self) {
-        self.attempt.number = transaction::SHARED_ATTEMPTS;
-    }
-
-    pub fn runs_alone(&self) -> bool {
-        self.attempt.number >= transaction::SHARED_ATTEMPTS
-    }
-
-    /// Rolls back, and gives the session for another attempt, if `error` came of a race and the request
-    /// can safely be run again.
-    pub fn retry(self, error: &Error) -> Option<Self> {
-        let number = self.attempt.number + 1;
-        if !error.is_race() || self.attempt.has_side_effects || number == MAX_ATTEMPTS {
-            return None;
-        }
-
-        let workload = Workload { intent: Intent::Write, ..self.workload };
-        let mut next = Self::new(self.database.as_ref()?, self.user, workload);
-        next.tenancy = self.tenancy;
-        next.attempt.number = number;
-        Some(next)
-    }
-
     /// A session of the same caller's for reads that must not begin this one's transaction. Whatever is
     /// written in it is rolled back.
     pub fn aside(&self) -> Result<Self> {
@@ -154,26 +120,6 @@ impl Session {
     /// Says that nothing that can fail, or that uses the database, follows the next create.
     pub fn expect_last_write(&mut self) {
         self.is_last_write = true;
-    }
-
-    /// If something has happened outside the database before the session was first used, lets the request
-    /// be run again all the same, and says so. Whoever asks must then see that it does not happen twice.
-    pub fn settle_side_effects(&mut self) -> bool {
-        let is_unused =
-            matches!(self.state, State::NotBegun(None)) && self.workload.intent == Intent::Write;
-        is_unused && std::mem::take(&mut self.attempt.has_side_effects)
-    }
-
-    /// Says that something has happened outside the database, so the hooks must not run again.
-    pub fn forbid_retry(&mut self) {
-        self.attempt.has_side_effects = true;
-    }
-
-    /// While the guard lives, a statement that fails leaves the transaction usable. That is what lets a
-    /// guest catch an error and go on. `holder` is whatever has the session.
-    pub fn recovering<H: AsMut<Self>>(holder: &mut H) -> Recovering<'_, H> {
-        holder.as_mut().on_error = OnError::Recover;
-        Recovering(holder)
     }
 
     pub fn user(&self) -> Option<&User> {
@@ -201,9 +147,7 @@ impl Session {
 
     /// Returns once everything written is on disk, and gives what that was. The session is then as new.
     pub async fn commit(&mut self) -> Result<Commit> {
-        if !self.unlogged.is_empty() {
-            Box::pin(self.log_changes()).await?;
-        }
+        self.log_changes().await?;
 
         let transaction = match std::mem::take(&mut self.state) {
             State::NotBegun(_) => return Ok(std::mem::take(&mut self.pending)),
@@ -234,11 +178,6 @@ impl Session {
             .ok_or_else(|| Error::internal("there is no database outside a request"))
     }
 
-    /// Whether its transaction is still sound, and its request could be run again and might then fare better.
-    pub(super) fn can_retry(&self) -> bool {
-        self.is_open() && !self.attempt.has_side_effects && !self.runs_alone()
-    }
-
     /// Puts the reads that lead up to a write in its transaction.
     pub(super) fn expect_write(&mut self) {
         self.workload.intent = Intent::Write;
@@ -263,7 +202,7 @@ impl Session {
     }
 
     /// Runs and commits an insert, with no transaction around it.
-    pub(super) async fn write_alone(
+    pub(super) async fn autocommit_insert(
         &mut self,
         statement: Statement<'_>,
         layout: &Arc<Layout>,
@@ -272,83 +211,12 @@ impl Session {
         let observed = Observed::start(database, &statement);
         let outcome = match &database.backend {
             Backend::Sqlite(sqlite) => sqlite.singles()?.write(statement, layout).await,
-            Backend::Postgres(postgres) => Box::pin(postgres.write_alone(statement)).await,
+            Backend::Postgres(postgres) => Box::pin(postgres.autocommit_insert(statement)).await,
         };
         observed.end(&outcome);
 
         self.pending.has_written = outcome.is_ok();
         outcome.map_err(|failure| self.break_with(failure))
-    }
-
-    /// What a guest writes emits no event, and it may write a great deal.
-    pub(super) fn keeps_whole_rows(&self) -> bool {
-        self.workload.has_listeners && self.on_error == OnError::Abort
-    }
-
-    /// Notes that a row of `resource` went from `before` to `after`. Every write of a row ends here.
-    pub(super) async fn record(
-        &mut self,
-        resource: &Arc<Resource>,
-        before: Option<&Row>,
-        after: Option<&Row>,
-    ) -> Result<()> {
-        let is_heard = self.keeps_whole_rows();
-        let change = if is_heard { RowChange::whole } else { RowChange::keys_and_files };
-        self.pending.changes.push(change(resource, before, after));
-
-        if resource.uploads().next().is_some() {
-            Box::pin(self.track_files()).await?;
-        }
-        if resource.is_watched {
-            self.unlogged.add(resource, before, after);
-        }
-        if self.unlogged.is_full() {
-            Box::pin(self.log_changes()).await?;
-        }
-        Ok(())
-    }
-
-    /// A change that is stored must be logged, so no guest may catch a failure of this.
-    async fn log_changes(&mut self) -> Result<()> {
-        if !self.unlogged.is_empty() {
-            let statement =
-                std::mem::take(&mut self.unlogged).into_statement(self.database()?.dialect());
-            self.execute(statement, OnError::Abort).await?;
-            self.pending.has_logged_changes = true;
-        }
-        Ok(())
-    }
-
-    /// Starts some statements that take effect together or not at all, even if a guest catches their error.
-    pub(super) async fn begin_group(&mut self) -> Result<Group> {
-        if self.on_error == OnError::Recover {
-            self.log_changes().await?;
-            self.mark(Mark::Begin).await?;
-        }
-        Ok(Group { changes_before: self.pending.changes.len() })
-    }
-
-    pub(super) async fn end_group<T>(&mut self, group: Group, outcome: Result<T>) -> Result<T> {
-        if self.on_error == OnError::Recover && self.is_open() {
-            self.mark(if outcome.is_ok() { Mark::Keep } else { Mark::Undo }).await?;
-        }
-        if outcome.is_err() {
-            self.pending.changes.truncate(group.changes_before);
-            self.unlogged = Unlogged::default();
-        }
-        outcome
-    }
-
-    async fn mark(&mut self, mark: Mark) -> Result<(), Failure> {
-        let outcome = match self.transaction().await {
-            Ok(transaction) => transaction.mark(mark).await,
-            Err(failure) => Err(failure),
-        };
-        outcome.map_err(|failure| self.break_with(failure))
-    }
-
-    pub(super) fn record_queued_job(&mut self) {
-        self.pending.has_queued_jobs = true;
     }
 
     async fn read_outside_transaction(
@@ -416,28 +284,5 @@ impl Session {
         }
         self.state = State::Broken(failure.clone().into());
         failure
-    }
-}
-
-/// See [`Session::recovering`].
-pub struct Recovering<'a, H: AsMut<Session>>(&'a mut H);
-
-impl<H: AsMut<Session>> Deref for Recovering<'_, H> {
-    type Target = H;
-
-    fn deref(&self) -> &H {
-        self.0
-    }
-}
-
-impl<H: AsMut<Session>> DerefMut for Recovering<'_, H> {
-    fn deref_mut(&mut self) -> &mut H {
-        self.0
-    }
-}
-
-impl<H: AsMut<Session>> Drop for Recovering<'_, H> {
-    fn drop(&mut self) {
-        self.0.as_mut().on_error = OnError::Abort;
     }
 }

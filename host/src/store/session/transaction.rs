@@ -13,8 +13,6 @@ use crate::store::sqlite::{self, Batching};
 use crate::store::statement::Statement;
 use crate::store::{Backend, Database};
 
-/// On PostgreSQL, a request that has lost this many races runs alone, and so cannot lose again.
-pub const SHARED_ATTEMPTS: u8 = 2;
 /// Each hook call and each statement has a limit, but a bulk request has thousands of both.
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 
@@ -73,12 +71,8 @@ impl Transaction {
                 Inner::Sqlite(sqlite.writer()?.begin(batching).await?)
             }
             Backend::Postgres(postgres) => {
-                let must_not_lose = attempt.has_side_effects || attempt.number >= SHARED_ATTEMPTS;
-                Inner::Postgres(
-                    postgres
-                        .begin(if must_not_lose { Mode::Exclusive } else { Mode::Shared })
-                        .await?,
-                )
+                let mode = if attempt.must_not_lose() { Mode::Exclusive } else { Mode::Shared };
+                Inner::Postgres(postgres.begin(mode).await?)
             }
         };
 
