@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from .common import BENCH, Server, build, folder, in_turn, output, people, postgres, report, tenter
+from .postgres import pgbench
 
 SECONDS = 2
 # A table starts each run with one row on each shelf. The figure is also in `hooks/rust/src/contention.rs`.
@@ -23,6 +24,14 @@ HOOKS = {
     "calling": ["any_shelf", "call"],
     # It reads after a call, so it can be neither run again nor run beside another.
     "lone": ["any_shelf", "call", "count", "linger"],
+}
+
+
+# What pgbench runs in place of those that count: the shelf, and the lock that keeps the count true.
+BARE = {
+    "indexed": (f"random(0, {SHELVES - 1})", "ROW SHARE"),
+    "crowded": ("0", "EXCLUSIVE"),
+    "unindexed": (f"random(0, {SHELVES - 1})", "EXCLUSIVE"),
 }
 
 
@@ -79,6 +88,23 @@ def creates_afresh(server: Server, url: str, name: str) -> float:
     return creates(server, name)
 
 
+def bare_creates(server: Server, url: str, name: str) -> float:
+    """The same statements with no HTTP, JSON or hook, which no host could outrun."""
+    shelf, lock = BARE[name]
+    refill(server, url, name)
+    with folder() as scratch:
+        (scratch / "create.sql").write_text(f"""
+\\set shelf {shelf}
+BEGIN ISOLATION LEVEL SERIALIZABLE;
+LOCK TABLE _tenter_gate IN {lock} MODE;
+SELECT count(*) AS others FROM {name} WHERE shelf = :shelf \\gset
+INSERT INTO {name} (id, email, name, shelf, others)
+  VALUES (gen_random_uuid(), 'kim@example.com', 'Kim', :shelf, :others) RETURNING *;
+COMMIT;
+""")
+        return pgbench(url, scratch / "create.sql", seconds=SECONDS)
+
+
 def reads(server: Server, url: str) -> dict[str, float]:
     """The p99 of gets on a quiet host, and while 32 connections queue to write alone, mostly asleep."""
     get = partial(server.load, refill(server, url, "lone"), connections=4, seconds=1)
@@ -97,7 +123,9 @@ def run() -> None:
     with postgres() as cluster, folder() as other, tenter(people(other, "tenter")) as callee, folder() as app:
         url = f"{cluster}/postgres?sslmode=disable"
         with tenter(shelves(app, callee.url), url) as server:
-            rates = in_turn({name: partial(creates_afresh, server, url, name) for name in HOOKS if name != "lone"})
+            ours = {name: partial(creates_afresh, server, url, name) for name in HOOKS if name != "lone"}
+            bare = {f"bare {name}": partial(bare_creates, server, url, name) for name in BARE}
+            rates = in_turn({**ours, **bare})
             for work, name in [
                 ("counts by an index", "indexed"),
                 ("counts by an index, all on one key", "crowded"),
@@ -105,6 +133,8 @@ def run() -> None:
                 ("calls HTTP first", "calling"),
             ]:
                 report(f"Creates whose hook {work}, against plain creates", rates[name], rates["plain"], "a second")
+                if name in BARE:
+                    report("The same, against pgbench's statements", rates[name], rates[f"bare {name}"], "a second")
 
             rounds = in_turn({"reads": partial(reads, server, url)})["reads"]
             beside, quiet = ([each[state] for each in rounds] for state in ("beside", "quiet"))

@@ -10,7 +10,8 @@ INSERT = "INSERT INTO people (id, email, name) VALUES (gen_random_uuid(), 'kim@e
 
 def pgbench(url: str, script: Path, connections: int = 10, seconds: int = 4) -> float:
     """The times a second that the script runs."""
-    printed = output("pgbench", "-n", "-M", "prepared", "-c", connections, "-T", seconds, "-f", script, url)
+    options = ["-n", "-M", "prepared", "--max-tries=0", "-c", connections, "-T", seconds]
+    printed = output("pgbench", *options, "-f", script, url)
     return float(re.findall(r"tps = ([\d.]+)", printed)[0])
 
 
