@@ -20,6 +20,7 @@ mod schema;
 mod secret;
 mod serve;
 mod signals;
+mod snapshot;
 mod test;
 mod token;
 mod types;
@@ -58,6 +59,9 @@ enum Command {
     /// Build each module that has a `source` or a `build` command
     #[command(after_help = examples!("build notes"))]
     Build(project::AppArg),
+    /// Start a module once, and write a module whose instances begin from there
+    #[command(after_help = examples!("snapshot build/hooks.wasm --out plugins/hooks.wasm"))]
+    Snapshot(snapshot::Args),
     /// Serve an app
     #[command(after_help = examples!("serve notes", "serve --listen 0.0.0.0:8080 --database-url postgres://db/notes --record failures"))]
     Serve(serve::Args),
@@ -117,6 +121,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Pull(args) => pull::run(args).await,
         Command::Dev(args) => dev::run(args).await,
         Command::Build(args) => build::run(args).await,
+        Command::Snapshot(args) => snapshot::run(args).await,
         Command::Serve(args) => serve::run(args).await,
         Command::Check(args) => check::run(args).await,
         Command::Routes(args) => routes::run(args),

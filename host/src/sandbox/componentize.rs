@@ -86,7 +86,7 @@ pub fn componentize(module: &[u8]) -> Result<Vec<u8>, LoadError> {
 }
 
 /// Wraps `module` with the adapters for WASI preview 1 and for AssemblyScript.
-fn encode(module: &[u8]) -> Result<Vec<u8>> {
+pub fn encode(module: &[u8]) -> Result<Vec<u8>> {
     let mut shim = wat::parse_str(SHIM_CODE)?;
     embed_wit(&mut shim, SHIM_WORLD, StringEncoding::UTF16)?;
 

@@ -22,6 +22,9 @@ var (
 	replyBox outbox
 )
 
+// onFirstCall is set only in a snapshot.
+var onFirstCall func()
+
 //go:wasmexport hooks
 func hooks() unsafe.Pointer {
 	replyBox = outbox{}
@@ -35,6 +38,10 @@ func run(hook string) unsafe.Pointer {
 	turn.Lock()
 	hook = strings.Clone(hook)
 	emptyInbox()
+	if onFirstCall != nil {
+		onFirstCall()
+		onFirstCall = nil
+	}
 	turn.Unlock()
 
 	c := new(call)

@@ -15,7 +15,8 @@ const (
 
 var (
 	// The WASI adapter may ask for its stack and its state, a page each, while the runtime starts
-	// and has no heap. It keeps them for good.
+	// and has no heap. It keeps them for good. In a snapshot it asks later, at its first use, which
+	// is before the host hands over any list.
 	adapterPages [2*wasmPage + 32]byte
 	adapter      arena
 
@@ -53,10 +54,12 @@ func (a *arena) take(size, align uintptr) unsafe.Pointer {
 //go:wasmexport cabi_realloc
 //go:nosplit
 func realloc(old unsafe.Pointer, oldSize, align, size uint32) unsafe.Pointer {
-	if !started {
-		// No initializer has run yet.
+	if !started || size == wasmPage && align > 1 {
+		// It may be that no initializer has run yet.
 		adapter.bytes = adapterPages[:]
-		return adapter.take(uintptr(size), uintptr(align))
+		if page := adapter.take(uintptr(size), uintptr(align)); page != nil {
+			return page
+		}
 	}
 	block := inbox.take(uintptr(size), uintptr(align))
 	if block == nil {

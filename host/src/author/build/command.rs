@@ -40,6 +40,9 @@ pub async fn run(
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .kill_on_drop(true);
+    if let Ok(own_path) = std::env::current_exe() {
+        command.env("TENTER", own_path);
+    }
     let mut child = command.spawn().context("cannot start `sh`")?;
 
     let output = &mut outcome.output;

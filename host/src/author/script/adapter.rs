@@ -17,6 +17,9 @@ pub struct Adapter {
     extensions: Vec<String>,
     pub packages: Vec<String>,
     pub made_from: Vec<String>,
+    /// Whether the engine is a component of shared libraries, which the host makes one module of.
+    #[serde(default)]
+    pub link_statically: bool,
 }
 
 impl Adapter {

@@ -11,7 +11,7 @@ use super::home::{self, Home};
 use super::package::Package;
 use super::progress::Progress;
 use super::sdk;
-use crate::sandbox::snapshot::Interpreter;
+use crate::sandbox::snapshot::{Interpreter, link_statically};
 
 const ENGINE_FILE: &str = "engine.wasm";
 /// How much of what a failed `prepare` said is shown.
@@ -58,6 +58,9 @@ async fn prepared(adapter: &Adapter, home: &Home, sdk: &Path) -> Result<PathBuf>
     for package in &packages {
         hasher.update(package.sha256.as_bytes());
     }
+    if adapter.link_statically {
+        hasher.update(b"link_statically");
+    }
     let name = format!("engines/{}-{}", adapter.name, home::short(&hasher.finalize().to_hex()));
 
     let fill = async |folder: &Path| {
@@ -75,7 +78,13 @@ async fn prepared(adapter: &Adapter, home: &Home, sdk: &Path) -> Result<PathBuf>
         }
 
         run_prepare(command, &adapter.title, home).await?;
-        ensure!(folder.join(ENGINE_FILE).is_file(), "`prepare` wrote no {ENGINE_FILE}");
+        let file = folder.join(ENGINE_FILE);
+        ensure!(file.is_file(), "`prepare` wrote no {ENGINE_FILE}");
+
+        if adapter.link_statically {
+            let linked = link_statically(&std::fs::read(&file)?);
+            std::fs::write(&file, linked.context("cannot link its libraries")?)?;
+        }
         Ok(())
     };
     home.folder(&name, fill).await.with_context(|| format!("cannot prepare {}", adapter.title))

@@ -173,7 +173,7 @@ fn read_inputs(work: &Path) -> Vec<PathBuf> {
 }
 
 /// A server that is watching sees the old module or the new one, and never a part.
-fn write_module(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+pub fn write_module(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
 

@@ -8,7 +8,7 @@
 //! have the usual form gives `None`, and is compiled whole.
 
 mod import;
-mod sections;
+pub mod sections;
 mod separate;
 #[cfg(test)]
 mod tests;

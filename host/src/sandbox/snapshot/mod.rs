@@ -6,6 +6,7 @@
 mod component;
 mod core_module;
 mod run;
+mod static_link;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -17,6 +18,7 @@ use wasmtime_wizer::Wizer;
 use self::component::ComponentInterpreter;
 use self::core_module::CoreInterpreter;
 use self::run::Run;
+pub use self::static_link::link_statically;
 use super::cache::{Cache, Compiled};
 use super::{LoadError, compile};
 
