@@ -275,6 +275,16 @@ mod once {
     }
 
     #[test]
+    fn dev_in_an_empty_folder_says_how_to_start() {
+        let empty = tempfile::tempdir().unwrap();
+        let refused = App::new().run(&["dev", empty.path().to_str().unwrap()]);
+
+        assert_eq!(refused.code, 1);
+        assert_has(&refused.stderr, "Run `tenter init ");
+        assert_has(&refused.stderr, "add a resource file");
+    }
+
+    #[test]
     fn the_inspector_is_only_for_dev_on_loopback() {
         let app = App::notes();
         app.serve().get("/_tenter").error(404);

@@ -150,6 +150,14 @@ mod once {
     }
 
     #[test]
+    fn only_warnings_and_errors_are_logged_unless_more_is_asked_for() {
+        let log = |app: App| app.run(&["test", "--", "true"]).stderr;
+
+        assert!(!log(App::notes()).contains("INFO"));
+        assert_has(&log(App::notes().env("RUST_LOG", "info")), "INFO");
+    }
+
+    #[test]
     fn the_command_gets_a_secret_of_its_own_that_signs_tokens() {
         let app = App::new().resource(things("").replace("auth: public", "auth: [member]"));
 

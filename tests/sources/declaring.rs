@@ -29,7 +29,23 @@ mod once {
 
         let checked = app.run(&["check"]);
         assert_eq!(checked.code, 0);
-        assert_has(&checked.stderr, "there is no hooks/main.ts");
+        assert!(!checked.stderr.contains("hooks/main.ts"), "{}", checked.stderr);
         assert_has(&refusal(&app), "there is no file hooks/main.ts");
+    }
+
+    #[test]
+    fn check_warns_of_a_missing_source_while_there_is_no_module_either() {
+        let checked = people_with("hooks/main.ts", "").run(&["check"]);
+        assert_has(&checked.stderr, "there is no hooks/main.ts");
+        assert_has(&checked.stdout, "fix: run `tenter build`");
+    }
+
+    #[test]
+    fn a_build_needs_no_variable_but_its_own() {
+        let settings = "build: { command: 'touch guest.wasm' }, config: { key: '${NOT_SET}' }";
+        assert_has(&App::notes().settings(settings).stdout(&["build"]), "built guest.wasm");
+
+        let app = App::notes().settings("build: { command: '${NOT_SET}' }");
+        assert_has(&refusal(&app), "the variable `NOT_SET` is not set");
     }
 }

@@ -153,19 +153,22 @@ impl Files {
     }
 
     pub fn config(&self, env: &Env, report: &Report) -> Config {
+        let parse = |(name, bytes): (_, Vec<u8>)| schema::parse_config(name, &bytes, env, report);
+        self.config_file(report).map(parse).unwrap_or_default()
+    }
+
+    /// The name and content of `tenter.yaml`, in whichever spelling the app has it.
+    pub fn config_file(&self, report: &Report) -> Option<(&'static str, Vec<u8>)> {
         let mut found = ["tenter.yaml", "tenter.yml"]
             .into_iter()
             .filter_map(|name| Some((name, self.optional_text(Path::new(name), report)?)));
-        let config =
-            found.next().map(|(name, bytes)| schema::parse_config(name, &bytes, env, report));
+        let first = found.next()?;
+
         if let Some((name, _)) = found.next() {
-            report.error(
-                Code::DuplicateKey,
-                &At::start_of(name, String::new()),
-                "there is both a tenter.yaml and a tenter.yml",
-            );
+            let message = "there is both a tenter.yaml and a tenter.yml";
+            report.error(Code::DuplicateKey, &At::start_of(name, String::new()), message);
         }
-        config.unwrap_or_default()
+        Some(first)
     }
 
     fn resource_paths(&self) -> Vec<PathBuf> {

@@ -9,7 +9,7 @@ use super::project::Project;
 use super::show;
 use crate::app::{App, Files, Seeds};
 use crate::author::script;
-use crate::schema::{self, Code, Env, Report};
+use crate::schema::{self, Build, Code, Config, Env, Report};
 use crate::store::{Database, Location, UnknownColumn};
 
 #[derive(clap::Args)]
@@ -25,23 +25,12 @@ pub struct Args {
 pub async fn run(args: Args) -> Result<()> {
     let report = Report::default();
     if args.path.is_dir() {
-        let project = Project::open(&args.path)?;
-        let dialect = project
-            .env
-            .get("DATABASE_URL")
-            .and_then(|_| project.location(&Default::default()).ok())
-            .map(|at| at.dialect());
-        let app = App::assemble(&project.files, &project.sandbox()?, dialect, &report).await;
-        Seeds::read(&project.files, &app.definition, &report);
-        script::check(&project.files.root, &app.definition.config, &report);
-        for unknown in app.definition.catalog.unknown_columns() {
-            report_unknown_column(&project, &unknown, &report).await;
-        }
+        check_app(&Project::open(&args.path)?, &report).await?;
     } else {
         check_file(&args.path, &report);
     }
 
-    for warning in report.warnings().iter() {
+    for warning in report.warnings() {
         eprintln!("warning: {warning}");
     }
     let errors = report.errors();
@@ -53,44 +42,64 @@ pub async fn run(args: Args) -> Result<()> {
         show(errors.iter().map(|error| format!("{error}\n")).collect::<String>());
     }
 
-    ensure!(
-        errors.is_empty(),
-        "found {} fault{}",
-        errors.len(),
-        if errors.len() == 1 { "" } else { "s" }
-    );
+    let plural = if errors.len() == 1 { "" } else { "s" };
+    ensure!(errors.is_empty(), "found {} fault{plural}", errors.len());
     Ok(())
+}
+
+async fn check_app(project: &Project, report: &Report) -> Result<()> {
+    let named = project.env.get("DATABASE_URL").and_then(|url| Location::parse(&url).ok());
+    let dialect = named.map(|location| location.dialect());
+    let app = App::assemble(&project.files, &project.sandbox()?, dialect, report).await;
+
+    Seeds::read(&project.files, &app.definition, report);
+    for unknown in app.definition.catalog.unknown_columns() {
+        report_unknown_column(project, &unknown, report).await;
+    }
+    check_sources(&project.files.root, app.definition.config, report);
+    Ok(())
+}
+
+/// A release has its modules and not their sources, and is not built again.
+fn check_sources(root: &Path, mut config: Config, report: &Report) {
+    config.modules.retain(|module, (_, settings)| match &settings.build {
+        Some(Build::Script(script)) => {
+            root.join(&script.source).exists() || !root.join(module).is_file()
+        }
+        _ => true,
+    });
+    script::check(root, &config, report);
 }
 
 /// A table may have columns that its resource leaves out, so a database that is there has the last word.
 async fn report_unknown_column(project: &Project, unknown: &UnknownColumn, report: &Report) {
-    let UnknownColumn { query, at, column, tables } = unknown;
+    let UnknownColumn { query, at, column, .. } = unknown;
     let message =
         format!("the query `{query}` names the column `{column}`, which none of its resources has");
-    let is_in_database = async {
-        let location = project.location(&Default::default())?;
-        if matches!(&location, Location::File(file, _) if !file.exists()) {
-            return Ok(false);
-        }
-        let database = Database::open(&location.read_only(), None).await?;
-        let surveyed = database
-            .survey(|name| tables.iter().any(|table| table.eq_ignore_ascii_case(name)))
-            .await;
-        database.close().await;
-        anyhow::Ok(
-            surveyed?
-                .iter()
-                .any(|found| found.table.as_ref().is_ok_and(|table| table.has_column(column))),
-        )
-    };
 
-    match is_in_database.await {
+    match is_in_database(project, unknown).await {
         Ok(true) => {}
         Ok(false) => report.error(Code::InvalidQuery, at, message),
         Err(error) => {
             report.warn(at, format!("{message}, and the database could not be asked: {error}"))
         }
     }
+}
+
+async fn is_in_database(project: &Project, unknown: &UnknownColumn) -> Result<bool> {
+    let location = project.location(&Default::default())?;
+    if matches!(&location, Location::File(file, _) if !file.exists()) {
+        return Ok(false);
+    }
+
+    let is_queried =
+        |name: &str| unknown.tables.iter().any(|table| table.eq_ignore_ascii_case(name));
+    let database = Database::open(&location.read_only(), None).await?;
+    let surveyed = database.survey(is_queried).await;
+    database.close().await;
+
+    let mut tables = surveyed?.into_iter().filter_map(|found| found.table.ok());
+    Ok(tables.any(|table| table.has_column(&unknown.column)))
 }
 
 fn check_file(path: &Path, report: &Report) {

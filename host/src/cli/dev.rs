@@ -18,12 +18,7 @@ pub async fn run(place: Place) -> Result<()> {
         place.is_loopback()?,
         "`tenter dev` shows the inside of every request, so it listens on loopback only"
     );
-    let mut project = Project::open(&place.app.app)?;
-    ensure!(
-        project.files.root.join("resources").is_dir(),
-        "{} is not an app; `tenter init` writes one",
-        place.app.app.display()
-    );
+    let mut project = Project::open_app(&place.app.app)?;
 
     let sandbox = project.sandbox()?;
     let mut rebuilder = Rebuilder::new(&place.app.app);

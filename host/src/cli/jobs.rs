@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::project::{DatabaseArgs, Project};
 use super::show;
-use crate::schema::{Config, Report, Row, as_text};
+use crate::schema::{Config, Row, as_text};
 use crate::store::{Database, Location, NewJob};
 
 #[derive(clap::Args)]
@@ -47,10 +47,8 @@ pub struct RunArgs {
 }
 
 impl Common {
-    /// A variable that is not set here is no reason to stop.
     fn config(&self) -> Result<Config> {
-        let project = Project::open(&self.app)?;
-        Ok(project.files.config(&project.env, &Report::default()))
+        Ok(Project::open(&self.app)?.lenient_config())
     }
 
     async fn open(&self) -> Result<Database> {

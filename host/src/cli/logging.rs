@@ -16,9 +16,13 @@ pub enum Format {
     Json,
 }
 
-pub fn start(format: Format) {
+/// The filters that stand in for `RUST_LOG`.
+pub const USUAL: &str = "warn,tenter=info";
+pub const QUIET: &str = "warn";
+
+pub fn start(format: Format, default_filter: &str) {
     let filter =
-        EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,tenter=info"));
+        EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(default_filter));
     let log = tracing_subscriber::fmt::layer()
         .with_writer(stderr)
         .with_target(false)
@@ -36,7 +40,9 @@ pub fn start(format: Format) {
         }
         off => {
             registry.with(log).with(filter).init();
-            off.err().into_iter().for_each(|why| tracing::warn!("traces are not exported: {why}"));
+            if let Err(why) = off {
+                tracing::warn!("traces are not exported: {why}");
+            }
         }
     }
 }

@@ -146,7 +146,10 @@ pub fn main() -> ExitCode {
     // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
     #[allow(deprecated)]
     rustls::crypto::ring::default_provider().install_default().ok();
-    logging::start(cli.log_format);
+
+    // A line for each request would bury the output of the tests.
+    let is_test = matches!(cli.command, Command::Test(_));
+    logging::start(cli.log_format, if is_test { logging::QUIET } else { logging::USUAL });
 
     let outcome = crate::runtime::block_on(run(cli.command));
     crate::trace::stop();

@@ -10,7 +10,7 @@ use super::project::Project;
 use crate::app::Files;
 use crate::sandbox::recording::Recording;
 use crate::sandbox::{Module, Sandbox};
-use crate::schema::{Report, json, module_path, text};
+use crate::schema::{json, module_path, text};
 
 const MAX_JSON_BYTES: u64 = 256 << 20;
 
@@ -32,7 +32,7 @@ pub async fn load(
     recording: &Recording,
 ) -> Result<Arc<Module>> {
     // A secret that is not set here is no reason to stop: the recording has its own `config`.
-    let config = project.files.config(&project.env, &Report::default());
+    let config = project.lenient_config();
     let settings = recording.settings(config.settings(&module_path(&recording.module)));
     let (module, hooks) =
         crate::app::load_module(&Files::new(Path::new("")), sandbox, settings, file)

@@ -1,13 +1,13 @@
 //! What every command on an app starts from.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::app::{Files, data_folder, host_folder};
 use crate::sandbox::Sandbox;
-use crate::schema::{Env, Report};
+use crate::schema::{Config, Env, Report};
 use crate::store::{Access, Database, Location};
 
 #[derive(clap::Args)]
@@ -32,17 +32,38 @@ pub struct Project {
     pub env: Env,
 }
 
+pub fn is_app(folder: &Path) -> bool {
+    folder.join("resources").is_dir()
+}
+
 impl Project {
-    pub fn open(root: &std::path::Path) -> Result<Self> {
+    pub fn open(root: &Path) -> Result<Self> {
         ensure!(root.is_dir(), "there is no folder {}", root.display());
         Ok(Self::at(root))
     }
 
+    /// As [`Self::open`], for a command that has no use for a folder with no app in it.
+    pub fn open_app(root: &Path) -> Result<Self> {
+        let project = Self::open(root)?;
+        ensure!(
+            is_app(root),
+            "{0} is not an app: it has no resources folder. Run `tenter init {0}` to write one, \
+             or add a resource file such as resources/notes.yaml",
+            root.display()
+        );
+        Ok(project)
+    }
+
     /// The folder need not be there yet.
-    pub fn at(root: &std::path::Path) -> Self {
+    pub fn at(root: &Path) -> Self {
         let files = Files::new(root);
         // Loading the app reads the file again, and reports its faults with all the others.
         Self { env: files.env(&Report::default()), files }
+    }
+
+    /// `tenter.yaml` as far as it can be read, for a command that a fault or an unset variable should not stop.
+    pub fn lenient_config(&self) -> Config {
+        self.files.config(&self.env, &Report::default())
     }
 
     pub fn data_folder(&self) -> Result<PathBuf> {
@@ -51,25 +72,22 @@ impl Project {
     }
 
     pub fn sandbox(&self) -> Result<Arc<Sandbox>> {
-        // An app in a folder that cannot be written still loads; the cache then says what it lacks.
+        let given = self.env.get("TENTER_CACHE_DIR").map(PathBuf::from);
+        Ok(Sandbox::new(given.unwrap_or_else(|| self.default_cache()))?)
+    }
+
+    fn default_cache(&self) -> PathBuf {
         let root = &self.files.root;
-        let own = || {
-            root.join("resources")
-                .is_dir()
-                .then(|| host_folder(root).ok())
-                .flatten()
-                .unwrap_or(root.join(".tenter"))
-                .join("cache")
-        };
-        Ok(Sandbox::new(self.env.get("TENTER_CACHE_DIR").map_or_else(own, PathBuf::from))?)
+        // An app in a folder that cannot be written still loads; the cache then says what it lacks.
+        let made = if is_app(root) { host_folder(root).ok() } else { None };
+        made.unwrap_or(root.join(".tenter")).join("cache")
     }
 
     pub fn location(&self, args: &DatabaseArgs) -> Result<Location> {
-        let url = args.database_url.clone().or_else(|| self.env.get("DATABASE_URL"));
-        Ok(url.map_or_else(
-            || Ok(Location::File(self.default_file(), Access::ReadWrite)),
-            |url| Location::parse(&url),
-        )?)
+        match args.database_url.clone().or_else(|| self.env.get("DATABASE_URL")) {
+            Some(url) => Ok(Location::parse(&url)?),
+            None => Ok(Location::File(self.default_file(), Access::ReadWrite)),
+        }
     }
 
     fn default_file(&self) -> PathBuf {

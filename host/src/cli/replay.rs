@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::project::Project;
+use super::project::{Project, is_app};
 use super::{offline, show};
 use crate::sandbox::recording::{FORMAT, Recording};
 use crate::sandbox::{Module, Sandbox};
@@ -45,7 +45,7 @@ fn recordings(path: &Path) -> Result<Vec<PathBuf>> {
 fn project_for(recording: &Path, args: &Args) -> Result<Project> {
     let enclosing = || {
         let path = recording.canonicalize().ok()?;
-        path.ancestors().find(|folder| folder.join("resources").is_dir()).map(Path::to_owned)
+        path.ancestors().find(|folder| is_app(folder)).map(Path::to_owned)
     };
     Project::open(&args.app.clone().or_else(enclosing).unwrap_or(".".into()))
 }

@@ -1,9 +1,9 @@
 //! `tenter token`
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::project::{AppArg, Project};
-use crate::schema::{Report, User};
+use crate::schema::User;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,6 +15,7 @@ pub struct Args {
     /// The user's id
     #[arg(long, value_name = "ID", default_value = "00000000-0000-4000-8000-000000000001")]
     sub: String,
+    /// The user's tenant
     #[arg(long, value_name = "ID")]
     tenant: Option<String>,
     /// How long the token lasts
@@ -23,18 +24,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let project = Project::open(&args.app.app)?;
-    anyhow::ensure!(
-        project.files.root.join("resources").is_dir(),
-        "{} is not an app: it has no resources folder",
-        args.app.app.display()
+    let project = Project::open_app(&args.app.app)?;
+    let rules = project.lenient_config().tokens;
+    ensure!(
+        rules.jwks_url.is_none(),
+        "this app takes its identity provider's tokens (`auth.jwks_url`), and no others"
     );
-    let rules = project.files.config(&project.env, &Report::default()).tokens;
-    if rules.jwks_url.is_some() {
-        anyhow::bail!(
-            "this app takes its identity provider's tokens (`auth.jwks_url`), and no others"
-        );
-    }
+
     let secret = project.given_secret().map_or_else(|| project.local_secret(), Ok)?;
     let user =
         User { id: args.sub, roles: Some(args.roles), tenant_id: args.tenant, ..User::default() };

@@ -80,6 +80,8 @@ const HANDLER: &str = notes!(
     "endpoints:",
     "  publish: { method: POST, path: /notes/:id/publish, auth: [editor], handler: publish }"
 );
+const BUILDS: &str = "# tenter.yaml\nmodules:\n  plugins/notes.wasm: { source: hooks/main.ts }\n  \
+                      plugins/mail.wasm: { build: { command: mail/build } }\n";
 pub const GRANTS: &str = "modules:\n  plugins/notes.wasm: { read: [notes], queries: [total] }\n\
                       queries:\n  total: SELECT count(*) AS total FROM notes\n";
 
@@ -140,15 +142,15 @@ codes! {
     InvalidAuth = "TN010" "state who may call: `public`, `signed_in`, `owner`, or a list of roles" LIST;
     InvalidRoute = "TN011" "give each endpoint a method and path of its own, with `:id` where it acts on one row"
         notes!("endpoints:", "  get: { auth: public, method: GET, path: /notes/:id }");
-    NoResources = "TN012" "run Tenter on a folder that has `resources/NAME.yaml`" LIST;
+    NoResources = "TN012" "add a file such as `resources/notes.yaml`, or run `tenter init` to write a whole app" LIST;
     UnsetVariable = "TN013" "set the variable, put it in `.env`, or give a default after a colon"
         "limits:\n  body_bytes: ${BODY_BYTES:1048576}\n";
     InvalidEnvLine = "TN014" "write each line of `.env` as NAME=value, with quotes round a value that has ` #` in it"
         "JWT_SECRET='a long and random secret, #1 of 2'\n";
     InvalidLink = "TN015" "point at the other resource's whole key, or a `unique` field of it, that has the same type" RELATIONS;
     IncompleteManyToMany = "TN016" "name the linking resource with `through`, its field that points here with `key`, and the other with `foreign_key`" MANY_TO_MANY;
-    UnreadableModule = "TN020" "build the module, as `tenter build` does, or correct its path, which starts at the app's root" HOOKS;
-    InvalidModule = "TN021" "build the module for the `controller` world, and copy the whole file" HOOKS;
+    UnreadableModule = "TN020" "run `tenter build`, with a `source` or a `build` for the module in tenter.yaml; or correct its path, which starts at the app's root" BUILDS;
+    InvalidModule = "TN021" "run `tenter build` again, or copy the whole file again; a `build` command must compile for the `controller` world" BUILDS;
     UnknownHook = "TN022" "register the hook in the module, or name one that it lists" HOOKS;
     UnsupportedImport = "TN023" "import only the `controller` world and WASI without HTTP" HOOKS;
     UnknownGrant = "TN030" "grant only resources, fields, queries and jobs that the app declares" GRANTS;

@@ -59,7 +59,8 @@ pub use job::{Dispatch, JobRef};
 pub use matching::matches;
 pub use members::{Output, check_object};
 pub use parse::{
-    check_together, is_valid_name, module_path, parse_config, parse_resource, parse_seed,
+    check_together, is_valid_name, module_path, parse_builds, parse_config, parse_resource,
+    parse_seed,
 };
 pub use path::{Binding, Parent, PathRules};
 pub use relation::{Addition, Expansion, Join, Link, Relation, Resources, Step};

@@ -13,16 +13,16 @@ pub use rebuild::Rebuilder;
 
 use super::script::ScriptBuilder;
 use crate::app::Files;
-use crate::schema::{Build, Report};
+use crate::schema::{Build, Report, parse_builds};
 
-/// Each module that is built. Only `tenter.yaml` is read, so a fault elsewhere stops no build.
+/// Each module that is built. Only what `tenter.yaml` says of that is read, so a fault elsewhere stops no build.
 pub fn declared(files: &Files) -> Result<Vec<(PathBuf, Build)>, Report> {
     let report = Report::default();
-    let modules = files.config(&files.env(&report), &report).modules;
-    let builds = modules
-        .into_iter()
-        .filter_map(|(path, (_, settings))| Some((path, settings.build?)))
-        .collect();
+    let env = files.env(&report);
+    let builds = match files.config_file(&report) {
+        Some((name, bytes)) => parse_builds(name, &bytes, &env, &report).into_iter().collect(),
+        None => Vec::new(),
+    };
     if report.has_errors() { Err(report) } else { Ok(builds) }
 }
 

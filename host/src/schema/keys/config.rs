@@ -14,7 +14,7 @@ section!(
         "jobs": Named(&Map(&JOB)), "Each job's handler, retries and schedule, by its name.";
         "events": Either(&[Many(&Map(&SUBSCRIBER)), Map(&EVENTS)]), "Hooks that run as jobs when an event is emitted.";
         "auth": Map(&AUTH), "Which tokens are accepted, and where their claims are.";
-        "rate_limit": Map(&RATE_LIMIT), "The rate limit of each endpoint that has none of its own.";
+        "rate_limit": Map(&RATE_LIMIT), "The rate limit of each endpoint that writes and has none of its own.";
         "trusted_proxies": TEXTS, "Addresses or networks whose X-Forwarded-For is believed.";
         "cors": Map(&CORS), "The origins whose pages may call the API.";
         "storage": Map(&STORAGE), "Where uploaded files are kept.";
@@ -53,7 +53,7 @@ section!(
         "context_mb": Count, "The most that it may write to the context.";
         "file_mb": Count, "The largest that the module's file may be.";
         "instances": Count, "The most instances at once.";
-        "max_calls": Count, "How many calls a reused instance serves before it is replaced.";
+        "max_calls": Count, "How often one call of a hook may use `records`, `jobs` and `http`, in all.";
     }
 );
 

@@ -4,6 +4,7 @@
 //! Read `resource.rs` first. `config.rs` reads `tenter.yaml`, and `together.rs` has the rules that span files.
 
 mod auth;
+mod build;
 mod config;
 mod endpoint;
 mod errors;
@@ -21,6 +22,7 @@ mod shape;
 mod together;
 mod upload;
 
+pub use build::parse_builds;
 pub use config::parse_config;
 pub use hook::module_path;
 pub(super) use paths::find_parents;

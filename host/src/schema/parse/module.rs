@@ -1,50 +1,24 @@
 //! One entry under `modules`.
 
-use std::path::{Component, PathBuf};
 use std::time::Duration;
 
-use super::hook::module_path;
+use super::build::parse_build;
 use crate::schema::config::TokenGrant;
-use crate::schema::keys::config::{BUILD, MODULE};
+use crate::schema::keys::config::MODULE;
 use crate::schema::node::{Keys, Node};
-use crate::schema::{
-    Build, BuildCommand, Code, Isolation, ModuleSettings, Report, Script, TokenRules,
-};
+use crate::schema::{Code, Isolation, ModuleSettings, Report, TokenRules};
 
 const KB: usize = 1 << 10;
 const MB: usize = 1 << 20;
 const MAX_TIMEOUT_MS: u64 = 3_600_000;
 
-fn parse_build(keys: &Keys, time_limit: Duration) -> Option<Build> {
-    let report = keys.report;
-    match (keys.get("build"), keys.get("source")) {
-        (None, None) => None,
-        (Some(build), None) => parse_command(build, report).map(Build::Command),
-        (None, Some(source)) => {
-            Some(Build::Script(Script { source: parse_source(source, report)?, time_limit }))
-        }
-        (Some(_), Some(source)) => {
-            let message = "a module is built from its `source` or by its `build`, not both";
-            report.refuse(Code::ConflictingSettings, &source.at, message)
-        }
-    }
+fn parse_timeout(keys: &Keys, key: &str) -> Option<Duration> {
+    keys.within(key, 1..=MAX_TIMEOUT_MS).map(Duration::from_millis)
 }
 
-fn parse_source(node: &Node, report: &Report) -> Option<PathBuf> {
-    let source = module_path(node.text(report)?);
-    let is_inside = source.components().all(|part| matches!(part, Component::Normal(_)));
-    if !is_inside || source.extension().is_none() {
-        return node.expected("a file inside the app, such as hooks/main.ts", report);
-    }
-    Some(source)
-}
-
-fn parse_command(node: &Node, report: &Report) -> Option<BuildCommand> {
-    let keys = node.keys(&BUILD, report);
-    Some(BuildCommand {
-        command: keys.need("command")?.text(report)?.into(),
-        watch: keys.texts("watch").into_iter().map(Into::into).collect(),
-    })
+/// It also limits a script's top-level code, as the module is built.
+pub fn parse_job_timeout(keys: &Keys) -> Duration {
+    parse_timeout(keys, "job_timeout_ms").unwrap_or(ModuleSettings::default().job_timeout)
 }
 
 fn parse_token_grant(keys: &Keys, rules: &TokenRules) -> Option<TokenGrant> {
@@ -77,8 +51,7 @@ pub fn parse_module(node: &Node, rules: &TokenRules, report: &Report) -> ModuleS
 
     let isolations = [("fresh", Isolation::Fresh), ("reuse", Isolation::Reuse)];
     let size = |key, most: usize, unit: usize| keys.within(key, 1..=most).map(|size| size * unit);
-    let duration = |key| keys.within(key, 1..=MAX_TIMEOUT_MS).map(Duration::from_millis);
-    let job_timeout = duration("job_timeout_ms").unwrap_or(usual.job_timeout);
+    let job_timeout = parse_job_timeout(&keys);
 
     ModuleSettings {
         read: grant("read"),
@@ -102,11 +75,8 @@ pub fn parse_module(node: &Node, rules: &TokenRules, report: &Report) -> ModuleS
         build: parse_build(&keys, job_timeout),
         secrets: usual.secrets,
         needs_text_role: usual.needs_text_role,
-        isolation: keys
-            .get("isolation")
-            .and_then(|node| node.choice(&isolations, report))
-            .unwrap_or(usual.isolation),
-        timeout: duration("timeout_ms").unwrap_or(usual.timeout),
+        isolation: keys.choice("isolation", &isolations).unwrap_or(usual.isolation),
+        timeout: parse_timeout(&keys, "timeout_ms").unwrap_or(usual.timeout),
         job_timeout,
         http_response_bytes: size("http_response_mb", 1024, MB)
             .unwrap_or(usual.http_response_bytes),
