@@ -79,7 +79,7 @@ catalogue! {
         meaning: "The record no longer has the ETag that the request gave in If-Match. Nothing was changed.",
         remedy: "Get the record again, and send the change with its new ETag if that is still wanted.",
     }
-PayloadTooLarge {
+    PayloadTooLarge {
         code: "PAYLOAD_TOO_LARGE", status: 413, message: "Payload too large", tagged: false,
         slug: "payload_too_large", title: "Payload Too Large", detail: "request body too large", flat: "payload_too_large",
         meaning: "The body, the file, or the number of bulk items is over its limit.",
@@ -99,7 +99,7 @@ PayloadTooLarge {
         meaning: "The Range header asks for bytes past the end of the file.",
         remedy: "Ask for a range within the size that the Content-Range header gives.",
     }
-Validation {
+    Validation {
         code: "VALIDATION_ERROR", status: 422, message: "Validation failed", tagged: true,
         slug: "validation", title: "Validation Error", detail: "validation failed", flat: "validation_error",
         meaning: "The request was read, but some of its fields break their rules.",

@@ -38,6 +38,10 @@ impl FieldError {
         Self::new(field, "required", "is required")
     }
 
+    pub fn unknown(field: &str) -> Self {
+        Self::new(field, "unknown_field", "is not accepted here")
+    }
+
     /// The errors as one sentence for a log or a diagnostic. It names no value.
     pub fn summary(errors: &[Self]) -> String {
         let parts: Vec<_> = errors.iter().map(|e| format!("`{}` {}", e.field, e.message)).collect();

@@ -1,13 +1,15 @@
 //! The one error type, its table and its wire formats.
 //!
-//! Read `catalogue.rs` first: it lists every error. This file has [`Error`], and `format/` has what a
-//! client is sent.
+//! Read `catalogue.rs` first: it lists every error. This file has [`Error`], `constructors.rs` the usual
+//! ways to make one, and `format/` what a client is sent.
 //!
 //! There is no `From` for any foreign error: each room writes out its own conversion, and so
 //! decides what is a `message` for the client and what is a `cause` for the log.
 
 mod catalogue;
 mod class;
+mod constructors;
+mod detail;
 mod field;
 mod format;
 
@@ -18,6 +20,7 @@ use serde_json::{Map, Value};
 
 pub use catalogue::Kind;
 pub use class::{Class, Declared};
+pub use detail::Detail;
 pub use field::{BrokenRule, FieldError};
 pub use format::{Format, Style, object};
 
@@ -39,52 +42,6 @@ struct Parts {
     cause: Option<String>,
     detail: Detail,
     retry_after: Option<u32>,
-}
-
-/// The structured facts behind an error, of which each format shows its own selection.
-#[derive(Clone, Debug)]
-pub enum Detail {
-    None,
-    /// `place` is `body`, `query` or `header`.
-    Fields {
-        place: &'static str,
-        errors: Vec<FieldError>,
-    },
-    /// The part of the request that could not be parsed, and what it should have been.
-    Unreadable {
-        aspect: &'static str,
-        format: &'static str,
-    },
-    Role {
-        required: String,
-        current: String,
-    },
-    Rate {
-        limit: u32,
-        window_seconds: u32,
-    },
-    BodySize,
-    /// The size of a file, of which a part was asked for that it lacks.
-    FileSize(u64),
-    /// A guest trapped, or the host panicked.
-    Crash,
-    /// The details of a declared error.
-    Members(Map<String, Value>),
-    /// The row that was not found.
-    Row {
-        resource: String,
-        id: String,
-    },
-    /// The methods that a path does have.
-    Allow(String),
-    /// The request met another and was rolled back. Running it again will do.
-    Rerun,
-    /// What the request read before its transaction began had changed by then.
-    StaleRead,
-    /// Someone else held a lock for too long.
-    Locked,
-    /// Another request is at work on the same `Idempotency-Key`.
-    KeyInUse,
 }
 
 impl Error {
@@ -110,84 +67,6 @@ impl Error {
         }))
     }
 
-    /// A 400 for a part of the request (`aspect`) that does not parse as `format`.
-    pub fn unreadable(
-        aspect: &'static str,
-        format: &'static str,
-        message: impl Into<String>,
-    ) -> Self {
-        Self::bad_request(message).with(Detail::Unreadable { aspect, format })
-    }
-
-    pub fn rate_limited(limit: u32, window_seconds: u32, wait: u32) -> Self {
-        Self::new(Kind::RateLimited)
-            .with(Detail::Rate { limit, window_seconds })
-            .retry_in(Some(wait))
-    }
-
-    pub fn too_large(what: &str, limit: u64) -> Self {
-        Self::new(Kind::PayloadTooLarge)
-            .saying(format!("The {what} is larger than the limit of {limit} bytes"))
-            .with(Detail::BodySize)
-    }
-
-    pub fn crash(cause: impl fmt::Display) -> Self {
-        Self::internal(cause).with(Detail::Crash)
-    }
-
-    pub fn bad_request(message: impl Into<String>) -> Self {
-        Self::new(Kind::BadRequest).saying(message)
-    }
-
-    pub fn conflict(message: impl Into<String>) -> Self {
-        Self::new(Kind::Conflict).saying(message)
-    }
-
-    /// The 409 for a row that has the same values in `fields` as another.
-    pub fn duplicate(resource: &str, fields: &[String]) -> Self {
-        let errors =
-            fields.iter().map(|name| FieldError::new(name, "duplicate", "is already taken"));
-        Self::conflict(format!(
-            "{resource} already has a record with this {}",
-            fields.join(" and ")
-        ))
-        .with(Detail::Fields { place: "body", errors: errors.collect() })
-    }
-
-    pub fn validation(fields: Vec<FieldError>) -> Self {
-        Self::new(Kind::Validation).with(Detail::Fields { place: "body", errors: fields })
-    }
-
-    pub fn field(field: &str, code: &str, message: impl Into<String>) -> Self {
-        Self::validation(vec![FieldError::new(field, code, message)])
-    }
-
-    pub fn internal(cause: impl fmt::Display) -> Self {
-        Self::new(Kind::Internal).because(cause)
-    }
-
-    pub fn unavailable(cause: impl fmt::Display) -> Self {
-        Self::new(Kind::Unavailable).because(cause)
-    }
-
-    pub fn forbidden(message: impl Into<String>) -> Self {
-        Self::new(Kind::Forbidden).saying(message)
-    }
-
-    pub fn no_row(resource: &str, id: String) -> Self {
-        Self::new(Kind::NotFound).with(Detail::Row { resource: resource.into(), id })
-    }
-
-    /// A 503 for a transaction that met another and was rolled back.
-    pub fn rerun(cause: impl fmt::Display) -> Self {
-        Self::unavailable(cause).with(Detail::Rerun)
-    }
-
-    pub fn stale_read() -> Self {
-        Self::conflict("what the request read was changed by another before it wrote")
-            .with(Detail::StaleRead)
-    }
-
     /// Whether it came of meeting another transaction, so that another try may well succeed.
     pub fn is_race(&self) -> bool {
         matches!(self.detail(), Detail::Rerun | Detail::StaleRead)
@@ -209,11 +88,6 @@ impl Error {
             *place = actual;
         }
         self
-    }
-
-    /// A validation error, unless there is nothing in `fields`.
-    pub fn unless_empty(fields: Vec<FieldError>) -> Result<()> {
-        if fields.is_empty() { Ok(()) } else { Err(Self::validation(fields)) }
     }
 
     /// Replaces the default message, unless `message` is empty.

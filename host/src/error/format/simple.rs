@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Occurrence, declared_details, list, object, one_of, text};
-use crate::error::{Class, Detail, Kind};
+use super::{Occurrence, list, object, one_of, text};
+use crate::error::{Class, Declared, Detail, Kind};
 
 pub fn body(occurrence: &Occurrence) -> Value {
     let error = occurrence.error;
@@ -43,23 +43,19 @@ pub fn schema(class: &Class) -> Value {
         Class::Known(Kind::Validation) => object([("message", text()), ("errors", errors)]),
         Class::Known(Kind::Conflict) => object([("message", text()), ("errors?", errors)]),
         Class::Known(_) => object([("message", text())]),
-        Class::Declared(declared) => {
-            let mut schema =
-                object([("code", one_of("string", &[&declared.code])), ("message", text())]);
-            let details = declared_details(class);
-            for (name, member) in
-                details.iter().filter_map(|details| details["properties"].as_object()).flatten()
-            {
-                schema["properties"][name] = member.clone();
-            }
-            let required = details
-                .iter()
-                .filter_map(|details| details["required"].as_array())
-                .flatten()
-                .cloned();
-            schema["required"] =
-                [json!("code"), json!("message")].into_iter().chain(required).collect();
-            schema
-        }
+        Class::Declared(declared) => declared_schema(declared),
     }
+}
+
+/// The details stand beside `code` and `message`.
+fn declared_schema(declared: &Declared) -> Value {
+    let mut schema = object([("code", one_of("string", &[&declared.code])), ("message", text())]);
+    let Some((details, _)) = &declared.details else { return schema };
+
+    for (name, member) in details["properties"].as_object().into_iter().flatten() {
+        schema["properties"][name] = member.clone();
+    }
+    let required = details["required"].as_array().into_iter().flatten().cloned();
+    schema["required"] = [json!("code"), json!("message")].into_iter().chain(required).collect();
+    schema
 }
