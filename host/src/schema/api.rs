@@ -14,7 +14,7 @@ pub struct Api {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Wrapper {
     #[default]
-    Unsaid,
+    Unset,
     None,
     Member(String),
 }
@@ -28,9 +28,15 @@ pub struct Wrap {
 }
 
 impl Wrapper {
+    fn inherit(&mut self, wider: &Self) {
+        if *self == Self::Unset {
+            self.clone_from(wider);
+        }
+    }
+
     fn or<'a>(&'a self, usual: Option<&'a str>) -> Option<&'a str> {
         match self {
-            Self::Unsaid => usual,
+            Self::Unset => usual,
             Self::None => None,
             Self::Member(name) => Some(name),
         }
@@ -38,16 +44,12 @@ impl Wrapper {
 }
 
 impl Wrap {
-    /// Takes from a wider level whatever this one leaves unsaid.
+    /// Takes from a wider level whatever this one leaves unset.
     pub fn inherit(&mut self, wider: &Self) {
-        let own = [&mut self.input, &mut self.one, &mut self.many, &mut self.total];
-        for (own, wider) in
-            own.into_iter().zip([&wider.input, &wider.one, &wider.many, &wider.total])
-        {
-            if *own == Wrapper::Unsaid {
-                own.clone_from(wider);
-            }
-        }
+        self.input.inherit(&wider.input);
+        self.one.inherit(&wider.one);
+        self.many.inherit(&wider.many);
+        self.total.inherit(&wider.total);
     }
 
     pub fn input(&self) -> Option<&str> {
@@ -74,7 +76,7 @@ impl Wrap {
 }
 
 impl Api {
-    /// Moves a resource's endpoints under the prefix, and gives them the wrapping that they leave unsaid.
+    /// Moves a resource's endpoints under the prefix, and gives them the wrapping that they leave unset.
     pub fn mount(&self, resource: &mut Resource) {
         let version = resource.version.to_string();
         for endpoint in &mut resource.endpoints {

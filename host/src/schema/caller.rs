@@ -144,6 +144,7 @@ impl Resource {
             (Err(_), Some(user)) if auth.owner => RowAccess::Own(self.owner_value(user)),
             (Err(error), _) => return Err(error),
         };
+
         let tenancy = Tenancy::of(user);
         if let Some(field) = self.tenant_field()
             && tenancy != Tenancy::All
@@ -157,6 +158,10 @@ impl Resource {
 
     pub fn tenant_field(&self) -> Option<&Field> {
         self.column(self.tenant_key.as_ref()?)
+    }
+
+    pub fn is_tenant_key(&self, field: &Field) -> bool {
+        self.tenant_key.as_ref() == Some(&field.name)
     }
 
     /// What the tenant key holds in the rows of this one tenant, if any row can be theirs.
@@ -197,6 +202,7 @@ impl Resource {
         {
             row.entry(&field.name).or_insert(tenant);
         }
+
         if let Some(field) = self.column("created_by").filter(|_| !row.contains_key("created_by")) {
             let unfit = || {
                 Error::forbidden(format!(

@@ -5,26 +5,44 @@ use serde_json::{Value, json};
 use super::field::Format;
 use super::{Field, Kind, Rules, decimal};
 
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Input,
+    Output,
+}
+
 /// What is sent out has its defaults filled in. What comes in may have no other members.
-fn object_schema(fields: &[Field], is_input: bool) -> Value {
-    let is_there =
-        |field: &&Field| if field.default.is_some() { !is_input } else { field.required };
+fn object_schema(fields: &[Field], direction: Direction) -> Value {
+    let is_there = |field: &&Field| match field.default {
+        Some(_) => direction == Direction::Output,
+        None => field.required,
+    };
     let required: Vec<_> = fields.iter().filter(is_there).map(|field| &field.name).collect();
     let properties: Value =
-        fields.iter().map(|field| (&field.name, field.json_schema(is_input))).collect();
+        fields.iter().map(|field| (&field.name, field.schema(direction))).collect();
     json!({"type": "object", "required": required, "properties": properties, "additionalProperties": false})
 }
 
 impl Rules {
-    /// `bounded` adds the limits that input is held to. Rows from before a limit may be outside it.
-    pub fn json_schema(&self, bounded: bool) -> Value {
+    /// With the limits that input is held to.
+    pub fn input_schema(&self) -> Value {
+        self.schema(Direction::Input)
+    }
+
+    /// With no limits, since a row may be older than one.
+    pub fn type_schema(&self) -> Value {
+        self.schema(Direction::Output)
+    }
+
+    fn schema(&self, direction: Direction) -> Value {
+        let is_input = direction == Direction::Input;
         let mut schema = match self.kind {
-            _ if let Some(fields) = &self.fields => object_schema(fields, bounded),
+            _ if let Some(fields) = &self.fields => object_schema(fields, direction),
             Kind::Uuid => json!({"type": "string", "format": "uuid"}),
             Kind::String | Kind::File => json!({"type": "string"}),
             Kind::Integer => json!({"type": "integer", "format": "int64"}),
             Kind::Number => json!({"type": "number", "format": "double"}),
-            Kind::Decimal if bounded => {
+            Kind::Decimal if is_input => {
                 let places =
                     self.scale.map_or("[0-9]+".into(), |scale| format!("[0-9]{{0,{scale}}}0*"));
                 let pattern = format!("^-?[0-9]+(\\.{places})?$");
@@ -37,11 +55,12 @@ impl Rules {
             Kind::Enum => json!({"type": "string", "enum": self.values}),
             Kind::Json => json!({}),
             Kind::Array => {
-                json!({"type": "array", "items": self.items.as_ref().map_or(json!({}), |items| items.json_schema(bounded))})
+                let items = self.items.as_ref().map_or(json!({}), |items| items.schema(direction));
+                json!({"type": "array", "items": items})
             }
         };
 
-        if bounded {
+        if is_input {
             self.add_limits(&mut schema);
         }
         schema
@@ -95,8 +114,18 @@ impl Rules {
 }
 
 impl Field {
-    pub fn json_schema(&self, bounded: bool) -> Value {
-        let mut schema = self.rules.json_schema(bounded);
+    /// As [`Rules::input_schema`], and null if the field may be.
+    pub fn input_schema(&self) -> Value {
+        self.schema(Direction::Input)
+    }
+
+    /// As [`Rules::type_schema`], and null if the field may be.
+    pub fn type_schema(&self) -> Value {
+        self.schema(Direction::Output)
+    }
+
+    fn schema(&self, direction: Direction) -> Value {
+        let mut schema = self.rules.schema(direction);
         if self.nullable && schema.get("type").is_some() {
             match &mut schema["type"] {
                 Value::Array(types) => types.push("null".into()),

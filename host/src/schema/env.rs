@@ -85,11 +85,13 @@ impl Env {
                 text = rest;
                 continue;
             }
+
             let (inside, after) = rest.split_once('}').ok_or("`${` is not closed")?;
             let (name, default) = match inside.split_once(':') {
                 Some((name, default)) => (name, Some(default)),
                 None => (inside, None),
             };
+
             let value = if is_name(name) { self.get(name) } else { None };
             expanded += value
                 .as_deref()

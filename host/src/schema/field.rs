@@ -79,6 +79,13 @@ pub struct Rules {
     pub reference: Option<Reference>,
 }
 
+impl Rules {
+    /// These rules, or those of each item if they are an array's.
+    pub fn item_rules(&self) -> &Rules {
+        self.items.as_deref().unwrap_or(self)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Reference {
     pub resource: String,
@@ -172,7 +179,7 @@ impl Field {
 
     /// The rules of the field, or of each item of it.
     pub fn item_rules(&self) -> &Rules {
-        self.rules.items.as_deref().unwrap_or(&self.rules)
+        self.rules.item_rules()
     }
 
     /// What the field, or each item of it, refers to.

@@ -46,7 +46,7 @@ pub fn check_members<'a>(
         }
         match find(name) {
             Some(field) => field.check(value, &mut errors),
-            None => errors.push(FieldError::new(name, "unknown_field", "is not accepted here")),
+            None => errors.push(FieldError::unknown(name)),
         }
     }
     errors
@@ -71,10 +71,8 @@ impl Resource {
 
     /// The fields that a new row must be given, and that are not `given`.
     pub fn missing(&self, given: impl Fn(&Field) -> bool) -> Vec<FieldError> {
-        let needed = |field: &Field| {
-            field.must_be_given()
-                || self.tenant_key.as_ref() == Some(&field.name) && !field.generated
-        };
+        let needed =
+            |field: &Field| field.must_be_given() || self.is_tenant_key(field) && !field.generated;
         self.fields
             .values()
             .filter(|field| needed(field) && !given(field))

@@ -73,16 +73,10 @@ impl Config {
         resources: &[Resource],
     ) -> JobRef {
         let own = HookRef { module: module.into(), hook: name.into(), bare: true, at: at.clone() };
-        let queued = resources
-            .iter()
-            .flat_map(|resource| &resource.endpoints)
-            .flat_map(|endpoint| &endpoint.jobs);
-        self.job(
-            queued
-                .filter(|job| job.hook == name)
-                .min_by_key(|job| job.module != module)
-                .unwrap_or(&own),
-        )
+        let endpoints = resources.iter().flat_map(|resource| &resource.endpoints);
+        let queued = endpoints.flat_map(|endpoint| &endpoint.jobs).filter(|job| job.hook == name);
+        let nearest = queued.min_by_key(|job| job.module != module);
+        self.job(nearest.unwrap_or(&own))
     }
 
     /// The subscribers here, and those on any endpoint: each hears the whole app.
@@ -116,9 +110,7 @@ impl Config {
             Action::Delete => Some("deleted"),
             Action::List | Action::Get | Action::Custom => None,
         };
-
         let own_event = verb.map(|verb| format!("{}.{verb}", resource.name));
-
         let events = own_event.iter().chain(&endpoint.events);
 
         jobs.chain(self.subscriptions(resource, events, subscribers)).collect()

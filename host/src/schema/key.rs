@@ -142,19 +142,8 @@ impl Resource {
     /// Whether a route to `row` would lead to another endpoint, whose path has the segment `text`.
     fn is_shadowed(&self, row: &Row, text: &str) -> bool {
         let shadows = |other: &Endpoint, endpoint: &Endpoint| {
-            let value_of = |parameter: &str| {
-                if let Some(naming) = endpoint
-                    .path_rules
-                    .naming
-                    .as_ref()
-                    .filter(|naming| naming.parameter == parameter)
-                {
-                    return row.get(&naming.field).map(as_text);
-                }
-                let position = endpoint.key_parameters.iter().position(|name| name == parameter)?;
-                row.get(&self.key().nth(position)?.name).map(as_text)
-            };
-            let path = endpoint.pattern(|_, name| value_of(name).unwrap_or_default());
+            let path = endpoint
+                .pattern(|_, name| self.parameter_of(row, endpoint, name).unwrap_or_default());
             let segments = || other.path.split('/');
 
             other.method == endpoint.method
@@ -167,6 +156,18 @@ impl Resource {
             .iter()
             .filter(|other| other.path.split('/').any(|segment| segment == text))
             .any(|other| self.endpoints.iter().any(|own| own.names_a_row() && shadows(other, own)))
+    }
+
+    /// What a path to `row` has for `parameter`, if that is one that names a row.
+    fn parameter_of(&self, row: &Row, endpoint: &Endpoint, parameter: &str) -> Option<String> {
+        let field = match &endpoint.path_rules.naming {
+            Some(naming) if naming.parameter == parameter => &naming.field,
+            _ => {
+                let position = endpoint.key_parameters.iter().position(|name| name == parameter)?;
+                &self.key().nth(position)?.name
+            }
+        };
+        row.get(field).map(as_text)
     }
 }
 

@@ -5,6 +5,9 @@ use serde_json::Value;
 use super::{At, Field, Kind, MAX_ERRORS, Resource, Resources, Row, Rules, decimal};
 use crate::error::{Error, FieldError, Result};
 
+/// Every row of a long list may have the same fault.
+const MAX_LOGGED_ERRORS: usize = 20;
+
 /// What an endpoint says that its data is.
 #[derive(Clone, Debug)]
 pub enum Output {
@@ -20,7 +23,7 @@ pub fn check_object(fields: &[Field], path: &str, object: &mut Row, errors: &mut
         match fields.iter().find(|field| field.name == *name) {
             _ if errors.len() >= MAX_ERRORS => break,
             Some(field) => field.check(value, errors),
-            None => errors.push(FieldError::new(name, "unknown_field", "is not accepted here")),
+            None => errors.push(FieldError::unknown(name)),
         }
     }
 
@@ -117,7 +120,7 @@ impl Output {
         if errors.is_empty() {
             return Ok(());
         }
-        errors.truncate(20);
+        errors.truncate(MAX_LOGGED_ERRORS);
         Err(Error::internal(format!(
             "the data does not fit `output`: {}",
             FieldError::summary(&errors)
@@ -140,11 +143,10 @@ fn check_row(resource: &Resource, row: &mut Value, errors: &mut Vec<FieldError>)
         match row.entry(&field.name).or_insert(Value::Null) {
             Value::Null if field.nullable => {}
             Value::Null => errors.push(FieldError::required(&field.name)),
-            value => Rules { kind, scale: field.rules.scale, ..Rules::default() }.check(
-                &field.name,
-                value,
-                errors,
-            ),
+            value => {
+                let rules = Rules { kind, scale: field.rules.scale, ..Rules::default() };
+                rules.check(&field.name, value, errors);
+            }
         }
     }
 }

@@ -16,6 +16,7 @@ mod diagnostic;
 mod endpoint;
 mod env;
 mod example;
+mod expansion;
 mod field;
 pub mod form;
 mod guest_query;
@@ -31,6 +32,7 @@ mod parse;
 mod path;
 mod relation;
 mod resource;
+mod resources;
 mod schedule;
 pub mod search;
 mod selection;
@@ -38,7 +40,9 @@ mod spelling;
 mod string_format;
 pub mod text;
 mod tokens;
+mod upload;
 mod value;
+mod violation;
 mod yaml;
 
 pub use api::{Api, Wrap};
@@ -50,8 +54,9 @@ pub use config::{
 };
 pub use declared::{DeclaredError, Errors};
 pub use diagnostic::{At, Report};
-pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Storage, Upload, covers_media};
+pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, covers_media};
 pub use env::Env;
+pub use expansion::{Addition, Expansion, Step};
 pub use field::{Field, Kind, OnDelete, Rules};
 pub use guest_query::{QueryReader, Sight};
 pub use input::MAX_ERRORS;
@@ -63,8 +68,9 @@ pub use parse::{
     parse_seed,
 };
 pub use path::{Binding, Parent, PathRules};
-pub use relation::{Addition, Expansion, Join, Link, Relation, Resources, Step};
+pub use relation::{Join, Link, Relation};
 pub use resource::{Index, Resource};
+pub use resources::Resources;
 pub use schedule::Schedule;
 pub use search::Search;
 pub use selection::{
@@ -72,6 +78,7 @@ pub use selection::{
 };
 pub use spelling::{as_text, format_timestamp, parse_timestamp};
 pub use tokens::TokenRules;
+pub use upload::{Storage, Upload};
 
 /// A record, or part of one, by field name.
 pub type Row = serde_json::Map<String, serde_json::Value>;

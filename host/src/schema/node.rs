@@ -193,7 +193,7 @@ impl<'a> Keys<'a> {
     }
 
     /// Warns of those of `names` that are present, and can do nothing here.
-    pub fn idle(&self, names: &str, why: &str) {
+    pub fn warn_unused(&self, names: &str, why: &str) {
         for (key, _) in names.split_whitespace().filter_map(|name| self.entry(name)) {
             self.report.warn(&key.at, format!("`{}` does nothing: {why}", key.name()));
         }

@@ -21,6 +21,7 @@ pub fn decode<'a>(
 ) -> Result<Cow<'a, str>, NotText> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((charset.unwrap_or(UTF_8), 0));
     let bytes = &bytes[mark..];
+
     let fault = |before: &str, reason: String| NotText { line: before.split('\n').count(), reason };
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes) else {
         let (lossy, _) = encoding.decode_without_bom_handling(bytes);

@@ -1,5 +1,8 @@
 //! Where a caller's token is, what its claims must say, and which of them make the user.
 
+use std::time::Duration;
+
+use chrono::{DateTime, Utc};
 use serde_json::{Value, json};
 
 use super::{Row, User};
@@ -105,6 +108,7 @@ impl TokenRules {
         self.check_times(&claims, now as f64)?;
         check_one_of(&claims, "iss", &self.issuers)?;
         check_one_of(&claims, &self.audience_claim, &self.audiences)?;
+
         let is_for_access =
             |kind: String| ["access", "bearer"].contains(&kind.to_lowercase().as_str());
         if !optional_text(&claims, "token_type")?.is_none_or(is_for_access) {
@@ -125,17 +129,11 @@ impl TokenRules {
     }
 
     /// How long the user's token will still be taken.
-    pub fn time_left(
-        &self,
-        user: &User,
-        now: chrono::DateTime<chrono::Utc>,
-    ) -> Option<std::time::Duration> {
+    pub fn time_left(&self, user: &User, now: DateTime<Utc>) -> Option<Duration> {
         let expires = time(user.claims.as_ref()?, "exp").ok()?? + f64::from(self.leeway_secs);
         // `user` is told the time in whole seconds, and takes a token throughout its last.
-        std::time::Duration::try_from_secs_f64(
-            (expires.floor() + 1.0 - now.timestamp_millis() as f64 / 1000.0).max(0.0),
-        )
-        .ok()
+        let seconds = expires.floor() + 1.0 - now.timestamp_millis() as f64 / 1000.0;
+        Duration::try_from_secs_f64(seconds.max(0.0)).ok()
     }
 
     fn check_times(&self, claims: &Value, now: f64) -> Result<(), String> {
@@ -143,6 +141,7 @@ impl TokenRules {
         if expired_for > f64::from(self.leeway_secs) {
             return Err(format!("the claim `exp` passed {expired_for:.0} s ago"));
         }
+
         for name in ["nbf", "iat"] {
             if let Some(ahead) =
                 time(claims, name)?.map(|time| time - now).filter(|ahead| *ahead > CLOCK_SKEW_SECS)
@@ -187,6 +186,7 @@ impl TokenRules {
             [only] => Some(json!(only)),
             several => Some(json!(several)),
         };
+
         let optional = [
             (self.role_claim.as_str(), roles),
             (&self.tenant_claim, user.tenant_id.as_deref().map(Value::from)),

@@ -2,85 +2,24 @@
 
 use std::cmp::Ordering;
 
-use chrono::NaiveDateTime;
 use serde_json::{Number, Value};
 
-use super::field::{Format, Kind, Rules};
+use super::field::{Kind, Rules};
 use super::input::MAX_ERRORS;
+use super::violation::{
+    Violation, bound, malformed, too_large, too_small, violation, wrong_format, wrong_type,
+};
 use super::{decimal, json};
-use crate::error::{BrokenRule, FieldError};
+use crate::error::FieldError;
 
 /// Beyond this, a float no longer tells neighbouring integers apart.
 const EXACT_FLOATS: f64 = (1u64 << 53) as f64;
 
-/// An error does not quote a value that is longer than this.
-const MAX_QUOTED_BYTES: usize = 1024;
-
-impl Kind {
-    /// In words, and as Pydantic names a value that is not of this type.
-    fn described(self) -> (&'static str, &'static str) {
-        match self {
-            Kind::Integer => ("an integer", "int_type"),
-            Kind::Number => ("a number", "float_type"),
-            Kind::Decimal => ("a decimal, as a string or a number", "decimal_type"),
-            Kind::Boolean => ("a boolean", "bool_type"),
-            Kind::Array => ("an array", "list_type"),
-            Kind::Uuid => ("a string", "uuid_type"),
-            Kind::Timestamp => ("a string", "datetime_type"),
-            Kind::Date => ("a string", "date_type"),
-            _ => ("a string", "string_type"),
-        }
-    }
-}
-
-/// A broken rule, before it is tied to a field.
-struct Fault {
-    code: &'static str,
-    message: String,
-    broken_rule: Box<BrokenRule>,
-}
-
-/// `rule`, and the name in `bound`, are Pydantic's.
-fn fault<T>(
-    code: &'static str,
-    rule: &'static str,
-    bound: Option<(&'static str, Value)>,
-    message: impl Into<String>,
-) -> Result<T, Fault> {
-    Err(Fault {
-        code,
-        message: message.into(),
-        broken_rule: Box::new(BrokenRule { rule, bound, ..BrokenRule::default() }),
-    })
-}
-
-fn json_type(value: &Value) -> &'static str {
-    match value {
-        Value::Null => "null",
-        Value::Bool(_) => "boolean",
-        Value::Number(number) if number.is_f64() => "number",
-        Value::Number(_) => "integer",
-        Value::String(_) => "string",
-        Value::Array(_) => "array",
-        Value::Object(_) => "object",
-    }
-}
-
 impl Rules {
     /// Normalises `value` in place, or adds what is wrong with it to `errors`.
     pub fn check(&self, name: &str, value: &mut Value, errors: &mut Vec<FieldError>) {
-        if let Err(Fault { code, message, mut broken_rule }) = self.normalise(value) {
-            if code == "invalid_type" {
-                broken_rule.types = Some((self.kind.name(), json_type(value)));
-            }
-            if json::weight(value) <= MAX_QUOTED_BYTES {
-                broken_rule.input = Some(value.clone());
-            }
-            errors.push(FieldError {
-                broken_rule: Some(broken_rule),
-                ..FieldError::new(name, code, message)
-            });
-            return;
+        if let Err(violation) = self.normalise(value) {
+            return errors.push(violation.into_error(name, self.kind, value));
         }
 
         if let (Some(fields), Value::Object(members)) = (&self.fields, &mut *value) {
@@ -95,21 +34,21 @@ impl Rules {
         }
     }
 
-    fn normalise(&self, value: &mut Value) -> Result<(), Fault> {
+    fn normalise(&self, value: &mut Value) -> Result<(), Violation> {
         match (self.kind, &*value) {
             (_, Value::Object(_)) if self.fields.is_some() => Ok(()),
             _ if self.fields.is_some() => {
-                fault("invalid_type", "dict_type", None, "must be an object")
+                violation("invalid_type", "dict_type", None, "must be an object")
             }
             (Kind::Json, _) | (_, Value::String(_)) if has_nul(value) => {
-                fault("invalid_format", "value_error", None, "must not contain a NUL character")
+                violation("invalid_format", "value_error", None, "must not contain a NUL character")
             }
             (Kind::Json, _) => {
                 json::canonicalise(value);
                 Ok(())
             }
             (Kind::Boolean, Value::Bool(_)) => Ok(()),
-            (Kind::File, _) => fault(
+            (Kind::File, _) => violation(
                 "invalid_type",
                 "value_error",
                 None,
@@ -139,14 +78,11 @@ impl Rules {
                 Ok(())
             }
             (Kind::Array, Value::Array(items)) => self.check_length(items.len(), "items"),
-            (kind, _) => {
-                let (words, rule) = kind.described();
-                fault("invalid_type", rule, None, format!("must be {words}"))
-            }
+            (kind, _) => wrong_type(kind),
         }
     }
 
-    fn check_string(&self, text: &str) -> Result<(), Fault> {
+    fn check_string(&self, text: &str) -> Result<(), Violation> {
         if self.min.is_some() || self.max.is_some() {
             self.check_length(text.chars().count(), "characters")?;
         }
@@ -157,36 +93,36 @@ impl Rules {
         }
     }
 
-    fn check_enum(&self, text: &str) -> Result<(), Fault> {
+    fn check_enum(&self, text: &str) -> Result<(), Violation> {
         if self.values.iter().any(|value| value == text) {
             return Ok(());
         }
 
         let expected = self.values.join(", ");
         let message = format!("must be one of: {expected}");
-        fault("invalid_enum", "enum", Some(("expected", expected.into())), message)
+        violation("invalid_enum", "enum", Some(("expected", expected.into())), message)
     }
 
-    fn check_decimal(&self, value: &Value) -> Result<String, Fault> {
+    fn check_decimal(&self, value: &Value) -> Result<String, Violation> {
         let Some(number) = decimal::of(value) else {
             let message = format!(
                 "must be a decimal such as 12.50, with at most {} digits on each side of the point",
                 decimal::MAX_DIGITS
             );
-            return fault("invalid_format", "decimal_parsing", None, message);
+            return violation("invalid_format", "decimal_parsing", None, message);
         };
 
         if let Some(scale) = self.scale.filter(|&scale| decimal::places(&number) > scale.into()) {
             let bound = bound("decimal_places", &scale.into());
             let message = format!("must have at most {scale} decimal places");
-            return fault("invalid_format", "decimal_max_places", bound, message);
+            return violation("invalid_format", "decimal_max_places", bound, message);
         }
+
         if let Some(min) = &self.min
             && self.exact_min.as_ref().is_some_and(|exact| number < *exact)
         {
             return too_small(min);
         }
-
         if let Some(max) = &self.max
             && self.exact_max.as_ref().is_some_and(|exact| number > *exact)
         {
@@ -196,24 +132,24 @@ impl Rules {
         Ok(decimal::format(&number, self.scale))
     }
 
-    fn check_length(&self, length: usize, unit: &str) -> Result<(), Fault> {
+    fn check_length(&self, length: usize, unit: &str) -> Result<(), Violation> {
         let length = Number::from(length);
         let is_array = self.kind == Kind::Array;
 
         if let Some(min) = self.broken_min(&length) {
             let rule = if is_array { "too_short" } else { "string_too_short" };
             let message = format!("must be at least {min} {unit}");
-            return fault("too_short", rule, bound("min_length", min), message);
+            return violation("too_short", rule, bound("min_length", min), message);
         }
         if let Some(max) = self.broken_max(&length) {
             let rule = if is_array { "too_long" } else { "string_too_long" };
             let message = format!("must be at most {max} {unit}");
-            return fault("too_long", rule, bound("max_length", max), message);
+            return violation("too_long", rule, bound("max_length", max), message);
         }
         Ok(())
     }
 
-    fn check_size(&self, number: &Number) -> Result<(), Fault> {
+    fn check_size(&self, number: &Number) -> Result<(), Violation> {
         if let Some(min) = self.broken_min(number) {
             return too_small(min);
         }
@@ -232,18 +168,6 @@ impl Rules {
     }
 }
 
-fn bound(name: &'static str, bound: &Number) -> Option<(&'static str, Value)> {
-    Some((name, bound.clone().into()))
-}
-
-fn too_small<T>(min: &Number) -> Result<T, Fault> {
-    fault("too_small", "greater_than_equal", bound("ge", min), format!("must be at least {min}"))
-}
-
-fn too_large<T>(max: &Number) -> Result<T, Fault> {
-    fault("too_large", "less_than_equal", bound("le", max), format!("must be at most {max}"))
-}
-
 /// Exact for integers, which floats would round.
 pub fn compare(a: &Number, b: &Number) -> Ordering {
     match (a.as_i128(), b.as_i128()) {
@@ -252,7 +176,7 @@ pub fn compare(a: &Number, b: &Number) -> Ordering {
     }
 }
 
-fn integer(number: &Number) -> Result<i64, Fault> {
+fn integer(number: &Number) -> Result<i64, Violation> {
     if let Some(integer) = number.as_i64() {
         return Ok(integer);
     }
@@ -261,29 +185,8 @@ fn integer(number: &Number) -> Result<i64, Fault> {
         float if float.fract() == 0.0 && float.abs() < EXACT_FLOATS => Ok(float as i64),
         float if float >= i64::MAX as f64 => too_large(&i64::MAX.into()),
         float if float <= i64::MIN as f64 => too_small(&i64::MIN.into()),
-        _ => fault("invalid_type", "int_from_float", None, "must be an integer"),
+        _ => violation("invalid_type", "int_from_float", None, "must be an integer"),
     }
-}
-
-fn wrong_format(format: Format) -> Result<(), Fault> {
-    let (rule, name) = match format {
-        Format::Email => ("value_error", "email address"),
-        Format::Url => ("url_parsing", "http or https URL"),
-        Format::Uuid => ("uuid_parsing", "UUID"),
-    };
-    fault("invalid_format", rule, None, format!("must be a valid {name}"))
-}
-
-fn malformed(kind: Kind, text: &str) -> Result<(), Fault> {
-    let (rule, message) = match kind {
-        Kind::Uuid => ("uuid_parsing", "must be a valid UUID"),
-        Kind::Date => ("date_parsing", "must be a date as YYYY-MM-DD"),
-        _ if text.replace(' ', "T").parse::<NaiveDateTime>().is_ok() => {
-            ("timezone_aware", "has no UTC offset: end it with Z or one like +02:00")
-        }
-        _ => ("datetime_parsing", "must be an RFC 3339 timestamp, like 2030-01-31T09:30:00Z"),
-    };
-    fault("invalid_format", rule, None, message)
 }
 
 fn has_nul(value: &Value) -> bool {
@@ -300,6 +203,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
+    use crate::schema::field::Format;
 
     fn of(kind: Kind) -> Rules {
         Rules { kind, ..Rules::default() }

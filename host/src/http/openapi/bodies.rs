@@ -11,7 +11,7 @@ use crate::schema::{Action, Endpoint, Field, Kind, Limits, Output, Resource};
 fn row(resource: &Resource) -> Value {
     let shown = || resource.columns().filter(|field| field.is_shown());
     let required: Vec<_> = shown().map(|field| &field.name).collect();
-    let properties: Value = shown().map(|field| (&field.name, field.json_schema(false))).collect();
+    let properties: Value = shown().map(|field| (&field.name, field.type_schema())).collect();
     json!({"type": "object", "required": required, "properties": properties})
 }
 
@@ -92,7 +92,7 @@ fn data(
     let is_read = matches!(endpoint.action, Action::Get | Action::List);
     match &endpoint.output {
         Some(Output::Declared(rules)) => {
-            let mut schema = rules.json_schema(false);
+            let mut schema = rules.type_schema();
             if is_read && !resource.relations.is_empty() {
                 schema["additionalProperties"] = true.into();
             }
@@ -184,7 +184,7 @@ pub fn success(
 
 /// `file` is the field that a multipart body gives as its upload.
 fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint, file: Option<&str>) -> Value {
-    let is_tenant = |field: &Field| resource.tenant_key.as_ref() == Some(&field.name);
+    let is_tenant = |field: &Field| resource.is_tenant_key(field);
     let accepted = || {
         resource
             .fields
@@ -204,7 +204,7 @@ fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint, file: Option
                 json!({"type": "string", "format": "binary"})
             }
             Kind::File => json!({"type": "null", "description": "Removes the file."}),
-            _ => field.json_schema(true),
+            _ => field.input_schema(),
         };
         if !field.is_shown() {
             schema["writeOnly"] = true.into();
@@ -222,9 +222,9 @@ fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint, file: Option
 /// The value that names a row.
 fn id(resource: &Resource) -> Value {
     if let Some(key) = resource.single_key() {
-        return key.rules.json_schema(false);
+        return key.rules.type_schema();
     }
-    let parts: Vec<_> = resource.key().map(|key| key.rules.json_schema(false)).collect();
+    let parts: Vec<_> = resource.key().map(|key| key.rules.type_schema()).collect();
     json!({"type": "array", "minItems": parts.len(), "maxItems": parts.len(), "prefixItems": parts})
 }
 
@@ -238,7 +238,7 @@ pub fn request(
     let one = match endpoint.action {
         Action::Delete => id(resource),
         _ if let Some(declared) = &endpoint.body => {
-            let mut schema = declared.json_schema(true);
+            let mut schema = declared.input_schema();
             schema["additionalProperties"] = limits.ignore_unknown_fields.into();
             schemas.add(&[&resource.name, &endpoint.name, "input"], schema)
         }

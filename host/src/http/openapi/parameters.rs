@@ -32,8 +32,7 @@ pub fn of(
     let in_path = endpoint.parameters().zip(first.parameters()).map(|(own, name)| {
         let key = endpoint.key_parameters.iter().zip(resource.key()).find(|(name, _)| *name == own);
         let field = key.map(|(_, key)| key).or_else(|| bound_field(all, resource, endpoint, own));
-        let schema =
-            field.map_or(json!({"type": "string"}), |field| field.rules.json_schema(false));
+        let schema = field.map_or(json!({"type": "string"}), |field| field.rules.type_schema());
         json!({"name": name, "in": "path", "required": true, "schema": schema})
     });
     let mut parameters: Vec<_> = in_path.collect();
@@ -55,7 +54,7 @@ pub fn of(
         parameters.extend(counts);
     }
     for field in endpoint.query.iter().filter_map(|rules| rules.fields.as_ref()).flatten() {
-        let mut schema = field.rules.json_schema(true);
+        let mut schema = field.rules.input_schema();
         if let Some(default) = &field.default {
             schema["default"] = default.clone();
         }
@@ -153,7 +152,7 @@ fn selection(all: &Resources, resource: &Resource, endpoint: &Endpoint) -> Vec<V
 
 /// `filter[PATH]`, and `filter[PATH][OP]` for each operator that the field takes.
 fn filters(path: &str, field: &Field) -> Vec<Value> {
-    let value = |op| field.operand_rules(op).map_or(json!({}), |rules| rules.json_schema(false));
+    let value = |op| field.operand_rules(op).map_or(json!({}), |rules| rules.type_schema());
     let about = format!(
         "{} Filters of which one must hold go as `filter[or][0][{path}]`, `filter[or][1][…]` and so on.",
         describe(Op::Eq, field)

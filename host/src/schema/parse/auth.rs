@@ -56,7 +56,7 @@ pub fn parse_token_rules(config: &Keys) -> TokenRules {
     }
 
     if rules.audiences.is_empty() {
-        keys.idle("audience_claim", "there is no `audience`");
+        keys.warn_unused("audience_claim", "there is no `audience`");
     }
     rules
 }

@@ -10,6 +10,7 @@ use super::errors::{parse_declared, parse_style};
 use super::hook::module_path;
 use super::module::parse_module;
 use super::queueing::{parse_job, parse_rate_limit, parse_subscribers};
+use super::shape::parse_api;
 use crate::schema::keys::config::{CONFIG, DOCS, ERRORS, EVENTS, LIMITS, QUERY, STORAGE};
 use crate::schema::node::{Keys, Node};
 use crate::schema::{At, Code, Config, Env, Limits, QueryText, Report, Storage, json, yaml};
@@ -20,35 +21,34 @@ pub fn parse_config(file: &str, bytes: &[u8], env: &Env, report: &Report) -> Con
     let Some(mut root) = yaml::parse(file, bytes, report) else { return config };
     env.fill(&mut root, &mut config.secrets.values, report);
     let keys = root.keys(&CONFIG, report);
-    parse_queue(&keys, &mut config);
-    config.rate_limit = parse_rate_limit(&keys);
-    config.trusted_proxies = keys
-        .list("trusted_proxies")
-        .iter()
-        .filter_map(|node| parse_network(node, report))
-        .collect();
-    config.storage = parse_storage(&keys);
 
-    let errors = keys.section("errors", &ERRORS);
-    config.style = parse_style(&errors);
-    config.styled_errors = errors
-        .entries("bodies")
-        .iter()
-        .map(|(slug, _)| (slug.name().into(), slug.at.clone()))
-        .collect();
-    config.api = super::shape::parse_api(&keys);
-    config.errors = parse_declared(&errors, "declared");
-
-    parse_docs(&keys, &mut config);
+    config.api = parse_api(&keys);
+    config.cors = parse_cors(&keys);
     config.limits = parse_limits(&keys);
+    config.rate_limit = parse_rate_limit(&keys);
+    config.storage = parse_storage(&keys);
+    config.tokens = parse_token_rules(&keys);
+
+    let proxies = keys.list("trusted_proxies").iter();
+    config.trusted_proxies = proxies.filter_map(|node| parse_network(node, report)).collect();
     for (name, node) in keys.entries("queries") {
         config.queries.insert(name.name().into(), parse_query(node, report));
     }
 
-    config.tokens = parse_token_rules(&keys);
-    config.cors = parse_cors(&keys);
+    parse_queue(&keys, &mut config);
+    parse_errors(&keys, &mut config);
+    parse_docs(&keys, &mut config);
     parse_modules(&keys, &mut config);
     config
+}
+
+fn parse_errors(keys: &Keys, config: &mut Config) {
+    let errors = keys.section("errors", &ERRORS);
+    config.style = parse_style(&errors);
+    config.errors = parse_declared(&errors, "declared");
+
+    let slugs = errors.entries("bodies").iter().map(|(slug, _)| slug);
+    config.styled_errors = slugs.map(|slug| (slug.name().into(), slug.at.clone())).collect();
 }
 
 fn parse_network(node: &Node, report: &Report) -> Option<IpNet> {
@@ -153,12 +153,12 @@ fn parse_query(node: &Node, report: &Report) -> QueryText {
 }
 
 pub fn parse_origin(node: &Node, report: &Report) -> Option<String> {
-    let url = url::Url::parse(node.name())
-        .ok()
-        .filter(|url| matches!(url.scheme(), "http" | "https") && !node.name().contains('*'));
-    let origin = url.and_then(|url| {
-        Some(url.origin().ascii_serialization())
-            .filter(|origin| url.as_str() == format!("{origin}/"))
+    let text = node.name();
+    let origin = url::Url::parse(text).ok().and_then(|url| {
+        let origin = url.origin().ascii_serialization();
+        let is_http = matches!(url.scheme(), "http" | "https");
+        let is_bare = url.as_str() == format!("{origin}/") && !text.contains('*');
+        (is_http && is_bare).then_some(origin)
     });
     origin.or_else(|| node.expected("an origin with no path, such as https://example.com", report))
 }

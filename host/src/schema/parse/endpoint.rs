@@ -1,7 +1,9 @@
 //! One entry under `endpoints`.
 
 use super::auth::parse_auth;
+use super::built_in::BuiltIn;
 use super::hook::{Slot, parse_chain, parse_hook};
+use super::inherit::inherit;
 use super::listing::parse_listing;
 use super::paths::add_params;
 use super::queueing::{parse_events, parse_jobs, parse_rate_limit, parse_subscribers};
@@ -15,46 +17,39 @@ use crate::schema::{
     Upload, Wrap,
 };
 
-/// Each built-in endpoint, with its action, its method, and what its path adds to the resource's.
-const BUILT_IN: &[(&str, Action, Method, &str)] = &[
-    ("list", Action::List, Method::Get, ""),
-    ("get", Action::Get, Method::Get, "/:id"),
-    ("create", Action::Create, Method::Post, ""),
-    ("update", Action::Update, Method::Patch, "/:id"),
-    ("delete", Action::Delete, Method::Delete, "/:id"),
-    ("watch", Action::List, Method::Get, "/watch"),
-    ("bulk_create", Action::Create, Method::Post, "/bulk"),
-    ("bulk_delete", Action::Delete, Method::Delete, "/bulk"),
-];
-
-/// `resource` already has the `create` or `delete` that a bulk endpoint takes after.
-pub fn parse_endpoint(
-    name: &Node,
-    node: &Node,
-    resource: &Resource,
-    version: u32,
-    report: &Report,
-) -> Endpoint {
+/// `resource` already has the endpoints that this one may inherit from.
+pub fn parse_endpoint(name: &Node, node: &Node, resource: &Resource, report: &Report) -> Endpoint {
     let keys = node.keys(&ENDPOINT, report);
-    let built_in = built_in(name, &keys);
-    let (action, method, suffix) = match built_in {
-        Some(&(_, action, method, suffix)) => (action, method, suffix),
-        None => (Action::Custom, Method::Post, ""),
-    };
+    let mut endpoint = parse_own_keys(name, &keys, resource);
+    add_params(&mut endpoint, &keys, resource);
+    add_shape(&mut endpoint, &keys, resource);
 
-    let key_parameters = resource.key_parameters();
-    // A parameter is `:id`, or `{id}` as OpenAPI has it.
-    let path = keys.text("path").map_or_else(
-        || format!("/{}{}", resource.name, suffix.replace("id", &key_parameters.join("/:"))),
-        |path| path.replace("/{", "/:").replace('}', ""),
-    );
+    inherit(&mut endpoint, &keys, resource);
+    if endpoint.watches {
+        restrict_watch(&mut endpoint, &keys);
+    }
+    endpoint.upload =
+        keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
+
+    check_keys(&endpoint, &keys, resource);
+    warn_of_unused_keys(&endpoint, &keys);
+    endpoint
+}
+
+/// The keys that can each be read with no regard to the others.
+fn parse_own_keys(name: &Node, keys: &Keys, resource: &Resource) -> Endpoint {
+    let report = keys.report;
+    let built_in = BuiltIn::find(name, keys);
+    let action = built_in.map_or(Action::Custom, |known| known.action);
+    let method = built_in.map_or(Method::Post, |known| known.method);
+    let suffix = built_in.map_or("", |known| known.suffix);
 
     let controller = keys.section("controller", &CONTROLLER);
     let chain = |name, if_empty| {
         parse_chain(&controller, Slot { resource: &resource.name, name, if_empty })
     };
 
-    let mut endpoint = Endpoint {
+    Endpoint {
         name: name.name().into(),
         at: name.at.clone(),
         action,
@@ -62,11 +57,11 @@ pub fn parse_endpoint(
         watches: suffix == "/watch",
         auth: keys.get("auth").map_or_else(Auth::default, |node| parse_auth(node, report)),
         method: keys.get("method").and_then(|node| parse_method(node, report)).unwrap_or(method),
-        path: format!("/v{version}{}", path.trim_end_matches('/')),
+        path: parse_path(keys, suffix, resource),
         key_parameters: Vec::new(),
         params: Vec::new(),
         path_rules: PathRules::default(),
-        input: parse_input(&keys, action, resource),
+        input: parse_input(keys, action, resource),
         body: None,
         query: None,
         output: None,
@@ -74,111 +69,42 @@ pub fn parse_endpoint(
         produces: Vec::new(),
         wrap: Wrap::default(),
         status: None,
-        errors: super::errors::parse_declared(&keys, "errors"),
-        listing: parse_listing(&keys, resource),
+        errors: super::errors::parse_declared(keys, "errors"),
+        listing: parse_listing(keys, resource),
         soft_delete: keys.flag("soft_delete"),
         before: chain("before", Code::EmptyBeforeHook),
-        handler: parse_handler(name, &keys, action, resource),
+        handler: parse_handler(name, keys, action, resource),
         after: chain("after", Code::EmptyAfterHook),
-        jobs: parse_jobs(&keys, &resource.name),
-        events: parse_events(&keys),
+        jobs: parse_jobs(keys, &resource.name),
+        events: parse_events(keys),
         subscribers: parse_subscribers(keys.list("subscribers"), &resource.name, report),
-        rate_limit: parse_rate_limit(&keys),
+        rate_limit: parse_rate_limit(keys),
         upload: None,
         download: None,
-    };
-
-    add_params(&mut endpoint, &keys, resource);
-    add_shape(&mut endpoint, &keys, resource);
-    if endpoint.bulk
-        && let Some(action_name) = name.name().strip_prefix("bulk_")
-        && let Some(single) = resource.endpoint(action_name)
-    {
-        inherit_from_single(&mut endpoint, single, &keys, &controller);
     }
+}
 
-    if let Some(list) = resource.endpoint("list").filter(|_| endpoint.watches) {
-        inherit_from_list(&mut endpoint, list, &keys, &controller);
-    }
-    if endpoint.watches {
-        endpoint.listing.search.clear();
-        keys.idle(
-            "search sort pagination default_sort default_limit status produces",
-            "a watch sends each change as it comes",
-        );
-        if let Some(node) = keys.get("jobs").or(keys.get("events")) {
-            report.error(Code::ConflictingSettings, &node.at, "a watch queues no jobs or events");
+/// With the version in front. A parameter is `:id`, or `{id}` as OpenAPI has it.
+fn parse_path(keys: &Keys, suffix: &str, resource: &Resource) -> String {
+    let path = match keys.text("path") {
+        Some(path) => path.replace("/{", "/:").replace('}', ""),
+        None => {
+            let key = resource.key_parameters().join("/:");
+            format!("/{}{}", resource.name, suffix.replace("id", &key))
         }
-    }
-
-    endpoint.errors.inherit(&resource.errors);
-    endpoint.upload =
-        keys.get("upload").and_then(|node| parse_upload(node, &endpoint, resource, report));
-    if let Some(node) = keys.get("path").filter(|node| !node.name().starts_with('/')) {
-        let message = format!("the path of `{}` must start with `/`", endpoint.name);
-        report.error(Code::InvalidRoute, &node.at, message);
-    }
-
-    check_keys(&endpoint, &keys, resource);
-    endpoint
+    };
+    format!("/v{}{}", resource.version, path.trim_end_matches('/'))
 }
 
-/// So that a watch is no way round the rules of the list.
-fn inherit_from_list(watch: &mut Endpoint, list: &Endpoint, keys: &Keys, controller: &Keys) {
-    if controller.entry("before").is_none() {
-        watch.before.clone_from(&list.before);
-    }
-    if controller.entry("after").is_none() {
-        watch.after.clone_from(&list.after);
-    }
-    if keys.get("path").is_none() {
-        watch.path = format!("{}/watch", list.path);
-        watch.params.clone_from(&list.params);
-    }
-    if keys.get("filters").is_none() {
-        watch.listing.filters.clone_from(&list.listing.filters);
-        watch.listing.related_filters.clone_from(&list.listing.related_filters);
-    }
-
-    watch.query = watch.query.take().or(list.query.clone());
-    watch.output = watch.output.take().or(list.output.clone());
-    watch.errors.inherit(&list.errors);
-}
-
-/// The host's own action that an endpoint is, by its name or by its `action`.
-fn built_in(
-    name: &Node,
-    keys: &Keys,
-) -> Option<&'static (&'static str, Action, Method, &'static str)> {
-    // A handler may be called `watch`.
-    let is_it =
-        |known: &str| known == name.name() && (known != "watch" || keys.get("handler").is_none());
-    if let Some(by_name) = BUILT_IN.iter().find(|(known, ..)| is_it(known)) {
-        keys.idle("action", "the endpoint's name says what it does");
-        return Some(by_name);
-    }
-
-    let single = BUILT_IN.iter().filter(|(known, ..)| !known.starts_with("bulk_"));
-    keys.choice("action", &single.map(|entry| (entry.0, entry)).collect::<Vec<_>>())
-}
-
-/// Whatever a bulk endpoint does not say itself, so that it is no way round the rules of one row.
-fn inherit_from_single(bulk: &mut Endpoint, single: &Endpoint, keys: &Keys, controller: &Keys) {
-    macro_rules! inherit {
-        ($($keys:ident.$key:ident),*) => {
-            $(if $keys.get(stringify!($key)).is_none() { bulk.$key.clone_from(&single.$key); })*
-        };
-    }
-    inherit!(
-        controller.before,
-        controller.after,
-        keys.input,
-        keys.output,
-        keys.soft_delete,
-        keys.jobs,
-        keys.events
+fn restrict_watch(watch: &mut Endpoint, keys: &Keys) {
+    watch.listing.search.clear();
+    keys.warn_unused(
+        "search sort pagination default_sort default_limit status produces",
+        "a watch sends each change as it comes",
     );
-    bulk.errors.inherit(&single.errors);
+    if let Some(node) = keys.get("jobs").or(keys.get("events")) {
+        keys.report.error(Code::ConflictingSettings, &node.at, "a watch queues no jobs or events");
+    }
 }
 
 fn parse_method(node: &Node, report: &Report) -> Option<Method> {
@@ -200,7 +126,7 @@ fn parse_handler(name: &Node, keys: &Keys, action: Action, resource: &Resource) 
             )
         }
         (Action::Custom, None) => {
-            let hint = suggestion(name.name(), BUILT_IN.iter().map(|(name, ..)| *name));
+            let hint = suggestion(name.name(), BuiltIn::names());
             report.refuse(
                 Code::MissingHandler,
                 &name.at,
@@ -232,7 +158,7 @@ fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<S
         field.generated
             || companions.contains(&field.name)
             || ["created_by", "deleted_at"].contains(&&*field.name)
-            || resource.tenant_key.as_ref() == Some(&field.name)
+            || resource.is_tenant_key(field)
     };
 
     let usual =
@@ -240,9 +166,13 @@ fn parse_input(keys: &Keys, action: Action, resource: &Resource) -> Option<Vec<S
     (action != Action::Custom).then(|| usual.collect())
 }
 
-/// A key that is accepted is honoured, or warned about.
 fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
     let report = keys.report;
+    if let Some(node) = keys.get("path").filter(|node| !node.name().starts_with('/')) {
+        let message = format!("the path of `{}` must start with `/`", endpoint.name);
+        report.error(Code::InvalidRoute, &node.at, message);
+    }
+
     if keys.get("auth").is_none() {
         report.error(
             Code::InvalidAuth,
@@ -270,19 +200,22 @@ fn check_keys(endpoint: &Endpoint, keys: &Keys, resource: &Resource) {
             "`soft_delete` needs an `updated_at` or a `deleted_at` field",
         );
     }
+}
 
+/// A key that is accepted is honoured, or warned about.
+fn warn_of_unused_keys(endpoint: &Endpoint, keys: &Keys) {
     keys.section("cache", &CACHE);
-    keys.idle("cache", "reads are always served fresh");
+    keys.warn_unused("cache", "reads are always served fresh");
     if endpoint.action != Action::List {
-        keys.idle(
+        keys.warn_unused(
             "filters search sort pagination default_sort default_limit",
             "this is not a list",
         );
     }
     if endpoint.action != Action::Delete {
-        keys.idle("soft_delete", "this is not a delete");
+        keys.warn_unused("soft_delete", "this is not a delete");
     }
     if endpoint.action == Action::Delete || !endpoint.takes_body() {
-        keys.idle("input", "this endpoint takes no fields");
+        keys.warn_unused("input", "this endpoint takes no fields");
     }
 }

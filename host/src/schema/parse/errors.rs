@@ -50,6 +50,7 @@ fn check_code(name: &Node, report: &Report) {
         .map(|kind| kind.entry())
         .flat_map(|entry| [entry.code, entry.slug, entry.flat])
         .chain(["panic", "type_error"]);
+
     if !code.starts_with(|c: char| c.is_ascii_uppercase())
         || !code.chars().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_')
     {
@@ -90,9 +91,8 @@ fn describe_details(details: &[Field]) -> (Value, Row) {
         .iter()
         .map(|f| format!("{}{}", f.name, if f.required || f.default.is_some() { "" } else { "?" }))
         .collect();
-    let schema = object(
-        names.iter().zip(details).map(|(name, field)| (name.as_str(), field.json_schema(false))),
-    );
+    let schema =
+        object(names.iter().zip(details).map(|(name, field)| (name.as_str(), field.type_schema())));
     let example = details.iter().map(|field| (field.name.clone(), field.rules.example())).collect();
     (schema, example)
 }

@@ -36,12 +36,13 @@ pub fn parse_listing(keys: &Keys, resource: &Resource) -> Listing {
             .filter_map(|field| usable("search", field, &field.at))
             .collect(),
     };
-
     // Their order means nothing, and should not cost a new index.
     search.sort();
     search.dedup();
+
     let by_offset =
         keys.choice("pagination", &[("cursor", false), ("offset", true)]).unwrap_or(false);
+
     // A path through a relation is checked once every file is read.
     let (paths, own): (Vec<_>, Vec<_>) =
         keys.list("filters").iter().partition(|node| node.name().contains('.'));

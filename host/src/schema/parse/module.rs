@@ -23,7 +23,7 @@ pub fn parse_job_timeout(keys: &Keys) -> Duration {
 
 fn parse_token_grant(keys: &Keys, rules: &TokenRules) -> Option<TokenGrant> {
     let Some(node) = keys.get("tokens") else {
-        keys.idle("tokens_any_tenant", "the module has no `tokens`");
+        keys.warn_unused("tokens_any_tenant", "the module has no `tokens`");
         return None;
     };
     if rules.jwks_url.is_some() {

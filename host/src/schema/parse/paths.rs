@@ -1,14 +1,10 @@
 //! Works out what each parameter of a path means.
 
-use std::sync::Arc;
-
 use crate::schema::node::Keys;
 use crate::schema::path::Param;
 use crate::schema::relation::RelationKey;
 use crate::schema::text::suggestion;
-use crate::schema::{
-    Action, At, Binding, Code, Endpoint, Join, Parent, PathRules, Report, Resource,
-};
+use crate::schema::{Action, At, Binding, Code, Endpoint, PathRules, Report, Resource};
 
 const MAX_PARAMETERS: usize = 16;
 
@@ -143,75 +139,4 @@ fn check_path(
         return;
     };
     report.error(Code::InvalidRoute, at, format!("the path of `{}` {reason}", endpoint.name));
-}
-
-/// The rows that an endpoint's path leads through: by a field that is a `ref`, or by a relation.
-pub fn find_parents(
-    endpoint: &Endpoint,
-    resource: &Resource,
-    all: &[Resource],
-    report: &Report,
-) -> Vec<Parent> {
-    let find = |name: &str| all.iter().find(|other| other.name == name);
-    let mut parents: Vec<Parent> = Vec::new();
-    let mut add = |join: Arc<Join>, binding| match parents
-        .iter_mut()
-        .find(|known| known.join.here == join.here)
-    {
-        Some(known) => known.bindings.push(binding),
-        None => parents.push(Parent { join, bindings: vec![binding] }),
-    };
-
-    for Binding { parameter, field } in &endpoint.path_rules.held {
-        let named = resource.column(field).and_then(|field| field.rules.reference.as_ref());
-        let Some(named) = named.filter(|named| find(&named.resource).is_some()) else { continue };
-        let join = Join {
-            name: field.clone(),
-            many: false,
-            resource: named.resource.clone(),
-            here: field.clone(),
-            there: named.field.clone(),
-            link: None,
-            is_secret: false,
-        };
-        add(Arc::new(join), Binding { parameter: parameter.clone(), field: named.field.clone() });
-    }
-
-    for param in &endpoint.params {
-        let Some((name, field)) = param.target.split_once('.') else { continue };
-        let relation =
-            resource.relation(name).filter(|relation| matches!(relation.key, RelationKey::Here(_)));
-        let join = relation.and_then(|relation| relation.join.clone()).filter(|join| {
-            let field = find(&join.resource).and_then(|parent| parent.column(field));
-            !join.is_secret
-                && field.is_some_and(|field| field.kind().is_scalar() && !field.sensitive)
-        });
-
-        match join {
-            Some(join) => add(join, Binding { parameter: param.name.clone(), field: field.into() }),
-            None => report.error(
-                Code::InvalidRoute,
-                &param.at,
-                format!(
-                    "`{}` is not a `belongs_to` relation and a field of its resource",
-                    param.target
-                ),
-            ),
-        }
-    }
-
-    for Parent { join, bindings } in &parents {
-        let fields: Vec<_> = bindings.iter().map(|binding| &*binding.field).collect();
-        let is_named = fields.contains(&&*join.there)
-            || find(&join.resource).is_some_and(|parent| parent.is_named_by(&fields));
-        if !is_named {
-            let message = format!(
-                "`{}` does not name one row of `{}`",
-                fields.join("` and `"),
-                join.resource
-            );
-            report.error(Code::InvalidRoute, &endpoint.at, message);
-        }
-    }
-    parents
 }

@@ -43,6 +43,7 @@ pub fn parse_job(name: &Node, node: &Node, report: &Report) -> JobSettings {
         report.error(Code::UnplacedHandler, &hook.at, message);
         handler = None;
     }
+
     let schedule = parse_schedule(&keys);
     if schedule.is_some() && keys.get("handler").is_none() {
         let message = format!("`{}` has a schedule, and no `handler`", name.name());
@@ -54,7 +55,7 @@ pub fn parse_job(name: &Node, node: &Node, report: &Report) -> JobSettings {
 fn parse_schedule(keys: &Keys) -> Option<Schedule> {
     let report = keys.report;
     let Some(pattern) = keys.get("schedule") else {
-        keys.idle("timezone", "the job has no `schedule`");
+        keys.warn_unused("timezone", "the job has no `schedule`");
         let every = keys.get("every")?;
         return Schedule::every(every.name())
             .or_else(|| every.expected("an interval such as 30s, 5m, 12h or 1d", report));
@@ -79,6 +80,7 @@ fn parse_schedule(keys: &Keys) -> Option<Schedule> {
             )
         })?,
     };
+
     match Schedule::cron(pattern.text(report)?, zone) {
         Ok(schedule) => Some(schedule),
         Err(why) => {

@@ -77,7 +77,7 @@ fn check_on_delete(resource: &Resource, field: &Field, target: &Resource, report
             let message = format!("`{}` has no key, so its rows cannot be changed", resource.name);
             report.error(Code::ConflictingSettings, &reference.at, message);
         }
-        Some(OnDelete::SetNull) if resource.tenant_key.as_ref() == Some(name) => {
+        Some(OnDelete::SetNull) if resource.is_tenant_key(field) => {
             let message = format!("`{name}` is the tenant key, so it cannot be set to null");
             report.error(Code::ConflictingSettings, &reference.at, message);
         }

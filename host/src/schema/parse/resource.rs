@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 
 use super::endpoint::parse_endpoint;
 use super::field::parse_field;
-use super::links::{add_indexes, parse_relation};
+use super::index::add_indexes;
 use super::paths::bind_fields;
+use super::relation::parse_relation;
 use super::shape::parse_wrap;
 use crate::schema::keys::resource::RESOURCE;
 use crate::schema::node::{Keys, Node, Shape};
-use crate::schema::{Action, Code, Endpoint, Field, Kind, Report, Resource, yaml};
+use crate::schema::{Action, At, Code, Endpoint, Field, Kind, Report, Resource, yaml};
 
 /// PostgreSQL allows 1,600 columns, and a statement binds a value for each.
 const MAX_FIELDS: usize = 1000;
@@ -29,16 +30,7 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
 
     let keys = root.keys(&RESOURCE, report);
     keys.choice("db", &[("default", ())]);
-    let name = keys.text("resource").unwrap_or_default();
-    let at = keys
-        .entry("resource")
-        .map_or(&root.at, |(key, value)| if value.is_null() { &key.at } else { &value.at });
-
-    match keys.get("resource") {
-        Some(node) if !name.is_empty() => super::check_name(node, report),
-        _ => report.error(Code::MissingResourceName, at, "the resource has no name"),
-    }
-
+    let (name, at) = parse_name(&keys);
     let version = keys.need("version").and_then(|node| match node.name() {
         "0" => report.refuse(Code::ZeroVersion, &node.at, "the version is 0"),
         _ => node.within(1..=u32::MAX, report),
@@ -73,13 +65,31 @@ pub fn parse_resource(file: &str, bytes: &[u8], report: &Report) -> Option<Resou
         .iter()
         .filter_map(|(name, node)| parse_relation(name, node, &resource, report))
         .collect();
+
     add_indexes(&mut resource, &keys);
     bind_paths(&mut resource, &keys);
     super::upload::add_downloads(&mut resource, report);
+
     if resource.key.is_empty() {
         check_keyless(&resource, &keys)?;
     }
     Some(resource)
+}
+
+/// The resource's name, and the place that stands for the whole resource in diagnostics.
+fn parse_name<'a>(keys: &Keys<'a>) -> (&'a str, &'a At) {
+    let name = keys.text("resource").unwrap_or_default();
+    let at = match keys.entry("resource") {
+        Some((key, value)) if value.is_null() => &key.at,
+        Some((_, value)) => &value.at,
+        None => keys.at,
+    };
+
+    match keys.get("resource") {
+        Some(node) if !name.is_empty() => super::check_name(node, keys.report),
+        _ => keys.report.error(Code::MissingResourceName, at, "the resource has no name"),
+    }
+    (name, at)
 }
 
 fn add_endpoints(resource: &mut Resource, keys: &Keys) {
@@ -92,7 +102,7 @@ fn add_endpoints(resource: &mut Resource, keys: &Keys) {
     };
     let (later, first): (Vec<_>, Vec<_>) = keys.entries("endpoints").iter().partition(may_inherit);
     for (name, node) in first.into_iter().chain(later) {
-        let mut endpoint = parse_endpoint(name, node, resource, resource.version, keys.report);
+        let mut endpoint = parse_endpoint(name, node, resource, keys.report);
         endpoint.wrap.inherit(&wrap);
         resource.endpoints.push(endpoint);
     }
@@ -104,11 +114,15 @@ fn add_endpoints(resource: &mut Resource, keys: &Keys) {
     if resource.endpoints.iter().any(is_soft_delete) {
         delete_softly(resource, keys.report);
     }
+    check_searches_agree(resource, keys.report);
+}
+
+fn check_searches_agree(resource: &Resource, report: &Report) {
     for list in resource.endpoints.iter().filter(|endpoint| endpoint.action == Action::List) {
         if !list.listing.search.is_empty() && list.listing.search != resource.searched() {
             let message =
                 "the lists of a resource share one index, so they must search the same fields";
-            keys.report.error(Code::ConflictingSettings, &list.at, message);
+            report.error(Code::ConflictingSettings, &list.at, message);
         }
     }
 }
@@ -154,20 +168,18 @@ fn check_keyless(resource: &Resource, keys: &Keys) -> Option<()> {
 }
 
 fn parse_tenant_key(node: &Node, resource: &Resource, report: &Report) -> Option<String> {
-    match super::named_field(node, resource, "`tenant_key`", Code::UnknownTenantKey, report)? {
-        field if field.transient => report.refuse(
-            Code::UnknownTenantKey,
-            &node.at,
-            format!("the tenant key `{}` is not stored", field.name),
-        ),
-        field if !matches!(field.kind(), Kind::Uuid | Kind::String | Kind::Integer) => report
-            .refuse(
-                Code::WrongTenantKeyType,
-                &node.at,
-                format!("the tenant key `{}` is not a uuid, a string or an integer", field.name),
-            ),
-        field => Some(field.name.clone()),
+    let field = super::named_field(node, resource, "`tenant_key`", Code::UnknownTenantKey, report)?;
+    let name = &field.name;
+
+    if field.transient {
+        let message = format!("the tenant key `{name}` is not stored");
+        return report.refuse(Code::UnknownTenantKey, &node.at, message);
     }
+    if !matches!(field.kind(), Kind::Uuid | Kind::String | Kind::Integer) {
+        let message = format!("the tenant key `{name}` is not a uuid, a string or an integer");
+        return report.refuse(Code::WrongTenantKeyType, &node.at, message);
+    }
+    Some(name.clone())
 }
 
 fn delete_softly(resource: &mut Resource, report: &Report) {

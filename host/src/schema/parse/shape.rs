@@ -1,6 +1,7 @@
 //! The keys that shape an endpoint's requests and responses, and the `api` section.
 
-use super::field::{parse_object, parse_value};
+use super::field::parse_object;
+use super::rules::parse_value;
 use crate::schema::api::Wrapper;
 use crate::schema::keys::config::API;
 use crate::schema::keys::resource::WRAP;
@@ -49,7 +50,7 @@ pub fn parse_wrap(keys: &Keys) -> Wrap {
 
     let members = keys.section("wrap", &WRAP);
     let wrapper = |key| match members.text(key) {
-        None => Wrapper::Unsaid,
+        None => Wrapper::Unset,
         Some("none" | "") => Wrapper::None,
         Some(name) => Wrapper::Member(name.into()),
     };
@@ -67,7 +68,7 @@ pub fn add_shape(endpoint: &mut Endpoint, keys: &Keys, resource: &Resource) {
     let is_handler = endpoint.action == Action::Custom;
 
     endpoint.wrap = parse_wrap(keys);
-    if is_handler && endpoint.wrap.one == Wrapper::Unsaid {
+    if is_handler && endpoint.wrap.one == Wrapper::Unset {
         endpoint.wrap.one = endpoint.wrap.many.clone();
     }
     endpoint.status = keys.within("status", 200..=299);
@@ -83,7 +84,7 @@ pub fn add_shape(endpoint: &mut Endpoint, keys: &Keys, resource: &Resource) {
         report.error(Code::ConflictingSettings, &node.at, message);
     }
     if !endpoint.takes_body() {
-        keys.idle("accepts", "this endpoint takes no body");
+        keys.warn_unused("accepts", "this endpoint takes no body");
     }
 
     if let Some(node) = keys.get("input").filter(|node| node.is_map()) {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::references::check_links;
 use crate::error::Kind;
 use crate::schema::text::suggestion;
-use crate::schema::{Action, Code, Config, Output, Report, Resource, Resources};
+use crate::schema::{Action, Code, Config, Endpoint, Output, Report, Resources};
 
 pub fn check_together(resources: &Resources, config: &Config, report: &Report) {
     check_routes(resources, report);
@@ -61,19 +61,15 @@ fn check_routes(resources: &Resources, report: &Report) {
             );
             continue;
         }
+
         // A custom endpoint with no handler has been reported, and may have no path yet either.
-        for endpoint in
-            resource.endpoints.iter().filter(|e| e.action != Action::Custom || e.handler.is_some())
-        {
-            if let Some(first) =
-                routes.insert((endpoint.method, endpoint.pattern(|_, _| ":".into())), &endpoint.at)
-            {
-                let route = format!("{} {}", endpoint.method.name(), endpoint.path);
-                report.error(
-                    Code::InvalidRoute,
-                    &endpoint.at,
-                    format!("the route `{route}` is also at {first}"),
-                );
+        let is_served = |own: &&Endpoint| own.action != Action::Custom || own.handler.is_some();
+        for endpoint in resource.endpoints.iter().filter(is_served) {
+            let route = (endpoint.method, endpoint.pattern(|_, _| ":".into()));
+            if let Some(first) = routes.insert(route, &endpoint.at) {
+                let method = endpoint.method.name();
+                let message = format!("the route `{method} {}` is also at {first}", endpoint.path);
+                report.error(Code::InvalidRoute, &endpoint.at, message);
             }
         }
     }
@@ -95,14 +91,12 @@ fn check_tables(resources: &Resources, report: &Report) {
 fn check_grants(resources: &Resources, config: &Config, report: &Report) {
     let names: Vec<_> = resources.iter().map(|resource| resource.name.clone()).collect();
     let queries: Vec<_> = config.queries.keys().cloned().collect();
-    let secrets = |r: &Resource| {
-        r.columns()
-            .filter(|field| field.sensitive)
-            .map(|field| format!("{}.{}", r.name, field.name))
-            .collect::<Vec<_>>()
-    };
+    let mut secrets = Vec::new();
+    for resource in resources.iter() {
+        let sensitive = resource.columns().filter(|field| field.sensitive);
+        secrets.extend(sensitive.map(|field| format!("{}.{}", resource.name, field.name)));
+    }
 
-    let secrets: Vec<_> = resources.iter().flat_map(|resource| secrets(resource)).collect();
     for (_, settings) in config.modules.values() {
         for (grant, known, what) in [
             (&settings.read, &names, "a resource"),
@@ -111,14 +105,8 @@ fn check_grants(resources: &Resources, config: &Config, report: &Report) {
             (&settings.sensitive, &secrets, "a sensitive field"),
         ] {
             for (name, at) in grant.iter().filter(|(name, _)| !known.contains(name)) {
-                report.error(
-                    Code::UnknownGrant,
-                    at,
-                    format!(
-                        "`{name}` is not {what}{}",
-                        suggestion(name, known.iter().map(String::as_str))
-                    ),
-                );
+                let hint = suggestion(name, known.iter().map(String::as_str));
+                report.error(Code::UnknownGrant, at, format!("`{name}` is not {what}{hint}"));
             }
         }
     }

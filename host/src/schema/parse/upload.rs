@@ -1,10 +1,9 @@
 //! An endpoint's `upload`.
 
 use super::named_field;
-use crate::schema::endpoint::{Storage, Upload};
 use crate::schema::keys::resource::UPLOAD;
 use crate::schema::node::Node;
-use crate::schema::{Action, Code, Endpoint, Kind, Method, Report, Resource};
+use crate::schema::{Action, Code, Endpoint, Kind, Method, Report, Resource, Storage, Upload};
 
 const DEFAULT_BYTES: u64 = 10 << 20;
 

@@ -1,84 +1,11 @@
-//! A resource's `relations` and `indexes`.
+//! A resource's `indexes`, and those that its `unique` fields imply.
 
 use super::named_field;
-use crate::schema::keys::resource::{INDEX, RELATION};
+use crate::schema::keys::resource::INDEX;
 use crate::schema::node::{Keys, Node};
-use crate::schema::relation::RelationKey;
-use crate::schema::{Code, Field, Index, Kind, Link, Relation, Report, Resource};
+use crate::schema::{Code, Field, Index, Kind, Report, Resource};
 
-#[derive(Clone, Copy, PartialEq)]
-enum RelationType {
-    BelongsTo,
-    HasOne,
-    HasMany,
-    ManyToMany,
-}
-
-const RELATION_TYPES: [(&str, RelationType); 4] = [
-    ("belongs_to", RelationType::BelongsTo),
-    ("has_one", RelationType::HasOne),
-    ("has_many", RelationType::HasMany),
-    ("many_to_many", RelationType::ManyToMany),
-];
-
-pub fn parse_relation(
-    name: &Node,
-    node: &Node,
-    resource: &Resource,
-    report: &Report,
-) -> Option<Relation> {
-    let keys = node.keys(&RELATION, report);
-    if resource.fields.contains_key(name.name()) {
-        report.error(
-            Code::InvalidName,
-            &name.at,
-            format!("the relation `{}` has the name of a field", name.name()),
-        );
-    }
-
-    let target = keys.need("resource");
-    let kind = keys.need("type")?;
-    let relation_type = kind.choice(&RELATION_TYPES, report)?;
-    let need = |wanted: &str, code| {
-        keys.get(wanted).or_else(|| {
-            report.refuse(code, &kind.at, format!("a `{}` has no `{wanted}`", kind.name()))
-        })
-    };
-
-    let (node, key) = match relation_type {
-        RelationType::BelongsTo => {
-            keys.idle("foreign_key through", "`belongs_to` goes by `key`");
-            let key = need("key", Code::RelationWithoutKey)?;
-            let field =
-                named_field(key, resource, "relation's key", Code::UnknownRelationKey, report)?;
-            (key, RelationKey::Here(field.name.clone()))
-        }
-        RelationType::HasOne | RelationType::HasMany => {
-            keys.idle("key through", &format!("`{}` goes by `foreign_key`", kind.name()));
-            let key = need("foreign_key", Code::RelationWithoutForeignKey)?;
-            (key, RelationKey::There(key.text(report)?.into()))
-        }
-        RelationType::ManyToMany => {
-            let [through, near, far] = ["through", "key", "foreign_key"]
-                .map(|name| need(name, Code::IncompleteManyToMany));
-            let link = Link {
-                resource: through?.text(report)?.into(),
-                near: near?.text(report)?.into(),
-                far: far?.text(report)?.into(),
-            };
-            (through?, RelationKey::Through(link))
-        }
-    };
-
-    Some(Relation {
-        name: name.name().into(),
-        at: node.at.clone(),
-        resource: target?.text(report)?.into(),
-        many: matches!(relation_type, RelationType::HasMany | RelationType::ManyToMany),
-        key,
-        join: None,
-    })
-}
+const NO_SOFT_DELETE: &str = "`ignore_deleted` does nothing: no endpoint has `soft_delete`";
 
 /// Reads `indexes`, adds one for each field that is `unique`, and notes which fields ignore case.
 pub fn add_indexes(resource: &mut Resource, keys: &Keys) {
@@ -103,10 +30,8 @@ pub fn add_indexes(resource: &mut Resource, keys: &Keys) {
     }
 }
 
-const NO_SOFT_DELETE: &str = "`ignore_deleted` does nothing: no endpoint has `soft_delete`";
-
 fn names_a_caller(resource: &Resource, field: &Field) -> bool {
-    field.name == "created_by" || resource.tenant_key.as_ref() == Some(&field.name)
+    field.name == "created_by" || resource.is_tenant_key(field)
 }
 
 /// A key needs none, unless it ignores case.
@@ -147,7 +72,7 @@ fn parse_index(node: &Node, resource: &Resource, report: &Report) -> Index {
     let ignore_case = keys.flag("ignore_case") && unique;
     let ignore_deleted = keys.flag("ignore_deleted") && unique;
     if !unique {
-        keys.idle("ignore_case ignore_deleted", "the index is not `unique`");
+        keys.warn_unused("ignore_case ignore_deleted", "the index is not `unique`");
     }
     if ignore_deleted && !resource.soft_delete {
         report.warn(&node.at, NO_SOFT_DELETE);
@@ -165,7 +90,7 @@ fn parse_index(node: &Node, resource: &Resource, report: &Report) -> Index {
         .map(|field| field.name.clone())
         .collect();
     if ignore_case && folded.is_empty() {
-        keys.idle("ignore_case", "the index has no string of free text");
+        keys.warn_unused("ignore_case", "the index has no string of free text");
     }
 
     Index {
