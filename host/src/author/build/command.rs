@@ -70,6 +70,7 @@ fn missing_toolchain(output: &str) -> Option<String> {
             "Rust lacks its wasm target. To install it: rustup target add {target}"
         ));
     }
+
     let is_missing = |tool: &&str| {
         ["not found", "command not found"]
             .iter()

@@ -15,6 +15,14 @@ struct Target {
     is_usable: bool,
 }
 
+/// A reference, as the resource that it points at sees it.
+struct Reverse {
+    parent: String,
+    child: String,
+    /// The child's field.
+    key: String,
+}
+
 /// `served` are the resources that the app already has. Their files are not changed.
 pub fn add(drafts: &mut [Draft], served: &[Resource], pulled: &mut Pulled) {
     let mut reverses = Vec::new();
@@ -32,27 +40,29 @@ pub fn add(drafts: &mut [Draft], served: &[Resource], pulled: &mut Pulled) {
         }
     }
 
-    for (parent, relation) in &reverses {
+    add_has_many(drafts, &reverses);
+    add_many_to_many(drafts);
+}
+
+/// Each is named after the child, and after its key too if the child refers to the parent more than once.
+fn add_has_many(drafts: &mut [Draft], reverses: &[Reverse]) {
+    for Reverse { parent, child, key } in reverses {
         let Some(draft) = drafts.iter_mut().find(|draft| draft.name == *parent) else { continue };
-        let is_alone = reverses
-            .iter()
-            .filter(|(to, other)| to == parent && other.resource == relation.resource)
-            .count()
-            == 1;
-        let name = Some(&relation.resource)
-            .filter(|_| is_alone)
-            .and_then(|name| draft.names.try_take(name));
-        let name = name.unwrap_or_else(|| {
-            draft.names.take(&format!("{}_by_{}", relation.resource, relation.key))
-        });
+        let alike =
+            reverses.iter().filter(|other| other.parent == *parent && other.child == *child);
+
+        let plain = if alike.count() == 1 { draft.names.try_take(child) } else { None };
+        let name = plain.unwrap_or_else(|| draft.names.take(&format!("{child}_by_{key}")));
         draft.relations.push(DraftRelation {
             name,
-            resource: relation.resource.clone(),
+            resource: child.clone(),
             side: Side::HasMany,
-            key: relation.key.clone(),
+            key: key.clone(),
         });
     }
+}
 
+fn add_many_to_many(drafts: &mut [Draft]) {
     for (owner, mut relation) in drafts.iter().flat_map(many_to_many).collect::<Vec<_>>() {
         let Some(draft) = drafts.iter_mut().find(|draft| draft.name == owner) else { continue };
         let plain = draft.names.try_take(&relation.resource);
@@ -111,12 +121,8 @@ fn find_target(key: &ForeignKey, drafts: &[Draft], served: &[Resource]) -> Optio
     drafted().or_else(declared)
 }
 
-/// Gives the resource that the key points at, and the relation that leads back from there, unnamed.
-fn link(
-    draft: &mut Draft,
-    key: &ForeignKey,
-    target: Option<Target>,
-) -> Result<(String, DraftRelation), String> {
+/// Adds the key's `ref` and its `belongs_to`, or says why it can have neither.
+fn link(draft: &mut Draft, key: &ForeignKey, target: Option<Target>) -> Result<Reverse, String> {
     let [column] = &key.columns[..] else {
         return Err("it has several columns; the database still enforces it".into());
     };
@@ -140,6 +146,7 @@ fn link(
     if field.column.rules.kind != target.kind || !target.kind.is_scalar() {
         return Err("its two columns are of different types".into());
     }
+
     field.reference = Some(format!("{}.{}", target.resource, target.field));
     field.on_delete = match key.on_delete.as_str() {
         "CASCADE" if has_key => Some("cascade"),
@@ -148,24 +155,18 @@ fn link(
     };
 
     let key = field.name.clone();
-    let name = [without_id(&key), Some(&target.resource)]
-        .into_iter()
-        .flatten()
-        .find_map(|name| draft.names.try_take(name));
-    let name = name.unwrap_or_else(|| draft.names.take(&format!("{key}_{}", target.resource)));
+    add_belongs_to(draft, &key, &target.resource);
+    Ok(Reverse { parent: target.resource, child: draft.name.clone(), key })
+}
+
+fn add_belongs_to(draft: &mut Draft, key: &str, parent: &str) {
+    let mut wanted = without_id(key).into_iter().chain([parent]);
+    let plain = wanted.find_map(|name| draft.names.try_take(name));
+    let name = plain.unwrap_or_else(|| draft.names.take(&format!("{key}_{parent}")));
     draft.relations.push(DraftRelation {
         name,
-        resource: target.resource.clone(),
+        resource: parent.into(),
         side: Side::BelongsTo,
-        key: key.clone(),
+        key: key.into(),
     });
-    Ok((
-        target.resource,
-        DraftRelation {
-            name: String::new(),
-            resource: draft.name.clone(),
-            side: Side::HasMany,
-            key,
-        },
-    ))
 }

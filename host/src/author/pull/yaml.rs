@@ -141,7 +141,7 @@ fn endpoints(draft: &Draft) -> Vec<(String, String)> {
     let has_key = draft.key().count() > 0;
 
     let is_listed = |field: &DraftField| field.column.is_indexed && !field.is_sensitive;
-    let compares = |rules: &Rules| rules.items.as_deref().unwrap_or(rules).kind.is_scalar();
+    let compares = |rules: &Rules| rules.item_rules().kind.is_scalar();
     let listing = vec![
         names("filters", &|field| is_listed(field) && compares(&field.column.rules)),
         names("sort", &|field| is_listed(field) && field.column.rules.kind.is_scalar()),

@@ -1,10 +1,11 @@
 //! Structs for `encoding/json`, a constant for each field's name, and a function for each error.
 
-use super::{Member, Model, NOTICE, Names, items, pascal, quoted};
-use crate::schema::Kind;
+use super::model::declared_fields;
+use super::{ErrorType, Member, Model, NOTICE, Names, Record, pascal, quoted};
+use crate::schema::{Field, Kind};
 
 fn kind(Member { field, optional, shape }: &Member) -> String {
-    let one = match items(&field.rules).kind {
+    let one = match field.item_rules().kind {
         _ if let Some(shape) = shape => shape.as_str(),
         Kind::Integer => "int64",
         Kind::Number => "float64",
@@ -32,21 +33,11 @@ fn aligned(rows: &[[String; 3]]) -> String {
 }
 
 pub fn write(model: &Model) -> String {
-    let mut text = format!(
-        "// {NOTICE}\n\npackage main\n{}",
-        if model.errors.is_empty() { "" } else { "\nimport \"tenter\"\n" }
-    );
-    let mut taken = Names(
-        model
-            .shapes
-            .iter()
-            .map(|shape| shape.name.clone())
-            .chain(model.errors.iter().map(|(_, name, _)| name.clone()))
-            .collect(),
-    );
+    let import = if model.errors.is_empty() { "" } else { "\nimport \"tenter\"\n" };
+    let mut text = format!("// {NOTICE}\n\npackage main\n{import}");
 
     for shape in &model.shapes {
-        let mut names = Names::without("");
+        let mut names = Names::default();
         let member = |member: &Member| {
             let name = &member.field.name;
             let omit = if member.optional { ",omitzero" } else { "" };
@@ -60,27 +51,27 @@ pub fn write(model: &Model) -> String {
         );
     }
 
-    // Each record is followed by its input, which has every field.
-    for ((resource, name), shapes) in model.resources.iter().zip(model.shapes.chunks(2)) {
-        let constant = |Member { field, .. }: &Member| {
-            [
-                taken.take(format!("{name}{}", exported(&field.name))),
-                "=".into(),
-                quoted(&field.name),
-            ]
+    let mut taken = Names::default();
+    taken.reserve(model.shapes.iter().map(|shape| &shape.name));
+    taken.reserve(model.errors.iter().map(|error| &error.name));
+    for Record { resource, row, .. } in &model.records {
+        let constant = |field: &Field| {
+            [taken.take(format!("{row}{}", exported(&field.name))), "=".into(), quoted(&field.name)]
         };
-        let constants = aligned(&shapes[1].members.iter().map(constant).collect::<Vec<_>>());
+        let constants = aligned(&declared_fields(resource).map(constant).collect::<Vec<_>>());
+        let resource = &resource.name;
         text += &format!(
             "\n// The fields of `{resource}`, for Input, SetInput and filters.\nconst (\n{constants})\n"
         );
     }
 
-    for (error, name, details) in &model.errors {
-        let (parameter, value) = details
-            .as_ref()
-            .map_or((String::new(), "nil"), |details| (format!("details {details}"), "details"));
-        let code = quoted(&error.class.code);
-        let status = error.class.status;
+    for ErrorType { class, name, details } in &model.errors {
+        let (parameter, value) = match details {
+            Some(details) => (format!("details {details}"), "details"),
+            None => (String::new(), "nil"),
+        };
+        let code = quoted(&class.code);
+        let status = class.status;
         text += &format!(
             "\n// {name} is a {status}.\nfunc {name}({parameter}) *tenter.Error {{\n\treturn tenter.Declared({code}, {value})\n}}\n"
         );

@@ -1,13 +1,13 @@
 //! LuaLS classes for each shape and each resource's context, and a function for each error.
 
-use super::{Member, Model, NOTICE, Names, items, quoted, snake};
+use super::{ErrorType, Member, Model, NOTICE, Names, Record, quoted, snake};
 use crate::schema::Kind;
 
 const KEYWORDS: &str = "and break do else elseif end false for function goto if in local nil not or \
                         repeat return then true until while";
 
 fn member(Member { field, optional, shape }: &Member) -> String {
-    let rules = items(&field.rules);
+    let rules = field.item_rules();
     let mut kind: String = match rules.kind {
         _ if let Some(shape) = shape => shape.clone(),
         Kind::Integer => "integer".into(),
@@ -41,9 +41,8 @@ pub fn write(model: &Model) -> String {
         text += &format!("\n---{}\n---@class {}\n{members}", shape.about, shape.name);
     }
 
-    // Each record is followed by its input.
-    for ((resource, row), shapes) in model.resources.iter().zip(model.shapes.chunks(2)) {
-        let input = &shapes[1].name;
+    for Record { resource, row, input } in &model.records {
+        let resource = &resource.name;
         text += &format!(
             "\n---What a hook of `{resource}` is given.\n---@class {row}.Context: tenter.Context\n\
              ---@field input {input}\n---@field data {row}\n---@field existing {row}?\n---@field rows {row}[]\n"
@@ -52,9 +51,9 @@ pub fn write(model: &Model) -> String {
 
     text += "\nlocal types = {}\n";
     let mut names = Names::without(KEYWORDS);
-    for (error, _, details) in &model.errors {
-        let name = names.take(snake(&error.class.code));
-        let code = quoted(&error.class.code);
+    for ErrorType { class, details, .. } in &model.errors {
+        let name = names.take(snake(&class.code));
+        let code = quoted(&class.code);
         let (annotation, parameter, value) = match details {
             Some(details) => (format!("---@param details {details}\n"), "details, ", "details"),
             None => (String::new(), "", "nil"),
@@ -62,7 +61,7 @@ pub fn write(model: &Model) -> String {
         text += &format!(
             "\n---A {}.\n{annotation}---@param message? string\n---@return tenter.Error\n\
              function types.{name}({parameter}message)\n  return tenter.declared({code}, {value}, message)\nend\n",
-            error.class.status
+            class.status
         );
     }
     text + "\nreturn types\n"

@@ -1,6 +1,6 @@
 //! Array shapes, as PHPStan, Psalm and editors read them, and a class for each error.
 
-use super::{Member, Model, NOTICE, Names, items, quoted, snake};
+use super::{ErrorType, Member, Model, NOTICE, Names, quoted, snake};
 use crate::schema::Kind;
 
 /// Text that cannot end the comment that it stands in.
@@ -9,7 +9,7 @@ fn literal(text: &str) -> String {
 }
 
 fn member(Member { field, optional, shape }: &Member) -> String {
-    let rules = items(&field.rules);
+    let rules = field.item_rules();
     let mut kind: String = match rules.kind {
         _ if let Some(shape) = shape => shape.clone(),
         Kind::Integer => "int".into(),
@@ -45,12 +45,12 @@ pub fn write(model: &Model) -> String {
     text += " * Import one with: `@phpstan-import-type NAME from \\App\\Types`.\n */\nfinal class Types\n{\n}\n";
 
     // With the suffix, no name is one of PHP's many reserved words. Class names differ in more than case.
-    let mut taken = Names::without("");
-    for (error, name, details) in &model.errors {
+    let mut taken = Names::default();
+    for ErrorType { class, name, details } in &model.errors {
         let lower = name.to_lowercase();
         let number = taken.take(lower.clone()).split_off(lower.len());
-        let code = &error.class.code;
-        let status = error.class.status;
+        let code = &class.code;
+        let status = class.status;
 
         let (import, annotation, parameter, value) = match details {
             Some(details) => (

@@ -1,10 +1,10 @@
 //! A `TypedDict` for each shape, and a class for each error.
 
-use super::{Member, Model, NOTICE, items, quoted};
+use super::{ErrorType, Member, Model, NOTICE, quoted};
 use crate::schema::Kind;
 
 fn member(Member { field, optional, shape }: &Member) -> String {
-    let rules = items(&field.rules);
+    let rules = field.item_rules();
     let mut kind: String = match rules.kind {
         _ if let Some(shape) = shape => shape.clone(),
         Kind::Integer => "int".into(),
@@ -45,12 +45,13 @@ pub fn write(model: &Model) -> String {
         );
     }
 
-    for (error, name, details) in &model.errors {
-        let (parameter, value) = details.as_ref().map_or((String::new(), "None"), |details| {
-            (format!("details: {details}, "), "details")
-        });
-        let code = quoted(&error.class.code);
-        let status = error.class.status;
+    for ErrorType { class, name, details } in &model.errors {
+        let (parameter, value) = match details {
+            Some(details) => (format!("details: {details}, "), "details"),
+            None => (String::new(), "None"),
+        };
+        let code = quoted(&class.code);
+        let status = class.status;
         text += &format!(
             "\n\nclass {name}(Declared):\n    \"\"\"A {status}.\"\"\"\n\n    def __init__(self, {parameter}*, message: str = \"\") -> None:\n        \
              super().__init__({code}, {value}, message=message)\n"

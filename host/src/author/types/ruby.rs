@@ -1,10 +1,10 @@
 //! A class for each error. The shapes are in RBS, which is a file of its own.
 
-use super::{Member, Model, NOTICE, items, quoted};
+use super::{ErrorType, Member, Model, NOTICE, quoted};
 use crate::schema::Kind;
 
 fn member(Member { field, optional, shape }: &Member) -> String {
-    let rules = items(&field.rules);
+    let rules = field.item_rules();
     let mut kind: String = match rules.kind {
         _ if let Some(shape) = shape => alias(shape),
         Kind::Integer => "::Integer".into(),
@@ -42,15 +42,15 @@ fn alias(shape: &str) -> String {
 
 pub fn write(model: &Model) -> String {
     let mut text = format!("# frozen_string_literal: true\n\n# {NOTICE}\nmodule App\n");
-    for (index, (error, name, details)) in model.errors.iter().enumerate() {
+    for (index, ErrorType { class, name, details }) in model.errors.iter().enumerate() {
         let (parameter, value) =
             if details.is_some() { ("details, ", "details") } else { ("", "nil") };
-        let code = quoted(&error.class.code);
+        let code = quoted(&class.code);
         text += &format!(
             "{}  # A {}.\n  class {name} < ::Tenter::Declared\n    def initialize({parameter}message = nil)\n      \
              super({code}, {value}, message: message)\n    end\n  end\n",
             if index == 0 { "" } else { "\n" },
-            error.class.status
+            class.status
         );
     }
     text + "end\n"
@@ -68,7 +68,7 @@ pub fn write_signatures(model: &Model) -> String {
         ));
     }
 
-    for (_, name, details) in &model.errors {
+    for ErrorType { name, details, .. } in &model.errors {
         let parameter = details.as_ref().map(|details| format!("{} details, ", alias(details)));
         parts.push(format!(
             "  class {name} < ::Tenter::Declared\n    def initialize: ({}?::String? message) -> void\n  end\n",

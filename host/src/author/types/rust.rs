@@ -1,6 +1,6 @@
 //! Structs for serde, and a function for each error.
 
-use super::{Member, Model, NOTICE, Names, Shape, items, pascal, snake};
+use super::{ErrorType, Member, Model, NOTICE, Names, Shape, pascal, snake};
 use crate::schema::Kind;
 
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn for gen if impl \
@@ -27,37 +27,55 @@ fn identifier(names: &mut Names, text: &str) -> String {
     }
 }
 
-fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut Names) -> String {
-    let mut names = Names::without("crate self super");
-    let mut body = String::new();
-    for Member { field, optional, shape: inner } in &shape.members {
-        let rules = items(&field.rules);
-        let mut kind = match rules.kind {
-            _ if let Some(inner) = inner => inner.clone(),
-            Kind::Integer => "i64".into(),
-            Kind::Number => "f64".into(),
-            Kind::Boolean => "bool".into(),
-            Kind::Json | Kind::Array => "Value".into(),
-            Kind::Enum => match enums.iter().find(|(_, values)| *values == rules.values) {
-                Some((name, _)) => name.clone(),
-                None => {
-                    let name = types.take(format!("{}{}", shape.name, pascal(&field.name)));
-                    enums.push((name.clone(), rules.values.clone()));
-                    name
-                }
-            },
-            _ => "String".into(),
-        };
-        if field.kind() == Kind::Array {
-            kind = format!("Vec<{kind}>");
-        }
-        if field.nullable {
-            kind = format!("Option<{kind}>");
-        }
-        if *optional {
-            kind = format!("Option<{kind}>");
+/// The enums that the structs need. Fields with the same values share one.
+struct Enums {
+    /// Each with its name.
+    all: Vec<(String, Vec<String>)>,
+    names: Names,
+}
+
+impl Enums {
+    fn name_for(&mut self, values: &[String], wanted: String) -> String {
+        if let Some((name, _)) = self.all.iter().find(|(_, known)| known == values) {
+            return name.clone();
         }
 
+        let name = self.names.take(wanted);
+        self.all.push((name.clone(), values.to_vec()));
+        name
+    }
+}
+
+fn kind(Member { field, optional, shape }: &Member, owner: &Shape, enums: &mut Enums) -> String {
+    let rules = field.item_rules();
+    let mut kind = match rules.kind {
+        _ if let Some(shape) = shape => shape.clone(),
+        Kind::Integer => "i64".into(),
+        Kind::Number => "f64".into(),
+        Kind::Boolean => "bool".into(),
+        Kind::Json | Kind::Array => "Value".into(),
+        Kind::Enum => {
+            enums.name_for(&rules.values, format!("{}{}", owner.name, pascal(&field.name)))
+        }
+        _ => "String".into(),
+    };
+
+    if field.kind() == Kind::Array {
+        kind = format!("Vec<{kind}>");
+    }
+    if field.nullable {
+        kind = format!("Option<{kind}>");
+    }
+    if *optional {
+        kind = format!("Option<{kind}>");
+    }
+    kind
+}
+
+fn structure(shape: &Shape, enums: &mut Enums) -> String {
+    let mut names = Names::without("crate self super");
+    let mut body = String::new();
+    for member @ Member { field, optional, .. } in &shape.members {
         let name = identifier(&mut names, &field.name);
         if name.trim_start_matches("r#") != field.name {
             body += &format!("    #[serde(rename = {:?})]\n", field.name);
@@ -65,7 +83,7 @@ fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut 
         if *optional {
             body += "    #[serde(default, deserialize_with = \"present\", skip_serializing_if = \"Option::is_none\")]\n";
         }
-        body += &format!("    pub {name}: {kind},\n");
+        body += &format!("    pub {name}: {},\n", kind(member, shape, enums));
     }
 
     let default = if shape.members.iter().all(|member| member.optional) { "Default, " } else { "" };
@@ -76,14 +94,15 @@ fn structure(shape: &Shape, enums: &mut Vec<(String, Vec<String>)>, types: &mut 
 }
 
 pub fn write(model: &Model) -> String {
-    let mut enums = Vec::new();
-    let mut types = Names(model.shapes.iter().map(|shape| shape.name.clone()).collect());
+    let mut enums = Enums { all: Vec::new(), names: Names::default() };
+    enums.names.reserve(model.shapes.iter().map(|shape| &shape.name));
+
     let mut text = format!("// {NOTICE}\n{HEAD}");
     for shape in &model.shapes {
-        text += &structure(shape, &mut enums, &mut types);
+        text += &structure(shape, &mut enums);
     }
 
-    for (name, values) in enums {
+    for (name, values) in enums.all {
         let mut names = Names::without("Self");
         let cases: String = values
             .iter()
@@ -97,12 +116,13 @@ pub fn write(model: &Model) -> String {
     }
 
     let mut names = Names::without("crate present self super");
-    for (error, _, details) in &model.errors {
-        let code = &error.class.code;
-        let status = error.class.status;
-        let (parameter, value) = details
-            .as_ref()
-            .map_or((String::new(), "()"), |details| (format!("details: {details}"), "details"));
+    for ErrorType { class, details, .. } in &model.errors {
+        let code = &class.code;
+        let status = class.status;
+        let (parameter, value) = match details {
+            Some(details) => (format!("details: {details}"), "details"),
+            None => (String::new(), "()"),
+        };
         let name = identifier(&mut names, code);
         text += &format!(
             "\n/// A {status}.\npub fn {name}({parameter}) -> Error {{\n    Error::declared({code:?}, {value})\n}}\n"

@@ -1,20 +1,23 @@
 //! Interfaces, which also type `ctx.records` by name, and a class for each error.
 
-use super::{Member, Model, NOTICE, items, quoted};
-use crate::schema::Kind;
+use serde_json::Number;
+
+use super::{ErrorType, Member, Model, NOTICE, Record, quoted};
+use crate::schema::{Kind, Rules};
+
+/// An integer is a bigint only beyond 2^53, which one with these bounds never is.
+fn is_safe_integer(rules: &Rules) -> bool {
+    let is_safe = |bound: Option<&Number>| {
+        bound.and_then(Number::as_f64).is_some_and(|bound| bound.abs() < 9e15)
+    };
+    is_safe(rules.min.as_ref()) && is_safe(rules.max.as_ref())
+}
 
 fn member(Member { field, optional, shape }: &Member) -> String {
-    let rules = items(&field.rules);
+    let rules = field.item_rules();
     let one = match rules.kind {
         _ if let Some(shape) = shape => shape.clone(),
-        // An integer is a bigint only beyond 2^53, which a bounded one never is.
-        Kind::Integer
-            if [&rules.min, &rules.max].iter().all(|bound| {
-                bound.as_ref().and_then(|n| n.as_f64()).is_some_and(|n| n.abs() < 9e15)
-            }) =>
-        {
-            "number".into()
-        }
+        Kind::Integer if is_safe_integer(rules) => "number".into(),
         Kind::Integer => "number | bigint".into(),
         Kind::Number => "number".into(),
         Kind::Boolean => "boolean".into(),
@@ -24,6 +27,7 @@ fn member(Member { field, optional, shape }: &Member) -> String {
         }
         _ => "string".into(),
     };
+
     let whole = if field.kind() == Kind::Array { format!("Array<{one}>") } else { one };
     format!(
         "  {}{}: {whole}{};\n",
@@ -48,21 +52,19 @@ pub fn write(model: &Model) -> String {
             &format!("\n/** {} */\nexport interface {} {{\n{members}}}\n", shape.about, shape.name);
     }
 
-    let resources: String = model
-        .resources
-        .iter()
-        .map(|(resource, name)| format!("    {}: {name};\n", key(resource)))
-        .collect();
+    let entry = |record: &Record| format!("    {}: {};\n", key(&record.resource.name), record.row);
+    let resources: String = model.records.iter().map(entry).collect();
     text += &format!(
         "\ndeclare module \"tenter-sdk\" {{\n  interface Resources {{\n{resources}  }}\n}}\n"
     );
 
-    for (error, name, details) in &model.errors {
-        let (parameter, value) = details.as_ref().map_or((String::new(), "null"), |details| {
-            (format!("details: {details}, "), "details")
-        });
-        let code = quoted(&error.class.code);
-        let status = error.class.status;
+    for ErrorType { class, name, details } in &model.errors {
+        let (parameter, value) = match details {
+            Some(details) => (format!("details: {details}, "), "details"),
+            None => (String::new(), "null"),
+        };
+        let code = quoted(&class.code);
+        let status = class.status;
         text += &format!(
             "\n/** A {status}. */\nexport class {name} extends DeclaredError {{\n  constructor({parameter}options?: ErrorOptions & {{ message?: string }}) {{\n    \
              super({code}, {value}, options);\n  }}\n}}\n"
