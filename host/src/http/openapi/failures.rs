@@ -7,14 +7,16 @@ use serde_json::{Value, json};
 use super::Schemas;
 use crate::app::Definition;
 use crate::error::{Class, Format, Kind, Style};
-use crate::schema::{Action, Endpoint, Resource};
+use crate::schema::{Action, Endpoint, Resource, Resources};
 
 /// The closed set, each with a `$ref` to its schema.
 pub struct Failures(Vec<(Class, Value)>);
 
 /// Only the formats that tag each body with its code keep their schemas apart.
 fn union(style: &Style, references: Vec<&Value>) -> Value {
-    json!({if style.format == Format::Simple || !style.templates.is_empty() { "anyOf" } else { "oneOf" }: references})
+    let may_overlap = style.format == Format::Simple || !style.templates.is_empty();
+    let keyword = if may_overlap { "anyOf" } else { "oneOf" };
+    json!({keyword: references})
 }
 
 impl Failures {
@@ -53,9 +55,9 @@ impl Failures {
         schemas: &mut Schemas,
     ) {
         let style = &definition.config.style;
+        let hooked = with_hooks(&definition.resources, resource, endpoint);
         let mut by_status = BTreeMap::<_, Vec<_>>::new();
-        for entry in
-            self.0.iter().filter(|(class, _)| can_give(class, definition, resource, endpoint))
+        for entry in self.0.iter().filter(|(class, _)| can_give(class, resource, endpoint, &hooked))
         {
             by_status.entry(style.status(&entry.0).to_string()).or_default().push(entry);
         }
@@ -67,7 +69,7 @@ impl Failures {
                 let references: Vec<_> = entries
                     .iter()
                     .filter(|(class, _)| style.media_type(class) == media_type)
-                    .map(|(_, r)| r)
+                    .map(|(_, reference)| reference)
                     .collect();
                 response["content"][media_type]["schema"] = match references[..] {
                     [only] => only.clone(),
@@ -77,6 +79,7 @@ impl Failures {
                     ),
                 };
             }
+
             if matches!(&*status, "429" | "503") {
                 response["headers"]["Retry-After"] =
                     json!({"description": "Seconds to wait.", "schema": {"type": "integer"}});
@@ -86,35 +89,36 @@ impl Failures {
     }
 }
 
-fn can_give(
-    class: &Class,
-    definition: &Definition,
-    resource: &Resource,
-    endpoint: &Endpoint,
-) -> bool {
+/// The endpoints whose hooks a request to `endpoint` may run. An include, or a parent in the path, runs
+/// those of the related resource's own `get` or `list`.
+fn with_hooks<'a>(
+    all: &'a Resources,
+    resource: &'a Resource,
+    endpoint: &'a Endpoint,
+) -> Vec<&'a Endpoint> {
     let reads = matches!(endpoint.action, Action::List | Action::Get);
-    let relations = if reads { &resource.relations[..] } else { &[] };
-    // An include runs the hooks of the related resource's own `get` or `list`.
-    let paths = if reads { definition.resources.paths(resource) } else { Vec::new() };
+    let paths = if reads { all.paths(resource) } else { Vec::new() };
     let parents = endpoint.path_rules.parents.iter();
-    let parents = parents.filter_map(|parent| definition.resources.named(&parent.join.resource));
-    let related = paths.iter().map(|path| path.resource).chain(parents.map(|parent| &**parent));
-    let mut hooked = related
-        .filter_map(Resource::reader)
-        .chain([endpoint])
-        .filter(|e| e.hooks().next().is_some());
+    let parents = parents.filter_map(|parent| all.named(&parent.join.resource));
 
+    let related = paths.iter().map(|path| path.resource).chain(parents.map(|parent| &**parent));
+    let endpoints = related.filter_map(Resource::reader).chain([endpoint]);
+    endpoints.filter(|endpoint| endpoint.hooks().next().is_some()).collect()
+}
+
+fn can_give(class: &Class, resource: &Resource, endpoint: &Endpoint, hooked: &[&Endpoint]) -> bool {
     let kind = match class {
         Class::Declared(declared) => {
-            return hooked.any(|endpoint| {
+            return hooked.iter().any(|endpoint| {
                 endpoint.errors.0.get(&declared.code).is_some_and(|own| own.class == *declared)
             });
         }
-        Class::Known(kind) if kind.entry().tagged && hooked.next().is_some() => return true,
+        Class::Known(kind) if kind.entry().tagged && !hooked.is_empty() => return true,
         Class::Known(kind) => kind,
     };
 
-    let guarded = !endpoint.auth.public || !relations.is_empty();
+    let reads = matches!(endpoint.action, Action::List | Action::Get);
+    let guarded = !endpoint.auth.public || reads && !resource.relations.is_empty();
     let has_parameters = endpoint.parameters().next().is_some();
     match kind {
         Kind::BadRequest | Kind::Internal | Kind::Unavailable => true,

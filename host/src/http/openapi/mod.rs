@@ -1,65 +1,21 @@
 //! The OpenAPI 3.1 document of an app.
+//!
+//! Read [`document`] below first. Each part of an operation has a file.
 
-mod bodies;
 mod failures;
 mod parameters;
+mod requests;
+mod responses;
+mod schemas;
 
 use std::collections::HashMap;
 
 use serde_json::{Map, Value, json};
 
 use self::failures::Failures;
+use self::schemas::Schemas;
 use crate::app::Definition;
 use crate::schema::{Endpoint, Resource, TokenRules};
-
-/// `components/schemas`, as it fills.
-#[derive(Default)]
-struct Schemas {
-    by_name: Map<String, Value>,
-    /// The `$ref` of each that [`Self::add_once`] has started on, by its words.
-    started: HashMap<String, Value>,
-}
-
-impl Schemas {
-    /// As [`Self::add`], for a schema that may come to refer to itself.
-    fn add_once(&mut self, words: &[&str], make: impl FnOnce(&mut Self) -> Value) -> Value {
-        let key = words.join("\0");
-        if let Some(reference) = self.started.get(&key) {
-            return reference.clone();
-        }
-
-        let reference = self.add(words, key.as_str().into());
-        self.started.insert(key.clone(), reference.clone());
-        let schema = make(self);
-        if let Some(place) = self.by_name.values_mut().find(|place| **place == key) {
-            *place = schema;
-        }
-        reference
-    }
-
-    /// Gives a `$ref` to `schema`, which is named after `words` and numbered if another has that name.
-    fn add(&mut self, words: &[&str], schema: Value) -> Value {
-        let capital = |word: &str| word[..1].to_uppercase() + &word[1..].to_lowercase();
-        // A component's name must be ASCII, and generators make an identifier of it.
-        let words: Vec<_> = words.iter().map(|word| deunicode::deunicode(word)).collect();
-        let parts = words
-            .iter()
-            .flat_map(|word| word.split(|c: char| !c.is_ascii_alphanumeric()))
-            .filter(|part| !part.is_empty());
-        let mut stem: String = parts.map(capital).collect();
-        if !stem.starts_with(|c: char| c.is_ascii_alphabetic()) {
-            stem.insert_str(0, "Schema");
-        }
-
-        let mut names = (1..).map(|n| if n == 1 { stem.clone() } else { format!("{stem}{n}") });
-        let name = names
-            .find(|name| self.by_name.get(name).is_none_or(|known| *known == schema))
-            .unwrap_or_default();
-        let reference = json!({"$ref": format!("#/components/schemas/{name}")});
-        self.by_name.insert(name, schema);
-        reference
-    }
-}
 
 pub fn document(definition: &Definition) -> Value {
     let mut schemas = Schemas::default();
@@ -90,7 +46,7 @@ pub fn document(definition: &Definition) -> Value {
         "paths": paths,
         "components": {
             "securitySchemes": security_schemes(&definition.config.tokens),
-            "schemas": schemas.by_name,
+            "schemas": schemas.into_components(),
         },
     })
 }
@@ -139,12 +95,12 @@ fn operation(
         "description": format!("Open to: {}.", endpoint.auth.words().join(", ")),
         "security": security,
         "parameters": parameters::of(&definition.resources, resource, endpoint, first),
-        "responses": bodies::success(definition, resource, endpoint, schemas),
+        "responses": responses::success(definition, resource, endpoint, schemas),
     });
-    bodies::describe_retries(&mut operation["responses"], endpoint);
+    responses::describe_retries(&mut operation["responses"], endpoint);
     if endpoint.takes_body() {
         operation["requestBody"] =
-            bodies::request(&definition.config.limits, resource, endpoint, schemas);
+            requests::body(&definition.config.limits, resource, endpoint, schemas);
     }
     operation
 }

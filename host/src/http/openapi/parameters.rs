@@ -29,50 +29,68 @@ pub fn of(
     endpoint: &Endpoint,
     first: &Endpoint,
 ) -> Vec<Value> {
-    let in_path = endpoint.parameters().zip(first.parameters()).map(|(own, name)| {
-        let key = endpoint.key_parameters.iter().zip(resource.key()).find(|(name, _)| *name == own);
-        let field = key.map(|(_, key)| key).or_else(|| bound_field(all, resource, endpoint, own));
+    let names = endpoint.parameters().zip(first.parameters());
+    let in_path = names.map(|(own, name)| {
+        let field = path_field(all, resource, endpoint, own);
         let schema = field.map_or(json!({"type": "string"}), |field| field.rules.type_schema());
         json!({"name": name, "in": "path", "required": true, "schema": schema})
     });
     let mut parameters: Vec<_> = in_path.collect();
+
     if endpoint.action == Action::List {
         parameters.extend(selection(all, resource, endpoint));
     }
     if matches!(endpoint.action, Action::List | Action::Get) && endpoint.download.is_none() {
-        let shown =
-            resource.columns().filter(|field| field.is_shown()).map(|field| field.name.clone());
-        parameters.extend(some_of("fields", "Return only these fields.", shown.collect()));
-        let mut paths = all.paths(resource);
-        paths.truncate(MAX_LISTED_PATHS.max(resource.relations.len()));
-        let counted = paths.iter().filter(|path| path.last.many).map(|path| path.name.clone());
-        let about_counts = "Add the number of each of these, as `NAME_count`.";
-        let counts = some_of("count", about_counts, counted.collect());
-
-        let included = paths.into_iter().map(|path| path.name).collect();
-        parameters.extend(some_of("include", "Add these relations.", included));
-        parameters.extend(counts);
+        parameters.extend(projection(all, resource));
     }
+
+    // One that the endpoint declares takes the place of the host's own.
     for field in endpoint.query.iter().filter_map(|rules| rules.fields.as_ref()).flatten() {
-        let mut schema = field.rules.input_schema();
-        if let Some(default) = &field.default {
-            schema["default"] = default.clone();
-        }
         parameters.retain(|known| known["in"] != "query" || known["name"] != field.name);
-        parameters.push(json!({"name": field.name, "in": "query", "required": field.must_be_given(), "schema": schema}));
+        parameters.push(declared(field));
     }
 
     parameters.extend(headers(endpoint));
     parameters
 }
 
+/// `fields`, `include` and `count`.
+fn projection(all: &Resources, resource: &Resource) -> Vec<Value> {
+    let mut paths = all.paths(resource);
+    paths.truncate(MAX_LISTED_PATHS.max(resource.relations.len()));
+
+    let shown = resource.columns().filter(|field| field.is_shown()).map(|field| field.name.clone());
+    let included = paths.iter().map(|path| path.name.clone());
+    let counted = paths.iter().filter(|path| path.last.many).map(|path| path.name.clone());
+
+    let parameters = [
+        some_of("fields", "Return only these fields.", shown.collect()),
+        some_of("include", "Add these relations.", included.collect()),
+        some_of("count", "Add the number of each of these, as `NAME_count`.", counted.collect()),
+    ];
+    parameters.into_iter().flatten().collect()
+}
+
+fn declared(field: &Field) -> Value {
+    let mut schema = field.rules.input_schema();
+    if let Some(default) = &field.default {
+        schema["default"] = default.clone();
+    }
+    json!({"name": field.name, "in": "query", "required": field.must_be_given(), "schema": schema})
+}
+
 /// The field whose value a parameter of the path gives.
-fn bound_field<'a>(
+fn path_field<'a>(
     all: &'a Resources,
     resource: &'a Resource,
     endpoint: &Endpoint,
     parameter: &str,
 ) -> Option<&'a Field> {
+    let mut keys = endpoint.key_parameters.iter().zip(resource.key());
+    if let Some((_, key)) = keys.find(|(name, _)| *name == parameter) {
+        return Some(key);
+    }
+
     let rules = &endpoint.path_rules;
     let is_it = |binding: &&Binding| binding.parameter == parameter;
     let of_parent = |parent: &Parent| {
@@ -103,33 +121,32 @@ fn headers(endpoint: &Endpoint) -> Vec<Value> {
     headers.into_iter().filter(|(applies, ..)| *applies).map(describe).collect()
 }
 
-fn selection(all: &Resources, resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
-    let listing = &endpoint.listing;
-    let usual_limit = listing.default_limit.unwrap_or(25);
-    let mut parameters = vec![
-        query(
-            "limit",
-            "Rows in a page.",
-            json!({"type": "integer", "minimum": 1, "maximum": usual_limit.max(100), "default": usual_limit}),
-        ),
-        query("after", "The `meta.cursor` of the page before.", json!({"type": "string"})),
-        query(
-            "offset",
-            "Rows to skip. It needs `limit`, and excludes `after`.",
-            json!({"type": "integer", "minimum": 0}),
-        ),
-    ];
-    if resource.key().len() == 0 {
-        parameters.retain(|parameter| parameter["name"] != "after");
+fn paging(resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
+    let text = || json!({"type": "string"});
+    if endpoint.watches {
+        return vec![query("last_event_id", "In place of the header `Last-Event-ID`.", text())];
     }
 
-    if endpoint.watches {
-        parameters = vec![query(
-            "last_event_id",
-            "In place of the header `Last-Event-ID`.",
-            json!({"type": "string"}),
-        )];
+    let usual = endpoint.listing.default_limit.unwrap_or(25);
+    let limit =
+        json!({"type": "integer", "minimum": 1, "maximum": usual.max(100), "default": usual});
+    let mut parameters = vec![query("limit", "Rows in a page.", limit)];
+    if resource.key().len() > 0 {
+        parameters.push(query("after", "The `meta.cursor` of the page before.", text()));
     }
+
+    let offset = json!({"type": "integer", "minimum": 0});
+    parameters.push(query(
+        "offset",
+        "Rows to skip. It needs `limit`, and excludes `after`.",
+        offset,
+    ));
+    parameters
+}
+
+fn selection(all: &Resources, resource: &Resource, endpoint: &Endpoint) -> Vec<Value> {
+    let listing = &endpoint.listing;
+    let mut parameters = paging(resource, endpoint);
 
     let orders = listing.sort.iter().flat_map(|field| [field.clone(), format!("-{field}")]);
     parameters.extend(some_of("sort", "A minus sign reverses the order.", orders.collect()));

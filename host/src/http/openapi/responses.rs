@@ -1,11 +1,11 @@
-//! What an operation is sent, and what it returns when it succeeds.
+//! What an operation returns when it succeeds.
 
 use serde_json::{Value, json};
 
 use super::Schemas;
 use crate::app::Definition;
 use crate::error::object;
-use crate::schema::{Action, Endpoint, Field, Kind, Limits, Output, Resource};
+use crate::schema::{Action, Endpoint, Output, Resource};
 
 /// A row with all its fields. Hooks may add members.
 fn row(resource: &Resource) -> Value {
@@ -126,6 +126,18 @@ fn wrapped(endpoint: &Endpoint, data: Value, schemas: &mut Schemas) -> Value {
     object([(name, rows), beside])
 }
 
+fn description(endpoint: &Endpoint) -> &'static str {
+    match endpoint.action {
+        _ if endpoint.bulk => "The records, in the order given.",
+        Action::Delete => "The record is deleted.",
+        Action::Create => "The new record.",
+        Action::Update => "The changed record.",
+        Action::Get => "The record.",
+        Action::Custom => "What the handler gives.",
+        Action::List => "A page of records.",
+    }
+}
+
 pub fn success(
     definition: &Definition,
     resource: &Resource,
@@ -149,17 +161,8 @@ pub fn success(
         return json!({"200": {"description": about, "content": {"text/event-stream": content}}});
     }
 
-    let description = match endpoint.action {
-        _ if endpoint.bulk => "The records, in the order given.",
-        Action::Delete => "The record is deleted.",
-        Action::Create => "The new record.",
-        Action::Update => "The changed record.",
-        Action::Get => "The record.",
-        Action::Custom => "What the handler gives.",
-        Action::List => "A page of records.",
-    };
     let status = endpoint.success_status();
-    let mut response = json!({"description": description});
+    let mut response = json!({"description": description(endpoint)});
     if !matches!(status, 204 | 205) {
         let data = data(definition, resource, endpoint, schemas);
         response["content"][Endpoint::JSON]["schema"] = wrapped(endpoint, data, schemas);
@@ -180,106 +183,4 @@ pub fn success(
         responses["204"] = json!({"description": "The handler has nothing to give."});
     }
     responses
-}
-
-/// `file` is the field that a multipart body gives as its upload.
-fn input(limits: &Limits, resource: &Resource, endpoint: &Endpoint, file: Option<&str>) -> Value {
-    let is_tenant = |field: &Field| resource.is_tenant_key(field);
-    let accepted = || {
-        resource
-            .fields
-            .values()
-            .filter(|field| endpoint.takes_field(&field.name) || is_tenant(field))
-    };
-    let needed = |field: &&Field| {
-        endpoint.action == Action::Create
-            && field.must_be_given()
-            && !is_tenant(field)
-            && field.name != "created_by"
-            && !endpoint.path_rules.gives(&field.name)
-    };
-    let described = |field: &Field| {
-        let mut schema = match field.kind() {
-            _ if file == Some(&field.name) => {
-                json!({"type": "string", "format": "binary"})
-            }
-            Kind::File => json!({"type": "null", "description": "Removes the file."}),
-            _ => field.input_schema(),
-        };
-        if !field.is_shown() {
-            schema["writeOnly"] = true.into();
-        }
-        schema
-    };
-    json!({
-        "type": "object",
-        "required": accepted().filter(needed).map(|field| &field.name).collect::<Vec<_>>(),
-        "properties": accepted().map(|field| (&field.name, described(field))).collect::<Value>(),
-        "additionalProperties": limits.ignore_unknown_fields,
-    })
-}
-
-/// The value that names a row.
-fn id(resource: &Resource) -> Value {
-    if let Some(key) = resource.single_key() {
-        return key.rules.type_schema();
-    }
-    let parts: Vec<_> = resource.key().map(|key| key.rules.type_schema()).collect();
-    json!({"type": "array", "minItems": parts.len(), "maxItems": parts.len(), "prefixItems": parts})
-}
-
-pub fn request(
-    limits: &Limits,
-    resource: &Resource,
-    endpoint: &Endpoint,
-    schemas: &mut Schemas,
-) -> Value {
-    let file = endpoint.upload.as_ref().map(|upload| upload.field.as_str());
-    let one = match endpoint.action {
-        Action::Delete => id(resource),
-        _ if let Some(declared) = &endpoint.body => {
-            let mut schema = declared.input_schema();
-            schema["additionalProperties"] = limits.ignore_unknown_fields.into();
-            schemas.add(&[&resource.name, &endpoint.name, "input"], schema)
-        }
-        _ if endpoint.input.is_none() => json!({}),
-        _ => schemas.add(
-            &[&resource.name, &endpoint.name, "input"],
-            input(limits, resource, endpoint, file),
-        ),
-    };
-    let schema = if endpoint.bulk {
-        json!({"type": "array", "maxItems": limits.bulk_items, "items": one})
-    } else {
-        one
-    };
-
-    let in_wrapper =
-        |schema: Value| match endpoint.wrap.input().filter(|_| endpoint.action != Action::Delete) {
-            Some(name) if schema == json!({}) => {
-                json!({"type": "object", "properties": {name: schema}})
-            }
-            Some(name) => object([(name, schema)]),
-            None => schema,
-        };
-
-    let mut content = json!({});
-    let mut without_file = schema.clone();
-    if file.is_some() {
-        content["multipart/form-data"]["schema"] = schema;
-        let words = [resource.name.as_str(), &endpoint.name, "json input"];
-        without_file = schemas.add(&words, input(limits, resource, endpoint, None));
-    }
-    if endpoint.takes_json() {
-        content[Endpoint::JSON]["schema"] = in_wrapper(without_file.clone());
-    }
-    for media_type in endpoint.accepts.iter().filter(|media| *media != Endpoint::JSON) {
-        content[media_type] =
-            if media_type == Endpoint::FORM { json!({"schema": without_file}) } else { json!({}) };
-    }
-
-    let members = endpoint.body.iter().filter_map(|declared| declared.fields.as_ref()).flatten();
-    let is_needed =
-        endpoint.action != Action::Custom || members.into_iter().any(Field::must_be_given);
-    json!({"required": is_needed, "content": content})
 }
