@@ -54,19 +54,17 @@ impl Capacity {
 
     /// Grows `share` to cover `bytes` in all.
     pub fn buffer(&self, share: &mut Share, bytes: usize) -> Result<()> {
-        let more = self
-            .kibibytes(bytes)
-            .saturating_sub(share.as_ref().map_or(0, |held| held.num_permits() as u32));
-        if bytes > FREE_BYTES && more > 0 {
-            let added = self
-                .wire
-                .clone()
-                .try_acquire_many_owned(more)
-                .map_err(|_| Error::unavailable("`limits.buffers_mb` is used up"))?;
-            match share {
-                Some(held) => held.merge(added),
-                None => *share = Some(added),
-            }
+        let held = share.as_ref().map_or(0, |held| held.num_permits() as u32);
+        let more = self.kibibytes(bytes).saturating_sub(held);
+        if bytes <= FREE_BYTES || more == 0 {
+            return Ok(());
+        }
+
+        let added = self.wire.clone().try_acquire_many_owned(more);
+        let added = added.map_err(|_| Error::unavailable("`limits.buffers_mb` is used up"))?;
+        match share {
+            Some(held) => held.merge(added),
+            None => *share = Some(added),
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use super::Files;
 use crate::error::{Class, Kind};
 use crate::schema::{
     self, At, Config, DeclaredError, Dispatch, Endpoint, HookRef, JobRef, ModuleSettings, Report,
-    Resource, Resources,
+    Resource, Resources, Subscriber,
 };
 use crate::store::{Catalog, Dialect};
 
@@ -30,12 +30,7 @@ impl Definition {
             .collect();
 
         for resource in &mut resources {
-            config.api.mount(resource);
-        }
-        for endpoint in resources.iter_mut().flat_map(|resource| &mut resource.endpoints) {
-            endpoint.errors.inherit(&config.errors);
-            endpoint.rate_limit =
-                endpoint.rate_limit.or(config.rate_limit.filter(|_| endpoint.writes()));
+            apply_config(resource, &config);
         }
 
         let private = resources
@@ -43,15 +38,13 @@ impl Definition {
             .flat_map(|resource| resource.fields.values())
             .filter(|field| field.sensitive || field.transient);
         config.secrets.fields = private.map(|field| field.name.clone()).collect();
+
         let jobs = link_jobs(&mut config, &resources);
         let resources = Resources::link(resources, report);
         schema::check_together(&resources, &config, report);
-        Self {
-            catalog: Arc::new(Catalog::new(&resources, &config, dialect, report)),
-            config,
-            resources,
-            jobs,
-        }
+
+        let catalog = Arc::new(Catalog::new(&resources, &config, dialect, report));
+        Self { config, resources, catalog, jobs }
     }
 
     pub fn load(files: &Files, dialect: Option<Dialect>) -> Result<Self, Report> {
@@ -98,19 +91,29 @@ impl Definition {
             .chain(self.jobs.iter().map(|job| &job.hook))
     }
 
+    fn subscribers(&self) -> Vec<&Subscriber> {
+        self.config.all_subscribers(self.resources.iter().map(Arc::as_ref)).collect()
+    }
+
     pub fn dispatches(&self, resource: &Resource, endpoint: &Endpoint) -> Vec<Dispatch> {
-        let subscribers: Vec<_> = self
-            .config
-            .all_subscribers(self.resources.iter().map(|resource| &**resource))
-            .collect();
-        self.config.dispatches(resource, endpoint, &subscribers)
+        self.config.dispatches(resource, endpoint, &self.subscribers())
     }
 
     /// The jobs that follow when a row of `resource` is `deleted` or `updated` along with another.
     pub fn subscriptions(&self, resource: &Resource, verb: &str) -> Vec<Dispatch> {
-        let resources = self.resources.iter().map(|resource| &**resource);
-        let subscribers: Vec<_> = self.config.all_subscribers(resources).collect();
-        self.config.subscriptions(resource, [&format!("{}.{verb}", resource.name)], &subscribers)
+        let event = format!("{}.{verb}", resource.name);
+        self.config.subscriptions(resource, [&event], &self.subscribers())
+    }
+}
+
+/// Gives a resource's endpoints what `tenter.yaml` says of them all.
+fn apply_config(resource: &mut Resource, config: &Config) {
+    config.api.mount(resource);
+    for endpoint in &mut resource.endpoints {
+        endpoint.errors.inherit(&config.errors);
+        if endpoint.writes() {
+            endpoint.rate_limit = endpoint.rate_limit.or(config.rate_limit);
+        }
     }
 }
 

@@ -94,6 +94,7 @@ impl Deployment {
 
     pub(super) async fn replace(&self, app: App) -> Result<(), LoadFailure> {
         let catalog = &app.definition.catalog;
+        // Requests stay held up until the new version is in place.
         let mut _drained = None;
         if !catalog.take_over_from(&self.app().definition.catalog) {
             let plan = self.database.try_migrate(catalog, Consent::None).await?;
@@ -103,6 +104,7 @@ impl Deployment {
             }
             conclude(&self.database.try_migrate(catalog, Consent::Lossless).await?)?;
         }
+
         self.current.store(Arc::new(app));
         self.database.feed.wake_all();
         record_watched(&self.database, &self.app()).await;
@@ -127,6 +129,7 @@ impl Deployment {
             .reloads
             .get_or_create(&[label("result", if failure.is_some() { "failed" } else { "ok" })])
             .inc();
+
         match failure {
             None => tracing::info!("reloaded"),
             Some(reason) => tracing::error!(

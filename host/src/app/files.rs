@@ -99,10 +99,13 @@ fn refuse_unreadable(path: &Path, error: &io::Error, report: &Report) -> Option<
     report.refuse(Code::UnreadableFile, &at, format!("cannot read the file: {error}"))
 }
 
-/// Hidden files and editors' backups are not resources.
+pub(super) fn is_hidden_or_backup(name: &str) -> bool {
+    name.starts_with(['.', '#', '~'])
+}
+
 fn is_resource_file(name: &str) -> bool {
     let name = name.to_lowercase();
-    !name.starts_with(['.', '#', '~']) && (name.ends_with(".yaml") || name.ends_with(".yml"))
+    !is_hidden_or_backup(&name) && (name.ends_with(".yaml") || name.ends_with(".yml"))
 }
 
 impl Files {
@@ -117,9 +120,8 @@ impl Files {
 
     /// The same files as they are now, with any resource file that is new.
     pub fn current(&self) -> Stamps {
-        let paths = self.seen().into_keys().chain(
-            self.resource_paths().iter().map(|path| self.root.join(path)).collect::<Vec<_>>(),
-        );
+        let resources = self.resource_paths().into_iter().map(|path| self.root.join(path));
+        let paths = self.seen().into_keys().chain(resources);
         paths.map(|path| (path.clone(), Stamp::of(&path))).collect()
     }
 

@@ -39,19 +39,13 @@ impl Modules {
             modules.insert(hook.module.clone(), loaded);
         }
 
-        for (path, (at, _)) in
-            config.modules.iter().filter(|(path, _)| !modules.contains_key(*path))
-        {
-            let hint = suggestion(
-                &path.to_string_lossy(),
-                modules.keys().filter_map(|path| path.to_str()),
-            );
+        let unused = config.modules.iter().filter(|(path, _)| !modules.contains_key(*path));
+        for (path, (at, _)) in unused {
+            let name = path.to_string_lossy();
+            let hint = suggestion(&name, modules.keys().filter_map(|path| path.to_str()));
             report.warn(
                 at,
-                format!(
-                    "no hook uses the module `{}`, so its settings do nothing{hint}",
-                    path.display()
-                ),
+                format!("no hook uses the module `{name}`, so its settings do nothing{hint}"),
             );
         }
         Self(modules)

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::files::is_hidden_or_backup;
 use super::{Definition, Files};
 use crate::error::{Error, Kind, Result};
 use crate::schema::text::suggestion;
@@ -26,7 +27,7 @@ impl Seeds {
         names.sort();
 
         let mut seeds = Vec::new();
-        for name in names.iter().filter(|name| !name.starts_with(['.', '#', '~'])) {
+        for name in names.iter().filter(|name| !is_hidden_or_backup(name)) {
             let Some((stem, extension)) = name.rsplit_once('.') else { continue };
             if !["json", "yaml", "yml"].contains(&extension.to_lowercase().as_str()) {
                 continue;
@@ -48,7 +49,7 @@ impl Seeds {
     }
 
     /// All the rows are stored, or none is.
-    pub async fn plant(self, database: &Database) -> Result<()> {
+    pub async fn insert(self, database: &Database) -> Result<()> {
         let everyone = User { role: Some("super_admin".into()), ..User::default() };
         let workload = Workload {
             is_bulk: true,
@@ -65,36 +66,41 @@ impl Seeds {
                     seed.table.resource.name,
                     seed.rows.len()
                 );
-                waiting.extend((0..seed.rows.len()).map(|place| (seed, place)));
+                waiting.extend((0..seed.rows.len()).map(|index| (seed, index)));
             }
         }
 
-        // A row that refers to a later one waits for the next round.
-        while !waiting.is_empty() {
-            let count = waiting.len();
-            let mut first_refusal = None;
-            for (seed, place) in std::mem::take(&mut waiting) {
-                let planting =
-                    seed.table.seed(&mut session, seed.rows[place].clone(), chrono::Utc::now());
-                let Err(error) = planting.await else { continue };
-
-                let described =
-                    Error::internal(format!("{}, row {}: {error}", seed.file, place + 1));
-                if !is_early(&error) {
-                    return Err(described);
-                }
-                first_refusal.get_or_insert(described);
-                waiting.push((seed, place));
-            }
-            if let Some(refusal) = first_refusal.filter(|_| waiting.len() == count) {
-                return Err(refusal);
-            }
-        }
+        insert_rows(waiting, &mut session).await?;
         session.commit().await.map(drop)
     }
 }
 
-fn is_early(error: &Error) -> bool {
+/// Each row is given by its seed and its index there. One that refers to a later row waits for the next round.
+async fn insert_rows(mut waiting: Vec<(&Seed, usize)>, session: &mut Session) -> Result<()> {
+    while !waiting.is_empty() {
+        let count = waiting.len();
+        let mut first_refusal = None;
+        for (seed, index) in std::mem::take(&mut waiting) {
+            let inserted =
+                seed.table.seed(session, seed.rows[index].clone(), chrono::Utc::now()).await;
+            let Err(error) = inserted else { continue };
+
+            let described = Error::internal(format!("{}, row {}: {error}", seed.file, index + 1));
+            if !lacks_only_parents(&error) {
+                return Err(described);
+            }
+            first_refusal.get_or_insert(described);
+            waiting.push((seed, index));
+        }
+
+        if let Some(refusal) = first_refusal.filter(|_| waiting.len() == count) {
+            return Err(refusal);
+        }
+    }
+    Ok(())
+}
+
+fn lacks_only_parents(error: &Error) -> bool {
     error.is(Kind::Validation)
         && error.fields().iter().all(|field| field.code == "invalid_reference")
 }

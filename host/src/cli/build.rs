@@ -1,8 +1,8 @@
 //! `tenter build`
 
-use anyhow::{Result, ensure};
-
 use std::path::Path;
+
+use anyhow::{Result, ensure};
 
 use super::project::{AppArg, Project};
 use crate::app::Files;

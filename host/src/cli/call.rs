@@ -13,7 +13,7 @@ use crate::sandbox::recording::Recording;
 pub struct Args {
     /// The module's file and the hook's name
     #[arg(value_name = "MODULE#HOOK", value_parser = split)]
-    hook: (String, String),
+    hook: HookArg,
     /// The context as JSON, such as {"input": {…}}. Its `imports` may list answers, as a recording does
     #[arg(long, value_name = "FILE")]
     context: Option<PathBuf>,
@@ -25,15 +25,21 @@ pub struct Args {
     json: bool,
 }
 
-fn split(text: &str) -> Result<(String, String), &'static str> {
+#[derive(Clone)]
+struct HookArg {
+    module: String,
+    hook: String,
+}
+
+fn split(text: &str) -> Result<HookArg, &'static str> {
     let (module, hook) = text
         .trim_start_matches("wasm:")
         .rsplit_once('#')
         .ok_or("expected a file and a hook, as in plugins/hooks.wasm#prepare")?;
-    Ok((module.into(), hook.into()))
+    Ok(HookArg { module: module.into(), hook: hook.into() })
 }
 
-pub async fn run(Args { hook: (module, hook), context, app, json }: Args) -> Result<()> {
+pub async fn run(Args { hook: HookArg { module, hook }, context, app, json }: Args) -> Result<()> {
     let mut context = context.map_or(Ok(json!({})), |file| offline::read_json(&file))?;
     let imports = context
         .as_object_mut()

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 
 use super::project::Project;
-use super::serve::{self, Place};
+use super::serve::{self, Target};
 use crate::app::{App, Progress, Rebuild, Reload};
 use crate::author::build::Rebuilder;
 use crate::sandbox::recording::Keep;
@@ -13,20 +13,20 @@ use crate::sandbox::recording::Keep;
 const POLL: Duration = Duration::from_millis(100);
 const RECORDINGS: usize = 500;
 
-pub async fn run(place: Place) -> Result<()> {
+pub async fn run(target: Target) -> Result<()> {
     ensure!(
-        place.is_loopback()?,
+        target.is_loopback()?,
         "`tenter dev` shows the inside of every request, so it listens on loopback only"
     );
-    let mut project = Project::open_app(&place.app.app)?;
+    let mut project = Project::open_app(&target.app.app)?;
 
     let sandbox = project.sandbox()?;
-    let mut rebuilder = Rebuilder::new(&place.app.app);
+    let mut rebuilder = Rebuilder::new(&target.app.app);
     rebuilder.catch_up().await;
 
     // With no good version to serve yet, wait for the save that makes one.
     while let Err(report) =
-        App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await
+        App::load(&project.files, &sandbox, project.location(&target.database)?.dialect()).await
     {
         tracing::error!("waiting for a change, since {report}");
         while !matches!(rebuilder.catch_up().await, Progress::Built(_))
@@ -34,7 +34,7 @@ pub async fn run(place: Place) -> Result<()> {
         {
             tokio::time::sleep(POLL).await;
         }
-        project = Project::open(&place.app.app)?;
+        project = Project::open(&target.app.app)?;
     }
 
     crate::timeline::switch_on();
@@ -43,5 +43,5 @@ pub async fn run(place: Place) -> Result<()> {
         record: Some((Keep::All, RECORDINGS)),
         rebuilder: Some(rebuilder),
     };
-    serve::serve(place, options, sandbox).await
+    serve::serve(target, options, sandbox).await
 }

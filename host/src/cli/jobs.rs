@@ -65,7 +65,7 @@ impl Common {
     }
 }
 
-/// A guest wrote the errors, so they are shown escaped.
+/// With its last `errors` errors. A guest wrote them, so they are shown escaped.
 fn describe(job: &Row, errors: usize) -> String {
     let [id, name, state, attempts, request] =
         ["id", "name", "state", "attempts", "request_id"].map(|key| as_text(&job[key]));
@@ -81,20 +81,28 @@ fn describe(job: &Row, errors: usize) -> String {
 
 pub async fn status(StatusArgs { id, common }: StatusArgs) -> Result<()> {
     let database = common.open().await?;
-    if let Some(id) = id {
-        let job = database.describe_jobs(Some(&id)).await?.pop().with_context(|| {
-            format!("there is no job {id}; one that is done is kept only for a while")
-        })?;
-        show(if common.json {
-            format!("{:#}", Value::from(job))
-        } else {
-            describe(&job, usize::MAX)
-        });
-        return Ok(());
+    match id {
+        Some(id) => show_job(&database, &id, &common).await,
+        None => show_queue(&database, &common).await,
     }
+}
 
+async fn show_job(database: &Database, id: &str, common: &Common) -> Result<()> {
+    let missing = || format!("there is no job {id}; one that is done is kept only for a while");
+    let job = database.describe_jobs(Some(id)).await?.pop().with_context(missing)?;
+
+    if common.json {
+        show(format_args!("{:#}", Value::from(job)));
+    } else {
+        show(describe(&job, usize::MAX));
+    }
+    Ok(())
+}
+
+async fn show_queue(database: &Database, common: &Common) -> Result<()> {
     let (mut depths, jobs) = database.queue_overview().await?;
-    let schedules = crate::jobs::next_runs(&database, &common.config()?).await?;
+    let schedules = crate::jobs::next_runs(database, &common.config()?).await?;
+
     if common.json {
         if !schedules.is_empty() {
             depths.insert("schedules".into(), schedules.into());

@@ -25,6 +25,7 @@ pub async fn run(args: Args) -> Result<()> {
     let project = Project::open(&args.app.app)?;
     let definition =
         Definition::load(&project.files, Some(project.location(&args.database)?.dialect()))?;
+
     let consent = if args.dry_run {
         Consent::None
     } else if args.allow_destructive {

@@ -54,7 +54,7 @@ enum Command {
     Pull(pull::Args),
     /// Build, serve, and rebuild on save, with an inspector at /_tenter
     #[command(after_help = examples!("dev", "dev notes --listen 127.0.0.1:8080"))]
-    Dev(serve::Place),
+    Dev(serve::Target),
     /// Build each module that has a `source` or a `build` command
     #[command(after_help = examples!("build notes"))]
     Build(project::AppArg),

@@ -4,12 +4,13 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::project::{AppArg, DatabaseArgs, Project};
 use super::show;
 use crate::author::pull::pull;
 use crate::schema::{self, Report};
+use crate::store::survey::Surveyed;
 use crate::store::{Access, Database, Location};
 
 #[derive(clap::Args)]
@@ -28,25 +29,7 @@ pub struct Args {
 
 pub async fn run(args: Args) -> Result<()> {
     let project = Project::at(&args.app.app);
-    let database = open_to_read(project.location(&args.database)?).await?;
-    let names = |wanted: &String, table: &str| wanted.eq_ignore_ascii_case(table);
-    let tables = database
-        .survey(|table| {
-            args.tables.is_empty() || args.tables.iter().any(|wanted| names(wanted, table))
-        })
-        .await;
-    database.close().await;
-
-    let tables = tables?;
-    if let Some(absent) =
-        args.tables.iter().find(|wanted| !tables.iter().any(|table| names(wanted, &table.name)))
-    {
-        bail!("the database has no table or view `{absent}`");
-    }
-    ensure!(
-        !tables.is_empty(),
-        "the database has no tables; on PostgreSQL, only its current schema is read"
-    );
+    let tables = survey(project.location(&args.database)?, &args.tables).await?;
 
     // A file with faults is still the user's, and keeps its name.
     let ignored = Report::default();
@@ -71,6 +54,27 @@ pub async fn run(args: Args) -> Result<()> {
         show(format_args!("passed over {}", note.replace(char::is_control, " ")));
     }
     Ok(())
+}
+
+/// The tables and views that are `wanted`, or all of them if none is.
+async fn survey(location: Location, wanted: &[String]) -> Result<Vec<Surveyed>> {
+    let is_wanted = |table: &str| {
+        wanted.is_empty() || wanted.iter().any(|name| name.eq_ignore_ascii_case(table))
+    };
+    let database = open_to_read(location).await?;
+    let tables = database.survey(is_wanted).await;
+    database.close().await;
+    let tables = tables?;
+
+    for name in wanted {
+        let is_there = tables.iter().any(|table| name.eq_ignore_ascii_case(&table.name));
+        ensure!(is_there, "the database has no table or view `{name}`");
+    }
+    ensure!(
+        !tables.is_empty(),
+        "the database has no tables; on PostgreSQL, only its current schema is read"
+    );
+    Ok(tables)
 }
 
 async fn open_to_read(location: Location) -> Result<Database> {

@@ -79,6 +79,15 @@ pub async fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
+fn read_recording(file: &Path) -> Result<Recording> {
+    let document = offline::read_json(file)?;
+    ensure!(
+        document["format"].as_u64().is_none_or(|format| format <= FORMAT.into()),
+        "it was recorded by a newer Tenter"
+    );
+    serde_json::from_value(document).context("it is not a recording")
+}
+
 /// A recording passes if its hook does the same again; one of a failure passes once it fails no more.
 async fn replay(
     file: &Path,
@@ -87,13 +96,7 @@ async fn replay(
     sandbox: &Arc<Sandbox>,
     modules: &mut Vec<Arc<Module>>,
 ) -> Result<bool> {
-    let document = offline::read_json(file)?;
-    ensure!(
-        document["format"].as_u64().is_none_or(|format| format <= FORMAT.into()),
-        "it was recorded by a newer Tenter"
-    );
-    let recorded: Recording = serde_json::from_value(document).context("it is not a recording")?;
-
+    let recorded = read_recording(file)?;
     let module = args.module.clone().unwrap_or_else(|| project.files.root.join(&recorded.module));
     let module = offline::load(project, sandbox, &module, &recorded).await?;
     let replayed = recorded.replay(&module, true).await.map_err(|message| anyhow!(message))?;

@@ -8,35 +8,26 @@ use crate::schema::HookRef;
 
 pub fn run(args: AppArg) -> Result<()> {
     let definition = Definition::load(&Project::open(&args.app)?.files, None)?;
-    let width = definition
-        .endpoints()
-        .map(|(_, endpoint)| endpoint.path.chars().count())
-        .max()
-        .unwrap_or(0);
+    let widths = definition.endpoints().map(|(_, endpoint)| endpoint.path.chars().count());
+    let width = widths.max().unwrap_or(0);
+
     for (resource, endpoint) in definition.endpoints() {
-        let jobs: Vec<_> = definition
-            .dispatches(resource, endpoint)
-            .into_iter()
-            .map(|dispatch| dispatch.job.hook)
-            .collect();
-        let mut line = format!(
-            "{:<6} {:<width$}  {}",
-            endpoint.method.name(),
-            endpoint.path,
-            endpoint.auth.words().join(", ")
-        );
-        let slots = [
-            ("before", &endpoint.before[..]),
-            ("handler", endpoint.handler.as_slice()),
-            ("after", &endpoint.after),
-            ("job", &jobs),
-        ];
-        for (slot, hooks) in slots {
-            line.extend(hooks.iter().map(|HookRef { module, hook, .. }| {
-                format!("\n         {slot:<7} {}#{hook}", module.display())
-            }));
-        }
-        super::show(line);
+        let method = endpoint.method.name();
+        let callers = endpoint.auth.words().join(", ");
+        super::show(format_args!("{method:<6} {:<width$}  {callers}", endpoint.path));
+
+        let dispatches = definition.dispatches(resource, endpoint);
+        let jobs: Vec<_> = dispatches.into_iter().map(|dispatch| dispatch.job.hook).collect();
+        show_hooks("before", &endpoint.before);
+        show_hooks("handler", endpoint.handler.as_slice());
+        show_hooks("after", &endpoint.after);
+        show_hooks("job", &jobs);
     }
     Ok(())
+}
+
+fn show_hooks(slot: &str, hooks: &[HookRef]) {
+    for HookRef { module, hook, .. } in hooks {
+        super::show(format_args!("         {slot:<7} {}#{hook}", module.display()));
+    }
 }

@@ -8,6 +8,11 @@ use super::project::Project;
 
 const MIN_SECRET_BYTES: usize = 32;
 
+/// 32 random bytes, in hexadecimal.
+pub fn random_secret() -> String {
+    blake3::Hash::from(rand::random::<[u8; 32]>()).to_string()
+}
+
 impl Project {
     /// `JWT_SECRET`, if it is set.
     pub fn given_secret(&self) -> Option<String> {
@@ -26,7 +31,7 @@ impl Project {
             // A temporary file is private, and of two commands that race, only one gets to name theirs.
             let mut file = tempfile::NamedTempFile::new_in(&folder)
                 .context("JWT_SECRET is not set, and a local secret cannot be made")?;
-            file.write_all(blake3::Hash::from(rand::random::<[u8; 32]>()).to_hex().as_bytes())?;
+            file.write_all(random_secret().as_bytes())?;
             file.as_file().sync_all()?;
             file.persist_noclobber(&path).ok();
         }

@@ -17,7 +17,7 @@ use crate::schema::Report;
 
 /// What to serve, where, and from which database.
 #[derive(clap::Args)]
-pub struct Place {
+pub struct Target {
     #[command(flatten)]
     pub app: AppArg,
     /// The address to listen on. Port 0 picks a free one
@@ -30,7 +30,7 @@ pub struct Place {
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    place: Place,
+    target: Target,
     /// Reload on SIGHUP only, not when a file changes
     #[arg(long)]
     no_watch: bool,
@@ -50,7 +50,7 @@ pub struct Options {
     pub rebuilder: Option<Rebuilder>,
 }
 
-impl Place {
+impl Target {
     fn addresses(&self) -> Result<Vec<SocketAddr>> {
         Ok(self
             .listen
@@ -65,18 +65,18 @@ impl Place {
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let sandbox = Project::open(&args.place.app.app)?.sandbox()?;
+    let sandbox = Project::open(&args.target.app.app)?.sandbox()?;
     let record = args.record.map(|keep| (keep, args.record_limit));
     let reload = if args.no_watch { Reload::WhenAsked } else { Reload::OnChange };
-    serve(args.place, Options { reload, record, rebuilder: None }, sandbox).await
+    serve(args.target, Options { reload, record, rebuilder: None }, sandbox).await
 }
 
-pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Result<()> {
+pub async fn serve(target: Target, options: Options, sandbox: Arc<Sandbox>) -> Result<()> {
     let hangups = signals::hangups()?;
-    let project = Project::open(&place.app.app)?;
+    let project = Project::open(&target.app.app)?;
     let app =
-        App::load(&project.files, &sandbox, project.location(&place.database)?.dialect()).await?;
-    let secret = token_secret(&project, &app, &place)?;
+        App::load(&project.files, &sandbox, project.location(&target.database)?.dialect()).await?;
+    let secret = token_secret(&project, &app, &target)?;
 
     if let Some((keep, most)) = options.record {
         let folder = project.data_folder()?.join("recordings");
@@ -84,12 +84,12 @@ pub async fn serve(place: Place, options: Options, sandbox: Arc<Sandbox>) -> Res
     }
 
     let limiter = RateLimiter::new(project.env.get("REDIS_URL").as_deref())?;
-    let deployment = deploy(&project, app, &place.database, sandbox, secret.as_deref()).await?;
+    let deployment = deploy(&project, app, &target.database, sandbox, secret.as_deref()).await?;
     if options.rebuilder.is_some() {
         seed(&project, &deployment).await?;
     }
-    let listener = TcpListener::bind(&place.addresses()?[..])
-        .with_context(|| format!("cannot listen on {}", place.listen))?;
+    let listener = TcpListener::bind(&target.addresses()?[..])
+        .with_context(|| format!("cannot listen on {}", target.listen))?;
 
     let stop = signals::stop()?.shared();
     let worker = tokio::spawn(crate::jobs::work(deployment.clone(), stop.clone()));
@@ -140,21 +140,21 @@ pub async fn deploy(
 pub async fn seed(project: &Project, deployment: &Deployment) -> Result<()> {
     let report = Report::default();
     let seeds = Seeds::read(&project.files, &deployment.app().definition, &report);
-    Ok(report.conclude(seeds)?.plant(&deployment.database).await?)
+    Ok(report.conclude(seeds)?.insert(&deployment.database).await?)
 }
 
 /// The secret that tokens are signed with. An app with an identity provider needs none.
-fn token_secret(project: &Project, app: &App, place: &Place) -> Result<Option<String>> {
+fn token_secret(project: &Project, app: &App, target: &Target) -> Result<Option<String>> {
     if let Some(given) = project.given_secret() {
         return Ok(Some(given));
     }
     if app.definition.config.tokens.jwks_url.is_some() {
         return Ok(None);
     }
-    if !place.is_loopback()? {
+    if !target.is_loopback()? {
         bail!(
             "other machines can reach {}, so set JWT_SECRET, or `auth.jwks_url` in tenter.yaml",
-            place.listen
+            target.listen
         );
     }
     Ok(Some(project.local_secret()?))

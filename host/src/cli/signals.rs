@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tokio::sync::Notify;
 
 /// What a shell reports for a process that SIGINT ended.
-const INTERRUPTED: i32 = 130;
+pub const INTERRUPTED: i32 = 130;
 
 /// Is notified at each SIGHUP.
 pub fn hangups() -> io::Result<Arc<Notify>> {

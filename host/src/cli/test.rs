@@ -9,6 +9,7 @@ use futures_util::FutureExt;
 use tokio::process::Command;
 
 use super::project::{AppArg, DatabaseArgs, Project};
+use super::secret::random_secret;
 use super::{build, serve, signals};
 use crate::app::App;
 use crate::http::{self, Authenticator, Host, RateLimiter};
@@ -41,7 +42,7 @@ pub async fn run(args: Args) -> Result<u8> {
 
     let sandbox = project.sandbox()?;
     let app = App::load(&project.files, &sandbox, project.location(&database)?.dialect()).await?;
-    let secret = blake3::Hash::from(rand::random::<[u8; 32]>()).to_string();
+    let secret = random_secret();
     let deployment = serve::deploy(&project, app, &database, sandbox, Some(&secret)).await?;
     serve::seed(&project, &deployment).await?;
 
@@ -58,7 +59,7 @@ pub async fn run(args: Args) -> Result<u8> {
     let ended = async move {
         tokio::select! {
             status = child.wait() => status.map_or(1, exit_code),
-            () = interrupted => SIGNALLED + 2,
+            () = interrupted => signals::INTERRUPTED,
         }
     };
     let ended = ended.boxed().shared();

@@ -54,7 +54,7 @@ pub use config::{
 };
 pub use declared::{DeclaredError, Errors};
 pub use diagnostic::{At, Report};
-pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, covers_media};
+pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Subscriber, covers_media};
 pub use env::Env;
 pub use expansion::{Addition, Expansion, Step};
 pub use field::{Field, Kind, OnDelete, Rules};
