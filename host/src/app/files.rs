@@ -99,10 +99,13 @@ fn refuse_unreadable(path: &Path, error: &io::Error, report: &Report) -> Option<
     report.refuse(Code::UnreadableFile, &at, format!("cannot read the file: {error}"))
 }
 
-/// Hidden files and editors' backups are not resources.
+pub(super) fn is_hidden_or_backup(name: &str) -> bool {
+    name.starts_with(['.', '#', '~'])
+}
+
 fn is_resource_file(name: &str) -> bool {
     let name = name.to_lowercase();
-    !name.starts_with(['.', '#', '~']) && (name.ends_with(".yaml") || name.ends_with(".yml"))
+    !is_hidden_or_backup(&name) && (name.ends_with(".yaml") || name.ends_with(".yml"))
 }
 
 impl Files {
@@ -117,9 +120,8 @@ impl Files {
 
     /// The same files as they are now, with any resource file that is new.
     pub fn current(&self) -> Stamps {
-        let paths = self.seen().into_keys().chain(
-            self.resource_paths().iter().map(|path| self.root.join(path)).collect::<Vec<_>>(),
-        );
+        let resources = self.resource_paths().into_iter().map(|path| self.root.join(path));
+        let paths = self.seen().into_keys().chain(resources);
         paths.map(|path| (path.clone(), Stamp::of(&path))).collect()
     }
 
@@ -153,19 +155,22 @@ impl Files {
     }
 
     pub fn config(&self, env: &Env, report: &Report) -> Config {
+        let parse = |(name, bytes): (_, Vec<u8>)| schema::parse_config(name, &bytes, env, report);
+        self.config_file(report).map(parse).unwrap_or_default()
+    }
+
+    /// The name and content of `tenter.yaml`, in whichever spelling the app has it.
+    pub fn config_file(&self, report: &Report) -> Option<(&'static str, Vec<u8>)> {
         let mut found = ["tenter.yaml", "tenter.yml"]
             .into_iter()
             .filter_map(|name| Some((name, self.optional_text(Path::new(name), report)?)));
-        let config =
-            found.next().map(|(name, bytes)| schema::parse_config(name, &bytes, env, report));
+        let first = found.next()?;
+
         if let Some((name, _)) = found.next() {
-            report.error(
-                Code::DuplicateKey,
-                &At::start_of(name, String::new()),
-                "there is both a tenter.yaml and a tenter.yml",
-            );
+            let message = "there is both a tenter.yaml and a tenter.yml";
+            report.error(Code::DuplicateKey, &At::start_of(name, String::new()), message);
         }
-        config.unwrap_or_default()
+        Some(first)
     }
 
     fn resource_paths(&self) -> Vec<PathBuf> {

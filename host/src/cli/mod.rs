@@ -55,7 +55,7 @@ enum Command {
     Pull(pull::Args),
     /// Build, serve, and rebuild on save, with an inspector at /_tenter
     #[command(after_help = examples!("dev", "dev notes --listen 127.0.0.1:8080"))]
-    Dev(serve::Place),
+    Dev(serve::Target),
     /// Build each module that has a `source` or a `build` command
     #[command(after_help = examples!("build notes"))]
     Build(project::AppArg),
@@ -151,7 +151,10 @@ pub fn main() -> ExitCode {
     // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
     #[allow(deprecated)]
     rustls::crypto::ring::default_provider().install_default().ok();
-    logging::start(cli.log_format);
+
+    // A line for each request would bury the output of the tests.
+    let is_test = matches!(cli.command, Command::Test(_));
+    logging::start(cli.log_format, if is_test { logging::QUIET } else { logging::USUAL });
 
     let outcome = crate::runtime::block_on(run(cli.command));
     crate::trace::stop();

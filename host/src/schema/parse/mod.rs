@@ -4,26 +4,33 @@
 //! Read `resource.rs` first. `config.rs` reads `tenter.yaml`, and `together.rs` has the rules that span files.
 
 mod auth;
+mod build;
+mod built_in;
 mod config;
 mod endpoint;
 mod errors;
 mod field;
 mod hook;
-mod links;
+mod index;
+mod inherit;
 mod listing;
 mod module;
+mod parents;
 mod paths;
 mod queueing;
 mod references;
+mod relation;
 mod resource;
+mod rules;
 mod seed;
 mod shape;
 mod together;
 mod upload;
 
+pub use build::parse_builds;
 pub use config::parse_config;
 pub use hook::module_path;
-pub(super) use paths::find_parents;
+pub(super) use parents::find_parents;
 pub use resource::parse_resource;
 pub use seed::parse_seed;
 pub use together::check_together;
