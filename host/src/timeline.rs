@@ -47,10 +47,12 @@ fn with_notes(edit: impl FnOnce(&mut Notes)) {
     }
 }
 
+/// Notes a part of what the request brought.
 pub fn note_request(name: &str, value: impl FnOnce() -> Value) {
     with_notes(|notes| drop(notes.request.insert(name.into(), value())));
 }
 
+/// Adds to [`Notes::mentions`].
 pub fn mention(members: impl FnOnce() -> Value) {
     with_notes(|notes| notes.mentions.extend((notes.steps.len() < MAX_STEPS).then(members)));
 }
@@ -62,7 +64,9 @@ pub fn query(started: Instant, sql: String, params: Value) {
 
     step("query", started, || sql.into());
     with_notes(|notes| {
-        notes.steps.get_mut(before).into_iter().for_each(|step| step["params"] = params.clone())
+        if let Some(step) = notes.steps.get_mut(before) {
+            step["params"] = params;
+        }
     });
 }
 

@@ -52,13 +52,8 @@ async fn answer_upload(
     let mut form = Form::default();
     let outcome = match form.read(exchange, route, upload, payload).await {
         Ok(()) => {
-            run(
-                exchange,
-                route.clone(),
-                facts,
-                Received::Form { fields: form.fields, file: form.file, digest: form.digest },
-            )
-            .await
+            let Form { fields, file, digest, .. } = form;
+            run(exchange, route.clone(), facts, Received::Form { fields, file, digest }).await
         }
         Err(error) => Err(error),
     };
@@ -133,15 +128,21 @@ fn parse(exchange: &Exchange, route: &Route, facts: Facts, received: Received) -
 
     if endpoint.writes() && exchange.host.deployment.database.access() == Access::ReadWrite {
         request.key = retries::key(&exchange.request, request.facts.user.as_deref(), |hasher| {
-            let mut body = request.body.value().cloned().unwrap_or_default();
-            json::canonicalise(&mut body);
-            hasher.update(format!("{body}{file_digest:?}").as_bytes());
-            hasher.update(
-                request.facts.body.as_deref().filter(|_| body.is_null()).unwrap_or_default(),
-            );
+            hash_content(&request, file_digest, hasher)
         })?;
     }
     Ok(request)
+}
+
+/// All that a request's body says, however its JSON was laid out. A body that was not parsed counts as it came.
+fn hash_content(request: &Request, file_digest: Option<blake3::Hash>, hasher: &mut blake3::Hasher) {
+    let mut body = request.body.value().cloned().unwrap_or_default();
+    json::canonicalise(&mut body);
+    hasher.update(format!("{body}{file_digest:?}").as_bytes());
+
+    if let Some(raw) = request.facts.body.as_deref().filter(|_| body.is_null()) {
+        hasher.update(raw);
+    }
 }
 
 /// Routes and authenticates, so that a caller who will be refused is refused before their body is read.
@@ -149,9 +150,11 @@ async fn route_and_authenticate(exchange: &Exchange, app: &App) -> Result<(Arc<R
     let Exchange { host, request, id, .. } = exchange;
     let (route, path_params) = app.router.find(request.method().as_str(), request.path())?;
     exchange.route.get_or_init(|| route.clone());
+
     let config = &app.definition.config;
     let user = host.authenticator.user(request, &route.endpoint.auth, config).await?;
     route.authorize(user.as_deref()).map_err(|error| name_claim(error, &config.tokens))?;
+
     let facts = Facts {
         user,
         request_id: id.into(),
@@ -161,15 +164,8 @@ async fn route_and_authenticate(exchange: &Exchange, app: &App) -> Result<(Arc<R
         path: request.path().into(),
         path_params,
         query: form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect(),
-        // Only a hook reads them, its own or a relation's.
-        headers: if route.hooks().next().is_some()
-            || !route.resource().relations.is_empty()
-            || !route.endpoint.path_rules.parents.is_empty()
-        {
-            headers(request)
-        } else {
-            Vec::new()
-        },
+        // Only a hook reads them.
+        headers: if route.may_run_hooks() { headers(request) } else { Vec::new() },
         ..Facts::default()
     };
     Ok((route.clone(), facts))

@@ -74,6 +74,7 @@ fn unsupported(message: impl Into<String>) -> Error {
     Error::new(Kind::UnsupportedMediaType).saying(message)
 }
 
+/// Reads a body by its media type, if the endpoint takes that.
 pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Content> {
     let endpoint = &route.endpoint;
     let media = media_type(request);
@@ -81,33 +82,32 @@ pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Conte
 
     let as_json = endpoint.takes_json() && media.as_ref().is_some_and(names_json);
     let as_form = endpoint.takes_forms() && essence == Endpoint::FORM;
-    let as_it_is = endpoint.accepts.iter().any(|pattern| covers_media(pattern, essence));
-    match media {
-        _ if as_it_is && !as_json && !as_form => return Ok(Content::Unread),
-        _ if bytes.is_empty() && endpoint.action == Action::Custom => {
-            return match endpoint.wrap.input().filter(|_| !as_form) {
-                Some(wrapper) => unwrap(Row::new().into(), wrapper, route).map(Content::Read),
-                None => Ok(Content::Nothing),
-            };
-        }
-        _ if bytes.is_empty() && !as_form => {
-            return Err(unreadable("the body is empty, and must be JSON"));
-        }
-        _ if as_json || as_form => {}
-        _ if endpoint.accepts.is_empty() => {
-            return Err(unsupported("Content-Type must be application/json"));
-        }
-        _ => {
-            return Err(unsupported(format!(
-                "Content-Type must be {}",
-                endpoint.accepts.join(" or ")
-            )));
-        }
+    let is_parsed = as_json || as_form;
+    if !is_parsed && endpoint.accepts.iter().any(|pattern| covers_media(pattern, essence)) {
+        return Ok(Content::Unread);
     }
 
+    if bytes.is_empty() && endpoint.action == Action::Custom {
+        return match endpoint.wrap.input().filter(|_| !as_form) {
+            Some(wrapper) => unwrap(Row::new().into(), wrapper, route).map(Content::Read),
+            None => Ok(Content::Nothing),
+        };
+    }
+    if bytes.is_empty() && !as_form {
+        return Err(unreadable("the body is empty, and must be JSON"));
+    }
+
+    if !is_parsed {
+        let accepted = match &endpoint.accepts[..] {
+            [] => "application/json".into(),
+            patterns => patterns.join(" or "),
+        };
+        return Err(unsupported(format!("Content-Type must be {accepted}")));
+    }
     if request.headers().get(CONTENT_ENCODING).is_some_and(|coding| coding != "identity") {
         return Err(unsupported(format!("The body must be {essence} with no Content-Encoding")));
     }
+
     match media.filter(|_| as_json) {
         Some(media) => parse_json(&media, bytes, route).map(Content::Read),
         None => parse_form(bytes, route).map(Content::Read),

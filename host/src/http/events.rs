@@ -49,31 +49,33 @@ impl Host {
     }
 }
 
-/// A place among `limits.streams`, given back when it is dropped.
-struct Place(web::Data<Host>);
+/// One of `limits.streams`, given back when it is dropped.
+struct Permit {
+    host: web::Data<Host>,
+}
 
-impl Place {
-    fn take(host: &web::Data<Host>, limit: usize) -> Result<Self> {
+impl Permit {
+    fn acquire(host: &web::Data<Host>, limit: usize) -> Result<Self> {
         let others = host.streams.open.fetch_add(1, Ordering::Relaxed);
         METRICS.streams.inc();
 
-        let place = Self(host.clone());
+        let permit = Self { host: host.clone() };
         if others >= limit {
             return Err(Error::unavailable("as many streams as `limits.streams` are open"));
         }
-        Ok(place)
+        Ok(permit)
     }
 }
 
-impl Drop for Place {
+impl Drop for Permit {
     fn drop(&mut self) {
-        self.0.streams.open.fetch_sub(1, Ordering::Relaxed);
+        self.host.streams.open.fetch_sub(1, Ordering::Relaxed);
         METRICS.streams.dec();
     }
 }
 
 struct Stream {
-    place: Place,
+    permit: Permit,
     watcher: Watcher,
     subscription: Subscription,
     /// The version whose rules are known to be the watcher's.
@@ -93,27 +95,17 @@ pub async fn open(
     let host = &exchange.host;
     let database = &host.deployment.database;
     let config = &app.definition.config;
-    let place = Place::take(host, config.limits.streams)?;
+    let permit = Permit::acquire(host, config.limits.streams)?;
 
-    // A page cannot give a new `EventSource` a header. The browser's own, as it reconnects, is later.
-    let in_query = request
-        .facts
-        .query
-        .iter()
-        .find(|(name, _)| name == "last_event_id")
-        .map(|(_, id)| id.clone());
-    let in_header = exchange.request.headers().get("last-event-id");
-    let last_id = in_header.map(|id| String::from_utf8_lossy(id.as_bytes()).into()).or(in_query);
-
+    let last_id = last_event_id(exchange, &request);
     let (watcher, headers) = Watcher::open(database, route, request).await?;
-    let last_id = last_id.as_deref().filter(|id| !id.is_empty());
-    let subscription = database.subscribe(&route.resource().name, last_id).await?;
+    let subscription = database.subscribe(&route.resource().name, last_id.as_deref()).await?;
 
     let now = Instant::now();
     let lifetime =
         watcher.user().and_then(|user| config.tokens.time_left(user, chrono::Utc::now()));
     let stream = Stream {
-        place,
+        permit,
         watcher,
         subscription,
         app: Arc::downgrade(app),
@@ -122,6 +114,7 @@ pub async fn open(
         last_piece: now,
         request_id: exchange.id.clone(),
     };
+
     let pieces = futures_util::stream::unfold(Box::new(stream), async |mut stream| {
         let piece = stream.next_piece().await?;
         stream.last_piece = Instant::now();
@@ -130,15 +123,25 @@ pub async fn open(
 
     let mut response = HttpResponse::Ok();
     render::append_headers(&mut response, &headers);
-    response
-        .insert_header((CONTENT_TYPE, "text/event-stream"))
-        .insert_header((CACHE_CONTROL, "no-store"));
+    response.insert_header((CONTENT_TYPE, "text/event-stream"));
+    response.insert_header((CACHE_CONTROL, "no-store"));
     // nginx would hold events back.
     response.insert_header(("x-accel-buffering", "no"));
+
     if exchange.request.method() == "HEAD" {
         return Ok(response.finish());
     }
     Ok(response.streaming(pieces))
+}
+
+/// A page cannot give a new `EventSource` a header, so the query may have the id. The header wins, since
+/// the browser sends it as it reconnects, which is later.
+fn last_event_id(exchange: &Exchange, request: &Request) -> Option<String> {
+    let in_header = exchange.request.headers().get("last-event-id");
+    let in_header = in_header.map(|id| String::from_utf8_lossy(id.as_bytes()).into_owned());
+    let in_query = request.facts.query.iter().find(|(name, _)| name == "last_event_id");
+
+    in_header.or_else(|| in_query.map(|(_, id)| id.clone())).filter(|id| !id.is_empty())
 }
 
 impl Stream {
@@ -182,7 +185,7 @@ impl Stream {
     }
 
     fn may_go_on(&mut self) -> bool {
-        let host = &self.place.0;
+        let host = &self.permit.host;
         if host.streams.is_closing.load(Ordering::Relaxed)
             || self.expires.is_some_and(|end| Instant::now() >= end)
         {
@@ -226,8 +229,11 @@ impl Stream {
             true => Span::none(),
             false => tracing::error_span!("watch", request_id = %self.request_id),
         };
-        let event =
-            self.watcher.event(&self.place.0.deployment.database, &change).instrument(span).await?;
+        let event = self
+            .watcher
+            .event(&self.permit.host.deployment.database, &change)
+            .instrument(span)
+            .await?;
         if let Some(event) = event {
             piece.push_str(&format!(
                 "id: {}\nevent: {}\ndata: {}\n\n",

@@ -22,8 +22,13 @@ pub fn page(title: &str, body: &str, script: &str) -> HttpResponse {
     } else {
         format!("<script type=\"module\" nonce=\"{nonce}\">{script}</script>")
     };
-    HttpResponse::Ok().content_type("text/html; charset=utf-8").insert_header(("content-security-policy", policy)).body(format!(
+
+    let html = format!(
         "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
          <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{STYLE}</style><body>{body}{script}</body></html>"
-    ))
+    );
+    HttpResponse::Ok()
+        .content_type("text/html; charset=utf-8")
+        .insert_header(("content-security-policy", policy))
+        .body(html)
 }

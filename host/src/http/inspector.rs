@@ -25,11 +25,11 @@ fn is_local(request: &HttpRequest) -> bool {
         name == "localhost"
             || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
     };
+    let has = |name: &&str| request.headers().contains_key(*name);
+
     request.peer_addr().is_some_and(|peer| peer.ip().to_canonical().is_loopback())
         && host.is_some_and(|url| url.host_str().is_some_and(named))
-        && !["origin", "forwarded", "x-forwarded-for"]
-            .iter()
-            .any(|name| request.headers().contains_key(*name))
+        && !["origin", "forwarded", "x-forwarded-for"].iter().any(has)
 }
 
 pub async fn answer(exchange: &Exchange, builds: &Builds, path: &str) -> Result<HttpResponse> {
@@ -47,18 +47,29 @@ pub async fn answer(exchange: &Exchange, builds: &Builds, path: &str) -> Result<
 
 async fn state(exchange: &Exchange, builds: &Builds) -> Result<Value> {
     let deployment = &exchange.host.deployment;
-    let recent: Vec<_> = timeline::recent().iter().map(|entry| json!({"number": entry["number"], "ms": entry["ms"], "summary": entry["summary"]})).collect();
+    let recent = timeline::recent().into_iter().map(
+        |entry| json!({"number": entry["number"], "ms": entry["ms"], "summary": entry["summary"]}),
+    );
     let modules = exchange.app.modules.iter().map(|(module, hooks)| {
-        let isolation = if module.settings.isolation == Isolation::Fresh { "fresh" } else { "reuse" };
-        json!({"name": module.name, "hooks": hooks, "isolation": isolation, "build": builds.lock().get(&module.name)})
+        let is_fresh = module.settings.isolation == Isolation::Fresh;
+        json!({
+            "name": module.name,
+            "hooks": hooks,
+            "isolation": if is_fresh { "fresh" } else { "reuse" },
+            "build": builds.lock().get(&module.name),
+        })
     });
+
     let (jobs, failed_jobs) = deployment.database.queue_overview().await?;
+    let config = &exchange.app.definition.config;
+    let schedules = crate::jobs::next_runs(&deployment.database, config).await?;
+
     Ok(json!({
-        "recent": recent,
+        "recent": recent.collect::<Value>(),
         "modules": modules.collect::<Value>(),
         "reload_failure": deployment.reload_failure(),
         "streams": exchange.host.streams.count(),
-        "schedules": crate::jobs::next_runs(&deployment.database, &exchange.app.definition.config).await?,
+        "schedules": schedules,
         "jobs": jobs,
         "failed_jobs": failed_jobs,
     }))

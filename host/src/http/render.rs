@@ -78,9 +78,12 @@ pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {
     let mut style =
         if asks_for_problem(&exchange.request) { own.only(Format::Problem) } else { own.clone() };
     style.expose_internal |= exchange.host.dev.is_some();
-    let mut response = with_status(style.status(error.class()));
+
+    let status = style.status(error.class());
+    let mut response = with_status(status);
     response.content_type(style.media_type(error.class())).insert_header((VARY, "Accept"));
-    if style.status(error.class()) == 401 {
+
+    if status == 401 {
         response.insert_header((WWW_AUTHENTICATE, "Bearer"));
     }
     if let Detail::Allow(methods) = error.detail() {
@@ -92,6 +95,7 @@ pub fn error(error: &Error, exchange: &Exchange) -> HttpResponse {
     if let Some(seconds) = error.retry_after() {
         response.insert_header((RETRY_AFTER, seconds));
     }
+
     response.body(style.body(error, &exchange.id).to_string())
 }
 

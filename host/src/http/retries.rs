@@ -20,11 +20,14 @@ fn joined(request: &HttpRequest, name: &str) -> Option<String> {
 }
 
 pub fn preconditions(request: &HttpRequest, endpoint: &Endpoint) -> Preconditions {
-    let header = |applies: bool, name: &str| if applies { joined(request, name) } else { None };
-    Preconditions {
-        if_match: header(endpoint.takes_if_match(), IF_MATCH.as_str()),
-        if_none_match: header(endpoint.action == Action::Get, IF_NONE_MATCH.as_str()),
+    let mut preconditions = Preconditions::default();
+    if endpoint.takes_if_match() {
+        preconditions.if_match = joined(request, IF_MATCH.as_str());
     }
+    if endpoint.action == Action::Get {
+        preconditions.if_none_match = joined(request, IF_NONE_MATCH.as_str());
+    }
+    preconditions
 }
 
 /// `content` gives all that the request's body says.

@@ -19,10 +19,16 @@ pub fn health() -> HttpResponse {
 /// A failed reload is a flag and not a failure, since the last good version still serves.
 pub async fn ready(host: &Host) -> Result<HttpResponse> {
     let ping = tokio::time::timeout(READY_TIME, host.deployment.database.ping()).await;
-    ping.map_err(|_| Error::unavailable("the database did not answer"))?.map_err(|error| {
-        if error.is(Kind::Unavailable) { error } else { Error::unavailable(error) }
-    })?;
-    Ok(HttpResponse::Ok().json(json!({"status": "ready", "database": "ok", "reload_failed": host.deployment.reload_failure().is_some()})))
+    match ping {
+        Ok(Ok(())) => {}
+        Ok(Err(error)) if error.is(Kind::Unavailable) => return Err(error),
+        Ok(Err(error)) => return Err(Error::unavailable(error)),
+        Err(_) => return Err(Error::unavailable("the database did not answer")),
+    }
+
+    let reload_failed = host.deployment.reload_failure().is_some();
+    let body = json!({"status": "ready", "database": "ok", "reload_failed": reload_failed});
+    Ok(HttpResponse::Ok().json(body))
 }
 
 pub fn metrics() -> HttpResponse {

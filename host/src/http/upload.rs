@@ -36,7 +36,7 @@ pub struct Form {
     pub key: Option<String>,
     /// The memory that it holds: its text fields, and a few parts of its file. It grows as they arrive.
     share: Share,
-    buffered: usize,
+    text_bytes: usize,
 }
 
 fn unreadable(message: impl Into<String>) -> Error {
@@ -45,6 +45,10 @@ fn unreadable(message: impl Into<String>) -> Error {
 
 fn malformed(error: multer::Error) -> Error {
     unreadable("the multipart body is malformed or cut short").because(error)
+}
+
+fn too_much_text(limit: usize) -> Error {
+    Error::too_large("form, without its file,", limit as u64)
 }
 
 fn boundary(request: &HttpRequest) -> Result<String> {
@@ -76,7 +80,7 @@ async fn feed_parser(
         let chunk =
             chunk.map_err(|error| unreadable("the body could not be read").because(error))?;
         if held.fetch_add(chunk.len(), Ordering::Relaxed) > limit + SLACK {
-            return Err(Error::too_large("form, without its file,", limit as u64));
+            return Err(too_much_text(limit));
         }
         if parser.send(Ok(chunk)).await.is_err() {
             break;
@@ -127,10 +131,10 @@ impl Form {
         mut parts: Multipart<'static>,
         held: &AtomicUsize,
     ) -> Result<()> {
-        let mut room = route.limits.body_bytes;
         while let Some(part) = parts.next_field().await.map_err(malformed)? {
             let name =
                 part.name().ok_or_else(|| unreadable("a part of the body has no name"))?.to_owned();
+
             match part.file_name() {
                 // What a browser sends when no file was chosen.
                 Some("") => {}
@@ -141,21 +145,29 @@ impl Form {
                     return Err(Error::field(&name, "invalid_type", "takes one file"));
                 }
                 Some(_) => self.store(exchange, route, upload, part, held).await?,
-                None => {
-                    let bytes = part.bytes().await.map_err(malformed)?;
-                    room = room.checked_sub(bytes.len()).ok_or_else(|| {
-                        Error::too_large("form, without its file,", route.limits.body_bytes as u64)
-                    })?;
-                    self.buffered += bytes.len();
-                    exchange.app.capacity.buffer(&mut self.share, self.buffered)?;
-                    let text = text::decode(&bytes, None).map_err(|fault| {
-                        unreadable(format!("a field of the form {}", fault.reason))
-                    })?;
-                    super::body::add_to_form(&mut self.fields, route, &name, &text)?;
-                }
+                None => self.add_text(exchange, route, &name, part).await?,
             }
         }
         Ok(())
+    }
+
+    async fn add_text(
+        &mut self,
+        exchange: &Exchange,
+        route: &Route,
+        name: &str,
+        part: Field<'static>,
+    ) -> Result<()> {
+        let bytes = part.bytes().await.map_err(malformed)?;
+        self.text_bytes += bytes.len();
+        if self.text_bytes > route.limits.body_bytes {
+            return Err(too_much_text(route.limits.body_bytes));
+        }
+        exchange.app.capacity.buffer(&mut self.share, self.text_bytes)?;
+
+        let text = text::decode(&bytes, None)
+            .map_err(|fault| unreadable(format!("a field of the form {}", fault.reason)))?;
+        super::body::add_to_form(&mut self.fields, route, name, &text)
     }
 
     async fn store(
@@ -192,14 +204,14 @@ impl Form {
             if let Some(digest) = &mut digest {
                 digest.update(&chunk);
             }
+
             size += chunk.len() as u64;
             if size > upload.max_bytes {
                 return Err(Error::too_large("file", upload.max_bytes));
             }
-            exchange
-                .app
-                .capacity
-                .buffer(&mut self.share, self.buffered + bytes_held(upload.storage, size))?;
+
+            let in_memory = self.text_bytes + bytes_held(upload.storage, size);
+            exchange.app.capacity.buffer(&mut self.share, in_memory)?;
             Ok(chunk)
         });
         let size = exchange.app.storages.write(upload.storage, key, chunks).await?;

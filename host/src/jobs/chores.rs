@@ -8,7 +8,8 @@ use tokio::task::JoinHandle;
 use super::HEARTBEAT;
 use crate::app::Deployment;
 use crate::metrics::{METRICS, label};
-use crate::store::Access;
+use crate::schema::Limits;
+use crate::store::{Access, Database};
 
 const STATISTICS_INTERVAL: Duration = Duration::from_secs(60);
 
@@ -22,7 +23,7 @@ async fn writable(deployment: &Deployment) {
 pub fn start(deployment: &Arc<Deployment>) -> [JoinHandle<()>; 4] {
     [
         tokio::spawn(super::schedules::keep(deployment.clone())),
-        tokio::spawn(tidy_queue(deployment.clone())),
+        tokio::spawn(tidy_tables(deployment.clone())),
         tokio::spawn(sweep_files(deployment.clone())),
         tokio::spawn(refresh_statistics(deployment.clone())),
     ]
@@ -38,42 +39,37 @@ async fn sweep_files(deployment: Arc<Deployment>) {
 }
 
 /// Every host does this, and it does no harm when two do at once.
-async fn tidy_queue(deployment: Arc<Deployment>) {
+async fn tidy_tables(deployment: Arc<Deployment>) {
     loop {
         writable(&deployment).await;
-        let app = deployment.app();
-        let database = &deployment.database;
-
-        // This also moves the pool off a server that has become a standby.
-        if let Err(error) = database.ping().await {
-            tracing::debug!("the database is not ready: {error}");
-        }
-        if let Err(error) =
-            database.tidy_queue(app.definition.config.limits.finished_jobs_secs).await
-        {
-            tracing::debug!("cannot tidy the job queue: {error}");
-        }
-
-        if let Err(error) = database.forget_old_requests().await {
-            tracing::debug!("cannot remove old idempotency keys: {error}");
-        }
-
-        if let Err(error) = database.prune_changes(app.definition.config.limits.changes_secs).await
-        {
-            tracing::debug!("cannot prune the log of changes: {error}");
-        }
-
-        for (state, depth) in
-            database.queue_depths(&["queued", "running", "dead"]).await.unwrap_or_default()
-        {
-            METRICS
-                .job_queue
-                .get_or_create(&[label("state", &state)])
-                .set(depth.as_i64().unwrap_or(0));
-        }
-
-        drop(app);
+        tidy_once(&deployment.database, &deployment.app().definition.config.limits).await;
+        measure_queue(&deployment.database).await;
         tokio::time::sleep(HEARTBEAT).await;
+    }
+}
+
+async fn tidy_once(database: &Database, limits: &Limits) {
+    // This also moves the pool off a server that has become a standby.
+    if let Err(error) = database.ping().await {
+        tracing::debug!("the database is not ready: {error}");
+    }
+
+    if let Err(error) = database.tidy_queue(limits.finished_jobs_secs).await {
+        tracing::debug!("cannot tidy the job queue: {error}");
+    }
+    if let Err(error) = database.forget_old_requests().await {
+        tracing::debug!("cannot remove old idempotency keys: {error}");
+    }
+    if let Err(error) = database.prune_changes(limits.changes_secs).await {
+        tracing::debug!("cannot prune the log of changes: {error}");
+    }
+}
+
+async fn measure_queue(database: &Database) {
+    let depths = database.queue_depths(&["queued", "running", "dead"]).await;
+    for (state, depth) in depths.unwrap_or_default() {
+        let labels = [label("state", &state)];
+        METRICS.job_queue.get_or_create(&labels).set(depth.as_i64().unwrap_or(0));
     }
 }
 

@@ -18,7 +18,7 @@ use tracing::field::Empty;
 pub use self::schedules::next_runs;
 use crate::app::Deployment;
 use crate::error::{Error, Result};
-use crate::store::{Access, Origin};
+use crate::store::{Access, Claimed, Origin};
 use crate::trace;
 
 /// How soon a retry, or a job queued by another host, is seen. This host's own start at once.
@@ -81,7 +81,7 @@ pub async fn work(deployment: Arc<Deployment>, stop: impl Future<Output = ()>) {
     }
     worker.running.shutdown().await;
     if worker.last_heartbeat.is_some() {
-        worker.deployment.database.resign(&worker.id).await.ok();
+        worker.deployment.database.deregister_worker(&worker.id).await.ok();
     }
 }
 
@@ -95,6 +95,7 @@ impl Worker {
         let app = self.deployment.app();
         let database = &self.deployment.database;
         let handlers: Vec<_> = app.jobs.keys().map(String::as_str).collect();
+
         let room = if self.stopped_at.is_none() {
             app.definition.config.limits.job_workers.saturating_sub(self.running.len())
         } else {
@@ -108,20 +109,26 @@ impl Worker {
         if (claims || !self.running.is_empty())
             && self.last_heartbeat.is_none_or(|at| at.elapsed() > HEARTBEAT)
         {
-            database.beat(&self.id).await?;
+            database.send_heartbeat(&self.id).await?;
             self.last_heartbeat = Some(Instant::now());
         }
 
         if claims {
             for job in database.claim(&self.id, &handlers, room).await? {
-                let Origin { request_id, traceparent, .. } = job.origin().unwrap_or_default();
-                let log = tracing::error_span!("job", %request_id, job_id = job.id, name = job.name, attempt = job.attempts, trace_id = Empty);
-                let span = trace::job(&job.name, job.attempts, traceparent, &log);
-                self.running.spawn(
-                    attempt::run(self.deployment.clone(), job).instrument(span).instrument(log),
-                );
+                self.running.spawn(traced_attempt(self.deployment.clone(), job));
             }
         }
         Ok(())
     }
+}
+
+/// The attempt, in the log and the trace of the request that queued it.
+fn traced_attempt(deployment: Arc<Deployment>, job: Claimed) -> impl Future<Output = Result<()>> {
+    let Origin { request_id, traceparent, .. } = job.origin().unwrap_or_default();
+    let log = tracing::error_span!(
+        "job", %request_id, job_id = job.id, name = job.name, attempt = job.attempts, trace_id = Empty
+    );
+    let span = trace::job(&job.name, job.attempts, traceparent, &log);
+
+    attempt::run(deployment, job).instrument(span).instrument(log)
 }

@@ -15,6 +15,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 const SHORTEST_PAUSE: Duration = Duration::from_millis(10);
 
 pub async fn keep(deployment: Arc<Deployment>) {
+    // With no schedule declared, the database is asked only until it has none stored.
     let mut has_rows = true;
     loop {
         let app = deployment.app();

@@ -69,7 +69,7 @@ fn row_part(tag: &str) -> Option<&str> {
 
 impl Preconditions {
     /// Whether a write may go ahead on this row.
-    pub fn judge(&self, resource: &Resource, row: &Row) -> Verdict {
+    pub fn evaluate(&self, resource: &Resource, row: &Row) -> Verdict {
         let Some(header) = &self.if_match else { return Verdict::Holds };
         let Tag(current) = Tag::of_row(resource, row);
 

@@ -36,11 +36,9 @@ pub fn of_cascade<'a>(route: &'a Route, changes: &[RowChange], facts: &Facts) ->
     let mut jobs = Vec::new();
     for change in changes {
         let Some(cascade) = route.cascades.get(&change.resource.name) else { continue };
-        let (dispatches, existing) = if change.is_deletion() {
-            (&cascade.deleted, Value::Null)
-        } else {
-            (&cascade.updated, change.before.clone().into())
-        };
+        let is_deletion = change.is_deletion();
+        let dispatches = if is_deletion { &cascade.deleted } else { &cascade.updated };
+        let existing = if is_deletion { Value::Null } else { change.before.clone().into() };
 
         for mut job in about(dispatches, &change.row().cloned().into(), &existing, facts) {
             job.origin.resource.clone_from(&change.resource.name);

@@ -20,6 +20,7 @@ pub struct Intake<'a> {
     pub query: Query,
     pub preconditions: Preconditions,
     pub key: Option<RequestKey>,
+    /// The fields that the host has set from an upload.
     file: Row,
     /// One, unless the request is a bulk one.
     pub items: Vec<Item>,
@@ -36,17 +37,13 @@ fn check_query(rules: &Rules, pairs: &[(String, String)]) -> Result<Value> {
     let mut declared = Row::new();
     let mut others = Row::new();
     for (name, text) in pairs {
-        match rules.member(form::field_name(name, None)) {
-            Some(field) => {
-                form::add(&mut declared, Some(field), &field.name, text).map_err(|_| {
-                    Error::unreadable(
-                        "query",
-                        "parameter",
-                        format!("the query has {} twice", field.name),
-                    )
-                })?
-            }
-            None => drop(others.insert(name.clone(), text.as_str().into())),
+        let Some(field) = rules.member(form::field_name(name, None)) else {
+            others.insert(name.clone(), text.as_str().into());
+            continue;
+        };
+        if form::add(&mut declared, Some(field), &field.name, text).is_err() {
+            let message = format!("the query has {} twice", field.name);
+            return Err(Error::unreadable("query", "parameter", message));
         }
     }
 
@@ -109,6 +106,7 @@ impl<'a> Intake<'a> {
             return Err(Error::new(Kind::PayloadTooLarge)
                 .saying(format!("The body has more than the limit of {limit} items")));
         }
+
         let mut items = Vec::new();
         let mut errors = Vec::new();
         for (index, body) in bodies.into_iter().enumerate() {

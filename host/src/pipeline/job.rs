@@ -28,6 +28,7 @@ pub async fn work(
     let existing = origin.existing.take();
     let reaches_all = origin.is_scheduled && job.all_tenants;
     let facts = Arc::new(facts_of(claimed, origin));
+
     let may_call_out = !job.hook.module.settings.http.is_empty();
     let workload = Workload { intent: Intent::MayWrite, may_call_out, ..Workload::default() };
     let mut session = Session::new(database, facts.user.clone(), workload);

@@ -25,17 +25,8 @@ impl<'a> Path<'a> {
         let text_of = |wanted: &str| {
             parameters.iter().find(|(name, _)| name == wanted).map_or("", |(_, text)| text.as_str())
         };
-        let read = |resource: &'a Resource,
-                    Binding { parameter, field }: &Binding|
-         -> Result<(&'a Field, Value)> {
-            let field = resource
-                .column(field)
-                .ok_or_else(|| Error::internal("a path's field is not stored"))?;
-            let kind = field.kind().name();
-            let unfit = || {
-                Error::unreadable("path", kind, format!("the {parameter} is not a valid {kind}"))
-            };
-            Ok((field, field.kind().parse(text_of(parameter)).ok_or_else(unfit)?))
+        let read = |resource: &'a Resource, binding: &Binding| {
+            parse_parameter(resource, binding, text_of(&binding.parameter))
         };
         let condition = |(field, value)| Condition::asked(&[], field, Op::Eq, value);
 
@@ -45,16 +36,15 @@ impl<'a> Path<'a> {
             path.id = Some(route.resource().id_from_parts(&parts)?);
         }
         if let Some(naming) = &rules.naming {
-            path.naming = Some((
-                condition(read(route.resource(), naming)?),
-                text_of(&naming.parameter).into(),
-            ));
+            let condition = condition(read(route.resource(), naming)?);
+            path.naming = Some((condition, text_of(&naming.parameter).into()));
         }
 
         // A handler with no row has nothing to hold.
         if endpoint.action != Action::Custom || endpoint.names_a_row() {
             for binding in &rules.held {
-                path.held.insert(binding.field.clone(), read(route.resource(), binding)?.1);
+                let (_, value) = read(route.resource(), binding)?;
+                path.held.insert(binding.field.clone(), value);
             }
         }
 
@@ -66,6 +56,21 @@ impl<'a> Path<'a> {
         }
         Ok(path)
     }
+}
+
+/// The field that a parameter is bound to, and `text` as a value of it.
+fn parse_parameter<'a>(
+    resource: &'a Resource,
+    Binding { parameter, field }: &Binding,
+    text: &str,
+) -> Result<(&'a Field, Value)> {
+    let field =
+        resource.column(field).ok_or_else(|| Error::internal("a path's field is not stored"))?;
+
+    let kind = field.kind().name();
+    let invalid =
+        || Error::unreadable("path", kind, format!("the {parameter} is not a valid {kind}"));
+    Ok((field, field.kind().parse(text).ok_or_else(invalid)?))
 }
 
 /// What narrows a statement to the rows that have the `held` values.

@@ -14,6 +14,7 @@ use crate::sandbox::{Context, Facts, Guests, Phase, Scope};
 use crate::schema::{Action, Condition, Join, Op, Related, Row, RowAccess, Selection, as_text};
 use crate::store::{Session, Shown, Viewer};
 
+/// The caller of a request, as a [`Viewer`] of related rows.
 pub struct Client<'a> {
     /// The route that they called.
     pub route: &'a Route,

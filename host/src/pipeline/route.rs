@@ -37,6 +37,7 @@ pub struct Reader {
     pub narrower: Option<Route>,
 }
 
+/// The jobs for a row of another resource that a delete takes with it, or changes.
 #[derive(Clone)]
 pub struct Cascade {
     pub deleted: Vec<Dispatch>,
@@ -79,6 +80,13 @@ impl Route {
         self.before.iter().chain(&self.handler).chain(&self.after)
     }
 
+    /// Whether a request could reach a hook: its own, or that of a relation or a parent.
+    pub fn may_run_hooks(&self) -> bool {
+        self.hooks().next().is_some()
+            || !self.resource().relations.is_empty()
+            || !self.endpoint.path_rules.parents.is_empty()
+    }
+
     /// The distinct modules that a request may call, in the order of their names.
     pub(super) fn modules(&self, joins: &[&Join]) -> Vec<Arc<Module>> {
         let parents = self.endpoint.path_rules.parents.iter().map(|parent| &*parent.join);
@@ -88,6 +96,7 @@ impl Route {
         let related = readers.flat_map(|reader| {
             reader.route.hooks().chain(reader.narrower.iter().flat_map(|list| &list.before))
         });
+
         let mut modules: Vec<_> =
             self.hooks().chain(related).map(|hook| hook.module.clone()).collect();
         modules.sort_by(|a, b| a.name.cmp(&b.name));

@@ -3,7 +3,6 @@
 use serde_json::Value;
 
 use super::Route;
-
 use crate::error::{Error, FieldError, Result};
 use crate::schema::{Action, Field, Resource, Row};
 

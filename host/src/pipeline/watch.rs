@@ -14,7 +14,7 @@ use super::steps::Attempt;
 use super::{Request, Route, life};
 use crate::error::Result;
 use crate::sandbox::{Context, Facts, Guests, Phase, Scope};
-use crate::schema::{Condition, Op, Related, Row, Tenancy, User, matches};
+use crate::schema::{Condition, Field, Op, Related, Resource, Row, Tenancy, User, matches};
 use crate::store::{Change, Database, Session, Workload};
 
 /// What one caller sees of a resource.
@@ -37,7 +37,7 @@ pub struct Event {
 
 /// One row's way through a watcher's hooks and relations. Whatever they write is rolled back, since a
 /// write could cause another change, and so on for ever.
-struct Look<'a> {
+struct RowCheck<'a> {
     watcher: &'a Watcher,
     guests: Guests,
     scope: Scope,
@@ -64,15 +64,7 @@ impl Watcher {
             }
         };
 
-        let resource = route.resource();
-        let tenancy = Tenancy::of(intake.facts.user.as_deref());
-        if let Some(key) = resource.tenant_key.as_ref().filter(|_| tenancy != Tenancy::All) {
-            let own = resource.tenant_value(&tenancy).into_iter().collect();
-            narrowing.push(Condition::exact(key, Op::In, own));
-        }
-        if resource.soft_delete {
-            narrowing.push(Condition::exact("deleted_at", Op::Eq, Value::Null));
-        }
+        narrowing.extend(visible_rows(route.resource(), intake.facts.user.as_deref()));
 
         let Intake { facts, query, .. } = intake;
         let Context { session, response_extras, response_headers, .. } = context;
@@ -103,6 +95,7 @@ impl Watcher {
             }
             _ => return Ok(None),
         };
+
         let body = match self.route.endpoint.wrap.one() {
             Some(member) => [(member, data)].into_iter().collect(),
             None => data,
@@ -130,18 +123,7 @@ impl Watcher {
             return Ok(None);
         }
 
-        // The schema may have changed since the row was logged.
-        let value = |field: &crate::schema::Field| {
-            let old = || logged.get(field.renamed_from.as_ref()?).or(field.default.as_ref());
-            logged
-                .get(&field.name)
-                .or_else(old)
-                .or(field.default.as_ref())
-                .cloned()
-                .unwrap_or_default()
-        };
-        let row: Row = resource.columns().map(|field| (field.name.clone(), value(field))).collect();
-
+        let row = in_current_schema(resource, logged);
         let is_plain = self.route.hooks().next().is_none()
             && self.query.fields.is_none()
             && self.query.expansion.steps.is_empty()
@@ -150,13 +132,14 @@ impl Watcher {
             let mut row = row.into();
             return self.route.make_presentable(&mut row).map(|()| Some(row));
         }
+
         let has_changed = |name: &str| latest.is_none_or(|row| row.get(name) != logged.get(name));
-        let look = async { Look::start(self, database).await?.view(row, &has_changed).await };
-        Box::pin(look).await
+        let check = async { RowCheck::start(self, database).await?.view(row, &has_changed).await };
+        Box::pin(check).await
     }
 }
 
-impl<'a> Look<'a> {
+impl<'a> RowCheck<'a> {
     async fn start(watcher: &'a Watcher, database: &Database) -> Result<Self> {
         let Watcher { route, facts, query, .. } = watcher;
         let modules = route.modules(&query.joins());
@@ -227,18 +210,19 @@ impl<'a> Look<'a> {
                 Condition::Related(Related { join, .. }) if has_changed(&join.here) => {
                     let key = row.get(&join.here).filter(|key| !key.is_null());
                     let Some(key) = key.cloned() else { continue };
-                    let catalog = &self.watcher.route.catalog;
-                    if !catalog
-                        .has_related(&mut self.scope.session, Related::all(join), key)
-                        .await?
-                    {
-                        *condition = Condition::Any(vec![Vec::new()]);
+
+                    if !self.has_related(Related::all(join), key).await? {
+                        *condition = constant(true);
                     }
                 }
                 _ => {}
             }
         }
         Ok(())
+    }
+
+    async fn has_related(&mut self, related: Related, key: Value) -> Result<bool> {
+        self.watcher.route.catalog.has_related(&mut self.scope.session, related, key).await
     }
 
     /// Replaces each condition on related rows with whether it holds now.
@@ -253,17 +237,42 @@ impl<'a> Look<'a> {
                 }
                 Condition::Related(related) => {
                     let key = row.get(&related.join.here).cloned().unwrap_or_default();
-                    let catalog = &self.watcher.route.catalog;
-                    let holds = !key.is_null()
-                        && catalog
-                            .has_related(&mut self.scope.session, related.clone(), key)
-                            .await?;
-                    *condition = Condition::Any(holds.then(Vec::new).into_iter().collect());
+                    let holds = !key.is_null() && self.has_related(related.clone(), key).await?;
+                    *condition = constant(holds);
                 }
             }
         }
         Ok(())
     }
+}
+
+/// What the store adds to every statement (`Layout::visible`), for rows that come from the log instead.
+fn visible_rows(resource: &Resource, user: Option<&User>) -> Vec<Condition> {
+    let tenancy = Tenancy::of(user);
+    let mut conditions = Vec::new();
+
+    if let Some(key) = resource.tenant_key.as_ref().filter(|_| tenancy != Tenancy::All) {
+        let own = resource.tenant_value(&tenancy).into_iter().collect();
+        conditions.push(Condition::exact(key, Op::In, own));
+    }
+    if resource.soft_delete {
+        conditions.push(Condition::exact("deleted_at", Op::Eq, Value::Null));
+    }
+    conditions
+}
+
+/// A logged row with the fields that the resource has now, since the schema may have changed.
+fn in_current_schema(resource: &Resource, logged: &Row) -> Row {
+    let value = |field: &Field| {
+        let renamed = || logged.get(field.renamed_from.as_ref()?);
+        logged.get(&field.name).or_else(renamed).or(field.default.as_ref()).cloned()
+    };
+    resource.columns().map(|field| (field.name.clone(), value(field).unwrap_or_default())).collect()
+}
+
+/// A condition that is already known to hold, or not to.
+fn constant(holds: bool) -> Condition {
+    Condition::Any(if holds { vec![Vec::new()] } else { Vec::new() })
 }
 
 /// Keeps each condition on related rows to those of `row`, so that hooks need see no others.

@@ -2,6 +2,7 @@
 //! environment variables give.
 
 use std::collections::BTreeMap;
+use std::error::Error;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,7 +10,6 @@ use std::time::Duration;
 
 use object_store::aws::AmazonS3Builder;
 use object_store::azure::MicrosoftAzureBuilder;
-
 use object_store::gcp::GoogleCloudStorageBuilder;
 use object_store::local::LocalFileSystem;
 use object_store::{ClientOptions, ObjectStore, RetryConfig};
@@ -45,29 +45,24 @@ impl Storages {
     pub fn open<'a>(uploads: impl Iterator<Item = &'a Upload>, sources: &Sources) -> Self {
         let mut storages = Self::default();
         let used: BTreeMap<_, _> = uploads.map(|upload| (upload.storage, &upload.at)).collect();
+
         for (storage, at) in used {
-            let store = match storage {
-                _ if let Some(folder) = sources.scratch => LocalFileSystem::new_with_prefix(folder)
-                    .map(|local| Arc::new(local) as _)
-                    .map_err(|error| error.to_string()),
-                Storage::Local => sources
-                    .local()
-                    .map(|local| storages.local.insert(Arc::new(local)).clone() as _)
-                    .map_err(|error| error.to_string()),
-                cloud => sources.cloud(cloud).map_err(|error| error.to_string()),
-            };
-            match store {
-                Ok(store) => {
-                    storages.stores.insert(storage, store);
-                }
-                Err(reason) => {
-                    let message =
-                        format!("the `{}` storage cannot be used: {reason}", storage.name());
-                    sources.report.error(Code::InvalidStorage, at, message);
-                }
+            if let Err(reason) = storages.add(storage, sources) {
+                let message = format!("the `{}` storage cannot be used: {reason}", storage.name());
+                sources.report.error(Code::InvalidStorage, at, message);
             }
         }
         storages
+    }
+
+    fn add(&mut self, storage: Storage, sources: &Sources) -> Result<(), Box<dyn Error>> {
+        let store: Arc<dyn ObjectStore> = match (sources.scratch, storage) {
+            (Some(folder), _) => Arc::new(LocalFileSystem::new_with_prefix(folder)?),
+            (None, Storage::Local) => self.local.insert(Arc::new(sources.local()?)).clone(),
+            (None, cloud) => sources.cloud(cloud)?,
+        };
+        self.stores.insert(storage, store);
+        Ok(())
     }
 }
 
@@ -125,6 +120,7 @@ impl Sources<'_> {
             (setting.key.contains("endpoint") || setting.key.contains("base_url"))
                 && setting.value.starts_with("http://")
         };
+
         // The library's usual limit of 30 s is for a whole download.
         let client = ClientOptions::new()
             .with_timeout_disabled()

@@ -1,8 +1,8 @@
 //! The list of stored files that no row holds, and when each may be removed.
 //!
 //! A storage has no transactions, so this table lends it one. An upload is listed before its first
-//! byte, and the transaction that gives it to a row strikes it off; the one that takes it from a row
-//! lists it again. Whatever fails, and wherever a host dies, a file is in a row or on the list.
+//! byte, and the transaction that gives it to a row takes it off the list; the one that takes it from a
+//! row lists it again. Whatever fails, and wherever a host dies, a file is in a row or on the list.
 
 use super::statement::{Binder, Statement};
 use super::{Database, Dialect, Session};
@@ -26,7 +26,7 @@ fn list(dialect: Dialect, storage: Storage, key: &str, wait_ms: u64) -> Statemen
 }
 
 /// Gives no row if the file is already due, since a sweep may be removing it.
-fn strike_off(dialect: Dialect, key: &str) -> Statement<'static> {
+fn unlist(dialect: Dialect, key: &str) -> Statement<'static> {
     let mut binder = Binder::new(dialect);
     let key = binder.text(key);
     binder.finish(
@@ -45,7 +45,7 @@ impl Database {
 
     /// Makes an upload due for removal, unless a row took it. Says whether it did.
     pub async fn abandon_file(&self, key: &str) -> Result<bool> {
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let sql = format!(
             "UPDATE _tenter_files SET due = 0 WHERE key = {} RETURNING key",
             binder.text(key)
@@ -54,7 +54,7 @@ impl Database {
     }
 
     pub async fn files_to_remove(&self, storage: Storage) -> Result<Vec<String>> {
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let storage = binder.text(storage.name());
         let sql = format!(
             "SELECT key FROM _tenter_files WHERE storage = {storage} AND due <= {} LIMIT 1000",
@@ -66,7 +66,7 @@ impl Database {
     }
 
     pub async fn forget_file(&self, key: &str) -> Result<()> {
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let sql = format!("DELETE FROM _tenter_files WHERE key = {}", binder.text(key));
         self.write_apart(binder.finish(sql, &[])).await.map(drop)
     }
@@ -78,7 +78,7 @@ impl Session {
         let dialect = self.database()?.dialect();
         let files = self.changes().last().map(|change| change.files()).unwrap_or_default();
         let added: Vec<_> =
-            files.iter().filter_map(|file| Some(strike_off(dialect, file.added?))).collect();
+            files.iter().filter_map(|file| Some(unlist(dialect, file.added?))).collect();
         let removed: Vec<_> = files
             .iter()
             .filter_map(|file| Some(list(dialect, file.storage, file.removed?, 0)))

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::Dialect;
+use super::conditions::NO_ROW;
 use super::failure::{Failure, Rule, Violation};
 use super::inspect::TableInfo;
 use super::mapping::{Maker, Mapping};
@@ -93,8 +94,7 @@ impl Layout {
             && *tenancy != Tenancy::All
         {
             let own = self.mapping(key).zip(self.resource.tenant_value(tenancy));
-            conditions
-                .push(own.map_or("1 = 0".into(), |(key, tenant)| key.equals(binder, &tenant)));
+            conditions.push(own.map_or(NO_ROW.into(), |(key, tenant)| key.equals(binder, &tenant)));
         }
         if let Some(deleted_at) = self.mapping("deleted_at").filter(|_| self.resource.soft_delete) {
             conditions.push(deleted_at.equals(binder, &Value::Null));

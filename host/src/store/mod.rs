@@ -21,7 +21,6 @@ mod migrate;
 mod order;
 mod postgres;
 mod query;
-mod query_check;
 mod queue;
 mod references;
 mod related;
@@ -50,7 +49,7 @@ pub use catalog::Catalog;
 pub use dialect::Dialect;
 pub use feed::{Change, Next, Subscription};
 pub use migrate::{Consent, Plan};
-pub use query_check::UnknownColumn;
+pub use query::UnknownColumn;
 pub use queue::{Claimed, NewJob, Origin, Retry};
 pub use related::{Shown, Viewer};
 pub use requests::{Earlier, RequestKey};
@@ -60,12 +59,14 @@ pub use table::{Deletion, Lock, Table};
 
 use self::connection::Dedicated;
 use self::failure::Failure;
-use self::statement::Statement;
+use self::statement::{Binder, Statement};
 use crate::error::{Error, Result};
 use crate::schema::Row;
 
 /// The longest that a request waits for a connection, a lock or a statement before it gets a 503.
 const WAIT_LIMIT: Duration = Duration::from_secs(10);
+/// How many rows one chore changes at a time.
+const SWEPT_ROWS: u32 = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Access {
@@ -164,6 +165,10 @@ impl Database {
         }
     }
 
+    fn binder(&self) -> Binder {
+        Binder::new(self.dialect())
+    }
+
     /// A connection of the caller's own, in a transaction that cannot write.
     async fn connect_to_read(&self) -> Result<Dedicated> {
         let mut dedicated = match &self.backend {
@@ -185,14 +190,23 @@ impl Database {
     /// Runs and commits one statement on the host's own tables, apart from any request.
     async fn write_apart(&self, statement: Statement<'_>) -> Result<Vec<Row>> {
         let Backend::Sqlite(sqlite) = &self.backend else {
-            return Ok(self
-                .read(statement)
-                .await
-                .inspect_err(|failure| self.note_failed_write(failure))?);
+            let outcome = self.read(statement).await;
+            return Ok(outcome.inspect_err(|failure| self.note_failed_write(failure))?);
         };
+
         let mut transaction = sqlite.writer()?.begin(sqlite::Batching::Join).await?;
         let rows = transaction.connection()?.fetch(statement).await?;
         transaction.commit().await.map(|()| rows)
+    }
+
+    /// Applies `action` to some of the rows that meet `condition`. It looks first, to write only if need be.
+    async fn sweep(&self, action: &str, table: &str, condition: &str) -> Result<()> {
+        let matching = format!("SELECT id FROM {table} WHERE {condition}");
+        if self.read(self.binder().finish(format!("{matching} LIMIT 1"), &[])).await?.is_empty() {
+            return Ok(());
+        }
+        let sql = format!("{action} WHERE {condition} AND id IN ({matching} LIMIT {SWEPT_ROWS})");
+        self.write_apart(self.binder().finish(sql, &[])).await.map(drop)
     }
 
     /// After a failover the pool's connections lead to a standby, and the URL to the new primary.

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::conditions::NO_ROW;
 use super::cursor::Position;
 use super::layout::Layout;
 use super::mapping::{Maker, Mapping};
@@ -124,7 +125,7 @@ impl<'a> TotalOrder<'a> {
 
 fn beyond(keys: &[SortKey], positions: &[Position], binder: &mut Binder) -> String {
     let (Some(first), Some(position)) = (keys.first(), positions.first()) else {
-        return "1 = 0".into();
+        return NO_ROW.into();
     };
     let name = first.mapping.ordered();
     let sign = if first.descending { '<' } else { '>' };

@@ -50,7 +50,7 @@ impl RequestKey {
 
 impl Database {
     pub async fn earlier_request(&self, key: &RequestKey) -> Result<Earlier> {
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let sql = format!(
             "SELECT request, response FROM _tenter_requests WHERE id = {} AND due > {}",
             binder.text(&key.id),
@@ -74,7 +74,7 @@ impl Database {
 
     /// Gives up such a claim, unless its request was stored after all.
     pub async fn release_request(&self, key: &RequestKey) -> Result<()> {
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let sql = format!(
             "DELETE FROM _tenter_requests WHERE id = {} AND holder = {} AND response IS NULL",
             binder.text(&key.id),

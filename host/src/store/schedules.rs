@@ -35,7 +35,7 @@ impl Database {
             "SELECT name, rule, due FROM _tenter_schedules UNION ALL SELECT '', '', {}",
             self.dialect().now()
         );
-        let rows = self.read(Binder::new(self.dialect()).finish(sql, &[])).await?;
+        let rows = self.read(self.binder().finish(sql, &[])).await?;
 
         let (clock, ticks): (Vec<_>, Vec<_>) = rows
             .iter()
@@ -53,7 +53,7 @@ impl Database {
 
     /// Does nothing if another host has started the schedule.
     pub async fn start_schedule(&self, first: &Tick) -> Result<()> {
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let values =
             [binder.text(&first.name), binder.text(&first.rule), millis(first.due, &mut binder)];
         let last_job =
@@ -72,7 +72,7 @@ impl Database {
             return Ok(());
         }
 
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let row = tick.row(&mut binder);
         let sql = format!(
             "DELETE FROM _tenter_schedules WHERE {row} AND due = {}",
@@ -84,7 +84,7 @@ impl Database {
     /// Moves a schedule on to `next` and queues `job`, unless another host has, or the last run has not ended.
     pub async fn tick(&self, tick: &Tick, next: DateTime<Utc>, job: NewJob<'_>) -> Result<()> {
         let mut session = self.own_session();
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let sql = format!(
             "UPDATE _tenter_schedules SET due = {} WHERE {} AND due = {} RETURNING {UNFINISHED} AS unfinished",
             millis(next, &mut binder),

@@ -32,8 +32,8 @@ fn class(ranges: &[RangeInclusive<char>]) -> String {
 
 /// The words of `text` as an array, in PostgreSQL. Its own parser would keep an address or a path as one
 /// word. A word is cut at 250 characters, since an entry of an index is small.
-fn words(text: &str, icu: bool) -> String {
-    let spaced = if icu {
+fn words(text: &str, has_icu: bool) -> String {
+    let spaced = if has_icu {
         let lower = format!("translate(lower(({text}) COLLATE \"und-x-icu\"), 'ς', 'σ')");
         let bare = format!("regexp_replace({lower}, '[^[:alnum:]{}]+', ' ', 'g')", class(MARKS));
         format!("regexp_replace({bare}, '[{}]', E' \\\\& ', 'g')", class(UNSPACED))
@@ -46,10 +46,10 @@ fn words(text: &str, icu: bool) -> String {
     format!("array_remove(string_to_array({cut}, ' '), '')")
 }
 
-fn document(fields: &[String], icu: bool) -> String {
+fn document(fields: &[String], has_icu: bool) -> String {
     let texts: Vec<_> =
         fields.iter().map(|field| format!("coalesce({}::text, '')", quote(field))).collect();
-    words(&texts.join(" || ' ' || "), icu)
+    words(&texts.join(" || ' ' || "), has_icu)
 }
 
 /// `text` with a space on each side of every unspaced character, in SQL that any SQLite can run. The
@@ -147,7 +147,7 @@ impl SearchIndex {
             .map(|place| if place == 0 { "key".into() } else { format!("key{place}") })
     }
 
-    pub fn create(&self, dialect: Dialect, icu: bool) -> String {
+    pub fn create(&self, dialect: Dialect, has_icu: bool) -> String {
         if dialect == Dialect::Sqlite {
             return self.create_in_sqlite();
         }
@@ -155,7 +155,7 @@ impl SearchIndex {
             "CREATE INDEX {} ON {} USING gin (({}))",
             self.object(""),
             quote(&self.table),
-            document(&self.columns, icu)
+            document(&self.columns, has_icu)
         )
     }
 
@@ -202,6 +202,7 @@ impl SearchIndex {
         ];
         let symbols: String = symbols.into_iter().flatten().collect();
         let marks: String = MARKS.iter().cloned().flatten().collect();
+
         let watched = commas(self.key.iter().chain(&self.columns).map(|name| quote(name)));
         [
             drop(Dialect::Sqlite, &self.name()),
@@ -215,6 +216,11 @@ impl SearchIndex {
         ]
         .join("; ")
     }
+}
+
+/// Whether `name` is that of one of these indexes, or of a table or a trigger of one.
+pub fn is_index(name: &str) -> bool {
+    name.starts_with("_tenter_search_")
 }
 
 pub fn drop(dialect: Dialect, name: &str) -> String {

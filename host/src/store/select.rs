@@ -7,7 +7,6 @@ use serde_json::Value;
 use super::conditions::Conditions;
 use super::cursor::{self, Place, Position};
 use super::failure::{Failure, Rule};
-
 use super::order::TotalOrder;
 use super::statement::{Binder, Overflow, Statement, is_too_large};
 use super::table::Bound;

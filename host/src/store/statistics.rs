@@ -42,10 +42,12 @@ impl Database {
             if !stale.iter().flat_map(|row| row.values()).any(|listed| *listed == analyze) {
                 continue;
             }
+
             let is_large = format!("SELECT 1 FROM {table} LIMIT 1 OFFSET {FEWEST_ROWS}");
             if self.read(Statement::new(is_large, Vec::new(), &[])).await?.is_empty() {
                 continue;
             }
+
             let mut transaction = writer.begin(Batching::StartNew).await?;
             Connection::Sqlite(transaction.connection()?)
                 .run(&format!("PRAGMA analysis_limit = {SAMPLE_ROWS}; {analyze}; {ANNOUNCE}"))

@@ -9,7 +9,6 @@ use chrono::Utc;
 use serde_json::Value;
 
 use super::conditions::Layouts;
-
 use super::insert::Insert;
 use super::layout::Layout;
 use super::mapping::Mapping;

@@ -17,10 +17,10 @@ const MAX_SPELLINGS: usize = 32;
 const MAX_RANGED_VALUES: usize = 4;
 
 /// What an index that ignores case is by. On SQLite it lets other letters than ASCII's differ.
-pub fn folded(text: &str, dialect: Dialect, icu: bool) -> String {
+pub fn folded(text: &str, dialect: Dialect, has_icu: bool) -> String {
     match dialect {
         Dialect::Sqlite => format!("lower({text})"),
-        Dialect::Postgres if icu => {
+        Dialect::Postgres if has_icu => {
             format!(
                 "(translate(lower({text}::text COLLATE \"und-x-icu\"), 'ς', 'σ') COLLATE \"C\")"
             )

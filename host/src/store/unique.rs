@@ -6,7 +6,6 @@ use serde_json::Value;
 
 use super::conditions::comparison;
 use super::connection::Connection;
-
 use super::layout::Layout;
 use super::statement::{Binder, commas, quote};
 use super::{Dialect, Session, text};

@@ -53,6 +53,7 @@ pub fn parse(route: &Route, pairs: &[(String, String)]) -> Result<Query> {
     let endpoint = &route.endpoint;
     let mut reader =
         Reader { route, query: Query::default(), filters: Filters::default(), errors: Vec::new() };
+
     if matches!(endpoint.action, Action::List | Action::Get) && endpoint.download.is_none() {
         for (name, value) in pairs {
             match name.as_str() {
@@ -144,10 +145,12 @@ impl<'a> Reader<'a> {
     }
 
     fn list_parameter(&mut self, name: &'a str, value: &str) -> Result<()> {
+        let endpoint = &self.route.endpoint;
         let selection = &mut self.query.selection;
-        let max_limit = MAX_LIMIT.max(self.route.endpoint.listing.default_limit.unwrap_or(0));
+        let max_limit = MAX_LIMIT.max(endpoint.listing.default_limit.unwrap_or(0));
+
         match name {
-            "sort" | "limit" | "offset" | "after" if self.route.endpoint.watches => {}
+            "sort" | "limit" | "offset" | "after" if endpoint.watches => {}
             "after" => selection.after = Some(value.to_owned()).filter(|cursor| !cursor.is_empty()),
             "offset" => selection.offset = number(name, value)?,
             "limit" => match number(name, value)? {
@@ -160,18 +163,9 @@ impl<'a> Reader<'a> {
             _ if name == "filter" || name.starts_with("filter[") => {
                 self.filters.add(self.route, name, value, &mut self.errors)?
             }
-            _ if self
-                .route
-                .endpoint
-                .query
-                .as_ref()
-                .is_some_and(|own| own.member(name).is_some()) => {}
-            _ if self.route.endpoint.listing.filters.iter().any(|field| field == name) => {
-                self.refuse(
-                    name,
-                    "INVALID_FILTER_FORM",
-                    format!("must be given as filter[{name}]"),
-                );
+            _ if endpoint.query.as_ref().is_some_and(|own| own.member(name).is_some()) => {}
+            _ if endpoint.listing.filters.iter().any(|field| field == name) => {
+                self.refuse(name, "INVALID_FILTER_FORM", format!("must be given as filter[{name}]"))
             }
             _ => {}
         }
@@ -215,6 +209,7 @@ impl<'a> Reader<'a> {
         let has_cursor = self.query.selection.after.is_some();
         let endpoint = &self.route.endpoint;
         let has_own_paging = endpoint.listing.default_limit.is_some() || !endpoint.wrap.has_meta();
+
         if has("offset") && !has("limit") && !has_own_paging {
             return Err(Error::bad_request("offset requires a limit"));
         }
@@ -222,8 +217,7 @@ impl<'a> Reader<'a> {
             return Err(Error::bad_request("offset and after cannot be used together"));
         }
 
-        self.query.by_offset =
-            has("offset") || self.route.endpoint.listing.by_offset && !has_cursor;
+        self.query.by_offset = has("offset") || endpoint.listing.by_offset && !has_cursor;
         self.query.selection.may_truncate = !self.query.by_offset;
         Ok(())
     }

@@ -36,13 +36,9 @@ impl Context {
 }
 
 fn check_names(members: &Map<String, Value>) -> Result<(), String> {
+    let known = || MEMBERS.split_whitespace().chain(OCCASIONAL_MEMBERS).chain(["body"]);
     for name in members.keys() {
-        if !MEMBERS
-            .split_whitespace()
-            .chain(OCCASIONAL_MEMBERS)
-            .chain(["body"])
-            .any(|known| known == name)
-        {
+        if !known().any(|known| known == name) {
             let hint = suggestion(name, MEMBERS.split_whitespace());
             return Err(format!("the context has no member `{name}`{hint}"));
         }

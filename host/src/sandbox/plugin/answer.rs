@@ -6,8 +6,15 @@ use wasmtime::{Result, bail, format_err};
 use crate::sandbox::bindings::errors::{DeclaredError, Error as GuestError, FieldError};
 use crate::schema::json;
 
-/// A plugin's answer: the new input and data, each null for no change, or its error.
-pub fn verdict(bytes: &[u8]) -> Result<Result<(Value, Value), GuestError>> {
+/// What a plugin puts in the context. Each is null for no change.
+#[derive(Default)]
+pub struct Changes {
+    pub input: Value,
+    pub data: Value,
+}
+
+/// A plugin's changes, or its refusal. The outer error is for an answer that is malformed.
+pub fn verdict(bytes: &[u8]) -> Result<Result<Changes, GuestError>> {
     let text = str::from_utf8(bytes).map_err(|_| format_err!("its answer is not valid UTF-8"))?;
     let mut answer = json::parse(text, json::MAX_DEPTH)
         .map_err(|error| format_err!("its answer is not JSON: {error}"))?;
@@ -18,11 +25,11 @@ pub fn verdict(bytes: &[u8]) -> Result<Result<(Value, Value), GuestError>> {
     }
 
     match answer["ctx"].take() {
-        Value::Null => Ok(Ok((Value::Null, Value::Null))),
+        Value::Null => Ok(Ok(Changes::default())),
         Value::Object(mut ctx) if ctx.get("input").is_none_or(Value::is_object) => {
             let input = ctx.remove("input").unwrap_or_default();
             let data = ctx.remove("data").unwrap_or_default();
-            Ok(Ok((input, data)))
+            Ok(Ok(Changes { input, data }))
         }
         _ => bail!("`ctx` and its `input` must be objects"),
     }

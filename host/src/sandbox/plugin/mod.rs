@@ -9,6 +9,7 @@ use wasmtime::{
 
 pub use answer::verdict;
 
+use self::answer::Changes;
 use super::LoadError;
 use super::bindings::errors::Error as GuestError;
 use super::state::State;
@@ -89,6 +90,7 @@ pub async fn run(
     let request = request(store.data());
     store.data().check_context_size(request.len())?;
     store.data_mut().scope.context.has_shown_if_match = true;
+
     let at = alloc.call_async(&mut *store, request.len() as u32).await?;
     memory
         .write(&mut *store, at as usize, request.as_bytes())
@@ -128,7 +130,7 @@ fn request(state: &State) -> String {
 
 /// Writes a plugin's changes to the context, or gives its error.
 fn apply(answer: &[u8], state: &mut State) -> Result<Result<(), GuestError>> {
-    let (input, data) = match verdict(answer)? {
+    let Changes { input, data } = match verdict(answer)? {
         Ok(changes) => changes,
         Err(error) => return Ok(Err(error)),
     };

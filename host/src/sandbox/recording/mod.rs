@@ -28,6 +28,8 @@ use crate::schema::{ModuleSettings, Secrets};
 
 /// Recordings are kept as tests, so every later version reads this one.
 pub const FORMAT: u32 = 1;
+/// The imports whose whole answer is a secret.
+const GIVE_SECRETS: [&str; 2] = ["passwords.hash", "tokens.sign"];
 /// The members of the context that a hook can change.
 const WRITABLE: [&str; 8] = [
     "input",
@@ -140,14 +142,13 @@ impl Recording {
             mask.hide(body);
         }
         for import in &mut self.imports {
-            let gives_secret = ["passwords.hash", "tokens.sign"].contains(&import.call.as_str());
-            import
-                .answer
-                .get_mut("Ok")
-                .filter(|_| gives_secret)
-                .into_iter()
-                .for_each(|secret| mask.hide(secret));
+            if GIVE_SECRETS.contains(&import.call.as_str())
+                && let Some(secret) = import.answer.get_mut("Ok")
+            {
+                mask.hide(secret);
+            }
         }
+
         let imports =
             self.imports.iter_mut().flat_map(|import| [&mut import.arguments, &mut import.answer]);
         let mut parts: Vec<_> =

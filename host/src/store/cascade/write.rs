@@ -16,10 +16,14 @@ use crate::store::{Deletion, Session};
 const BATCH_ROWS: usize = 100;
 
 /// A row of a plan: its table's place, and its own place there.
-type Node = (usize, usize);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Node {
+    table: usize,
+    row: usize,
+}
 
 /// The row that was asked for.
-const ROOT: Node = (0, 0);
+const ROOT: Node = Node { table: 0, row: 0 };
 
 /// One row's reference to another, both of which go.
 struct Edge<'a> {
@@ -74,8 +78,8 @@ impl Plan {
                 for (place, row) in self.tables[child_table].rows.iter().enumerate() {
                     let parent = identity(row, &link.field).and_then(|key| parents.get(&key));
                     edges.extend(parent.map(|&parent| Edge {
-                        child: (child_table, place),
-                        parent: (parent_table, parent),
+                        child: Node { table: child_table, row: place },
+                        parent: Node { table: parent_table, row: parent },
                         field: &link.field,
                     }));
                 }
@@ -87,7 +91,9 @@ impl Plan {
 
     fn nodes(&self) -> Vec<Node> {
         let tables = self.tables.iter().enumerate();
-        tables.flat_map(|(table, own)| (0..own.rows.len()).map(move |row| (table, row))).collect()
+        tables
+            .flat_map(|(table, own)| (0..own.rows.len()).map(move |row| Node { table, row }))
+            .collect()
     }
 }
 
@@ -113,7 +119,8 @@ fn layers(nodes: &[Node], edges: &[Edge]) -> (Vec<Vec<Node>>, Vec<Node>) {
         layers.push(std::mem::replace(&mut free, next));
     }
 
-    (layers, children.into_iter().filter(|(_, left)| *left > 0).map(|(node, _)| node).collect())
+    let left_over = children.into_iter().filter(|(_, left)| *left > 0).map(|(node, _)| node);
+    (layers, left_over.collect())
 }
 
 impl Writer<'_> {
@@ -135,7 +142,7 @@ impl Writer<'_> {
         if !circle.is_empty() {
             edges.retain(|edge| circle.binary_search(&edge.child).is_ok());
             let (loose, firm): (Vec<_>, Vec<_>) = edges.into_iter().partition(|edge| {
-                let resource = &plan.tables[edge.child.0].layout.resource;
+                let resource = &plan.tables[edge.child.table].layout.resource;
                 resource.column(edge.field).is_some_and(|field| field.nullable)
             });
             for edge in loose {
@@ -157,28 +164,30 @@ impl Writer<'_> {
     }
 
     async fn cut(&mut self, edge: &Edge<'_>) -> Result<()> {
-        let table = &self.plan.tables[edge.child.0];
+        let table = &self.plan.tables[edge.child.table];
         let change = Row::from_iter([(edge.field.into(), Value::Null)]);
-        self.set(&table.layout, std::slice::from_ref(&table.rows[edge.child.1]), &change).await?;
+        self.set(&table.layout, std::slice::from_ref(&table.rows[edge.child.row]), &change).await?;
         Ok(())
     }
 
     async fn delete_rows(&mut self, mut nodes: Vec<Node>, batch_rows: usize) -> Result<()> {
         let plan = self.plan;
         let root_id = plan.root().id_of(&plan.tables[0].rows[0]);
-        nodes.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.cmp(&b.1)));
+        nodes.sort_by(|a, b| b.table.cmp(&a.table).then(a.row.cmp(&b.row)));
 
-        for batch in nodes.chunk_by(|a, b| a.0 == b.0).flat_map(|same| same.chunks(batch_rows)) {
-            let table = &plan.tables[batch[0].0];
+        for batch in
+            nodes.chunk_by(|a, b| a.table == b.table).flat_map(|same| same.chunks(batch_rows))
+        {
+            let table = &plan.tables[batch[0].table];
             let Layout { from, list, columns, resource, .. } = &*table.layout;
             let mut binder = Binder::new(table.layout.dialect);
             let condition =
-                table.layout.among(batch.iter().map(|node| &table.rows[node.1]), &mut binder);
+                table.layout.among(batch.iter().map(|node| &table.rows[node.row]), &mut binder);
 
             let sql = format!("DELETE FROM {from} WHERE {condition} RETURNING {list}");
             let deleted = self.session.write(binder.finish(sql, columns)).await;
             for row in deleted.map_err(|failure| table.layout.explain_delete(failure, &[]))? {
-                if batch[0].0 == ROOT.0 && resource.id_of(&row) == root_id {
+                if batch[0].table == ROOT.table && resource.id_of(&row) == root_id {
                     self.root = Some(row);
                 } else {
                     self.record(&table.layout, &row, None).await?;

@@ -108,7 +108,7 @@ impl Database {
             self.number_changes().await?;
         }
 
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let sql = format!("UPDATE _tenter_feed SET watched = {}", binder.text(&watched.join(" ")));
         self.write_apart(binder.finish(sql, &[])).await.map(drop)
     }
@@ -153,7 +153,7 @@ impl Database {
         resource: Option<&str>,
         cursor: &Cursor,
     ) -> Result<Vec<Arc<Change>>> {
-        let mut binder = Binder::new(self.dialect());
+        let mut binder = self.binder();
         let of = resource
             .map(|name| format!(" AND resource = {}", binder.text(name)))
             .unwrap_or_default();
@@ -193,7 +193,7 @@ impl Database {
                 "(SELECT position, at FROM _tenter_changes WHERE position > 0 ORDER BY position LIMIT {count}) AS oldest"
             )
         };
-        let statement = |sql| Binder::new(self.dialect()).finish(sql, &[]);
+        let statement = |sql| self.binder().finish(sql, &[]);
         if self
             .read(statement(format!("SELECT 1 FROM {} WHERE {is_old}", oldest(1))))
             .await?

@@ -28,6 +28,7 @@ const POLL: Duration = Duration::from_millis(50);
 const RETRY: Duration = Duration::from_millis(500);
 /// What is kept in memory of each resource's changes.
 const KEPT_BYTES: usize = 8 << 20;
+/// What a subscription that is behind reads ahead from the log.
 const BACKLOG_BYTES: usize = 256 << 10;
 
 pub struct Change {
@@ -68,6 +69,14 @@ pub enum Next {
     /// Changes have been missed, and are no longer in the log.
     Reset,
     Nothing,
+}
+
+/// What memory has after a subscription's position.
+enum InMemory {
+    Change(Arc<Change>),
+    NothingUpTo(u64),
+    /// The changes up to this position must be read from the log.
+    OnlySince(u64),
 }
 
 pub struct Subscription {
@@ -134,7 +143,9 @@ impl Feed {
                 }
             }
             *head = change.position;
-            channels.get_mut(&change.resource).into_iter().for_each(|channel| channel.push(change));
+            if let Some(channel) = channels.get_mut(&change.resource) {
+                channel.push(change);
+            }
         }
 
         for (name, channel) in channels {
@@ -228,27 +239,33 @@ impl Subscription {
     pub async fn next(&mut self) -> Result<Next> {
         self.waker.mark_unchanged();
         while self.backlog.is_empty() && !self.must_reset {
-            let from_memory = self.with_channel(|channel, head| {
-                let place =
-                    channel.changes.partition_point(|change| change.position <= self.position);
-                (channel.since, channel.changes.get(place).cloned(), head)
-            });
-
-            match from_memory {
-                Some((since, ..)) if self.position < since => {
-                    Box::pin(self.catch_up(since)).await?
-                }
-                Some((_, Some(change), _)) => return Ok(self.take(change)),
-                Some((_, None, head)) => {
+            match self.look_in_memory() {
+                InMemory::OnlySince(since) => Box::pin(self.catch_up(since)).await?,
+                InMemory::Change(change) => return Ok(self.take(change)),
+                InMemory::NothingUpTo(head) => {
                     self.position = self.position.max(head);
                     return Ok(Next::Nothing);
                 }
-                None => return Ok(Next::Nothing),
             }
         }
 
         self.must_reset = false;
         Ok(self.backlog.pop_front().map_or(Next::Reset, |change| self.take(change)))
+    }
+
+    fn look_in_memory(&self) -> InMemory {
+        let found = self.with_channel(|channel, head| {
+            if self.position < channel.since {
+                return InMemory::OnlySince(channel.since);
+            }
+            let place = channel.changes.partition_point(|change| change.position <= self.position);
+            channel
+                .changes
+                .get(place)
+                .cloned()
+                .map_or(InMemory::NothingUpTo(head), InMemory::Change)
+        });
+        found.unwrap_or(InMemory::NothingUpTo(self.position))
     }
 
     fn take(&mut self, change: Arc<Change>) -> Next {

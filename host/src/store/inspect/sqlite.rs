@@ -10,7 +10,7 @@ use super::{
 use crate::error::Result;
 use crate::store::connection::Connection;
 use crate::store::sqlite::Definition;
-use crate::store::{Dialect, tokens};
+use crate::store::{Dialect, search, tokens};
 
 pub const LIST: &str = "
     SELECT name, CASE type WHEN 'shadow' THEN 'it is the storage of a virtual table' END AS unfit
@@ -82,6 +82,7 @@ pub async fn table(connection: &mut Connection<'_>, name: &str) -> Result<Option
     else {
         return Ok(None);
     };
+
     let name = own.name.as_str();
     let columns: Vec<ColumnRow> = query(connection, COLUMNS, &[name]).await?;
     let indexes: Vec<IndexRow> = query(connection, INDEXES, &[name]).await?;
@@ -105,6 +106,7 @@ pub async fn table(connection: &mut Connection<'_>, name: &str) -> Result<Option
         column.collation =
             definition.as_ref().and_then(|table| table.column(&column.name)?.collation());
     }
+
     table.indexes = indexes.iter().map(|row| index(row, &table, &objects)).collect();
     // A primary key with no index is the rowid under another name.
     if table.primary_key().is_none()
@@ -112,8 +114,9 @@ pub async fn table(connection: &mut Connection<'_>, name: &str) -> Result<Option
     {
         add_rowid_key(&mut table, position);
     }
+
     let searches = triggers().filter_map(|trigger| trigger.name.strip_suffix("_insert"));
-    for name in searches.filter(|name| name.starts_with("_tenter_search_")) {
+    for name in searches.filter(|name| search::is_index(name)) {
         table.indexes.push(IndexInfo { name: name.into(), ..IndexInfo::default() });
     }
 

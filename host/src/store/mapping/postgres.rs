@@ -221,18 +221,7 @@ impl Form {
             }
             Native::Enum { labels, .. } => (!labels.contains(&as_text(value)))
                 .then(|| ("invalid_enum", format!("must be one of: {}", labels.join(", ")))),
-            Native::Integer { bits } => {
-                let number = decimal::of(value)?;
-                let most = i64::MAX >> (64 - bits);
-                match () {
-                    () if !number.is_integer() => Some(inexact()),
-                    () if number > most => Some(("too_large", format!("must be at most {most}"))),
-                    () if number < -most - 1 => {
-                        Some(("too_small", format!("must be at least {}", -most - 1)))
-                    }
-                    () => None,
-                }
-            }
+            Native::Integer { bits } => check_integer(value, *bits),
             Native::Numeric(Some((precision, scale))) => {
                 let number = decimal::of(value)?;
                 let stored = number.with_scale(*scale);
@@ -248,5 +237,21 @@ impl Form {
             }
             _ => None,
         }
+    }
+}
+
+fn check_integer(value: &Value, bits: u32) -> Option<Misfit> {
+    let number = decimal::of(value)?;
+    let most = i64::MAX >> (64 - bits);
+    let least = -most - 1;
+
+    if !number.is_integer() {
+        Some(inexact())
+    } else if number > most {
+        Some(("too_large", format!("must be at most {most}")))
+    } else if number < least {
+        Some(("too_small", format!("must be at least {least}")))
+    } else {
+        None
     }
 }

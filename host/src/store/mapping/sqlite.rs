@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::{Misfit, inexact};
 use crate::schema::{self, Kind, as_text, parse_timestamp};
 use crate::store::Dialect;
+use crate::store::conditions::NO_ROW;
 use crate::store::inspect::{Affinity, ColumnInfo, Native};
 use crate::store::sqlite::time::{self, TimeFormat};
 use crate::store::sqlite::{FLAGS, decimal, encode};
@@ -47,6 +48,7 @@ impl Form {
             Some(Native::Sqlite(affinity)) => *affinity,
             _ => Affinity::Text,
         };
+
         match (of.kind, others) {
             (Kind::Array, _) => Self::Array(of.item_kind()),
             (Kind::Timestamp, _) => Self::Time(others.map_or(TimeFormat::Own, TimeFormat::of)),
@@ -60,16 +62,16 @@ impl Form {
             (Kind::String | Kind::Enum, _) if affinity != Affinity::Text => {
                 Self::LooseText(affinity)
             }
-            (Kind::Boolean, Some(column)) => FLAGS
-                .into_iter()
-                .find(|&(no, yes)| {
-                    column.sample.as_str().is_some_and(|text| {
-                        text.eq_ignore_ascii_case(no) || text.eq_ignore_ascii_case(yes)
-                    })
-                })
-                .map_or(Self::LooseFlag, |(no, yes)| Self::TextFlag(no, yes)),
+            (Kind::Boolean, Some(column)) => Self::of_flag(&column.sample),
             (kind, _) => Self::Plain(kind),
         }
+    }
+
+    /// The form of another program's booleans, by one that it wrote.
+    fn of_flag(sample: &Value) -> Self {
+        let is_sample = |word| sample.as_str().is_some_and(|text| text.eq_ignore_ascii_case(word));
+        let words = FLAGS.into_iter().find(|&(no, yes)| is_sample(no) || is_sample(yes));
+        words.map_or(Self::LooseFlag, |(no, yes)| Self::TextFlag(no, yes))
     }
 
     pub fn read(self, name: &str) -> String {
@@ -153,7 +155,7 @@ impl Form {
             Self::LooseText(Affinity::None) => {
                 format!("CAST({column} AS TEXT) = {}", binder.text(&as_text(value)))
             }
-            _ if self.check(value).is_some() => "1 = 0".into(),
+            _ if self.check(value).is_some() => NO_ROW.into(),
             _ => format!("{} = {}", self.ordered(column), self.bind_compared(binder, value)),
         }
     }

@@ -19,7 +19,7 @@ pub struct Migration<'a, 'c> {
     pub plan: &'a Plan,
     pub consent: Consent,
     /// Whether PostgreSQL has ICU.
-    pub icu: bool,
+    pub has_icu: bool,
 }
 
 impl<'a> Migration<'a, '_> {
@@ -100,7 +100,7 @@ impl<'a> Migration<'a, '_> {
             .await?;
         }
 
-        let sql = statement(&step.change, shape, self.connection.dialect(), self.icu);
+        let sql = statement(&step.change, shape, self.connection.dialect(), self.has_icu);
         if !sql.is_empty() {
             self.connection.run(&sql).await.map_err(|failure| failure.on(&shape.name))?;
         }
@@ -111,44 +111,45 @@ impl<'a> Migration<'a, '_> {
     pub async fn record(&mut self, before: &Inspection, records: &Records) -> Result<()> {
         let dialect = self.connection.dialect();
         for shape in &self.plan.shapes {
-            let changes = self.changes(shape);
-            let mut record = before
-                .table(&shape.name)
-                .map(|existing| existing.record.clone())
-                .unwrap_or_default();
-            for change in &changes {
-                note(&mut record, change, shape, dialect);
-            }
-            // An enum may gain values, or become a string, with no step.
-            for wanted in &shape.columns {
-                if let Some(own) = record.columns.iter_mut().find(|own| own.name == wanted.name) {
-                    own.of = wanted.of;
-                    own.values.clone_from(&wanted.values);
-                }
-            }
+            let old = before.table(&shape.name).map(|existing| existing.record.clone());
+            let record = self.updated_record(shape, old.unwrap_or_default()).await?;
 
-            if !changes.is_empty() {
-                let now = inspect::table(self.connection, &shape.name).await?.unwrap_or_default();
-                for own in record
-                    .columns
-                    .iter_mut()
-                    .filter(|own| own.printed_default.is_none() && own.default.is_some())
-                {
-                    own.printed_default =
-                        now.column(&own.name).and_then(|column| column.default.clone());
-                }
-            }
-            let recorded = records.iter().find(|(name, _)| dialect.is_same_name(name, &shape.name));
-            if recorded.map_or(&TableRecord::default(), |(_, old)| old) != &record {
-                record::save(
-                    self.connection,
-                    recorded.map_or(&shape.name, |(name, _)| name),
-                    &record,
-                )
-                .await?;
+            let stored = records.iter().find(|(name, _)| dialect.is_same_name(name, &shape.name));
+            if stored.map_or(&TableRecord::default(), |(_, stored)| stored) != &record {
+                let name = stored.map_or(&shape.name, |(name, _)| name);
+                record::save(self.connection, name, &record).await?;
             }
         }
         Ok(())
+    }
+
+    async fn updated_record(
+        &mut self,
+        shape: &Shape,
+        mut record: TableRecord,
+    ) -> Result<TableRecord> {
+        let changes = self.changes(shape);
+        for change in &changes {
+            note(&mut record, change, shape, self.connection.dialect());
+        }
+
+        // An enum may gain values, or become a string, with no step.
+        for wanted in &shape.columns {
+            if let Some(own) = record.columns.iter_mut().find(|own| own.name == wanted.name) {
+                own.of = wanted.of;
+                own.values.clone_from(&wanted.values);
+            }
+        }
+
+        if !changes.is_empty() {
+            let now = inspect::table(self.connection, &shape.name).await?.unwrap_or_default();
+            for own in &mut record.columns {
+                if own.printed_default.is_none() && own.default.is_some() {
+                    own.printed_default = now.column(&own.name).and_then(|now| now.default.clone());
+                }
+            }
+        }
+        Ok(record)
     }
 }
 
@@ -161,8 +162,7 @@ fn note(record: &mut TableRecord, change: &Change, shape: &Shape, dialect: Diale
         values: column.values.clone(),
         default: column.default.clone(),
         printed_default: None,
-        linked: dialect == Dialect::Sqlite
-            && column.target.as_ref().is_some_and(|target| target.takes_foreign_key),
+        linked: dialect == Dialect::Sqlite && column.foreign_key().is_some(),
     };
     // An unlink comes before its column is renamed, but has the new name.
     let old_name =
@@ -193,7 +193,7 @@ fn note(record: &mut TableRecord, change: &Change, shape: &Shape, dialect: Diale
 }
 
 /// The SQL of a change. It is empty where SQLite's rebuild makes the change instead.
-fn statement(change: &Change, shape: &Shape, dialect: Dialect, icu: bool) -> String {
+fn statement(change: &Change, shape: &Shape, dialect: Dialect, has_icu: bool) -> String {
     let table = quote(&shape.name);
     let alter = |what: String| dialect.pick(String::new(), format!("ALTER TABLE {table} {what};"));
     let rename = |old: &str, new: &str| {
@@ -226,6 +226,7 @@ fn statement(change: &Change, shape: &Shape, dialect: Dialect, icu: bool) -> Str
             rename(name, &own_name("dropped", "", name))
         }
         Change::DropColumn(name) => alter(format!("DROP COLUMN {}", quote(name))),
+
         Change::SetDefault(new) => alter(format!(
             "ALTER {} SET DEFAULT {}",
             quote(&new.name),
@@ -235,17 +236,17 @@ fn statement(change: &Change, shape: &Shape, dialect: Dialect, icu: bool) -> Str
             fill(new) + &alter(format!("ALTER {} SET NOT NULL", quote(&new.name)))
         }
         Change::Relax(name) => alter(format!("ALTER {} DROP NOT NULL", quote(name))),
+
         Change::CreateIndex(index) => {
             let unique = if index.unique { "UNIQUE " } else { "" };
             let among =
                 index.predicate.as_ref().map(|sql| format!(" WHERE {sql}")).unwrap_or_default();
             format!("CREATE {unique}INDEX {} ON {table} ({}){among}", quote(&index.name), index.sql)
         }
-        Change::CreateSearch(index) => index.create(dialect, icu),
-        Change::DropIndex(name) if name.starts_with("_tenter_search_") => {
-            search::drop(dialect, name)
-        }
+        Change::CreateSearch(index) => index.create(dialect, has_icu),
+        Change::DropIndex(name) if search::is_index(name) => search::drop(dialect, name),
         Change::DropIndex(name) => format!("DROP INDEX {}", quote(name)),
+
         Change::Link(new) => {
             let target = new
                 .target
@@ -269,7 +270,7 @@ fn statement(change: &Change, shape: &Shape, dialect: Dialect, icu: bool) -> Str
 /// SQLite does not check the rows that are there against a new foreign key.
 async fn check_link(connection: &mut Connection<'_>, step: &Step) -> Result<()> {
     let (Change::Link(column) | Change::AddColumn(column)) = &step.change else { return Ok(()) };
-    let Some(target) = column.target.as_ref().filter(|target| target.takes_foreign_key) else {
+    let Some(target) = column.foreign_key() else {
         return Ok(());
     };
 
@@ -293,7 +294,7 @@ async fn check_link(connection: &mut Connection<'_>, step: &Step) -> Result<()> 
 async fn drop_table(connection: &mut Connection<'_>, name: &str) -> Result<()> {
     let dialect = connection.dialect();
     let table = inspect::table(connection, name).await?.unwrap_or_default();
-    for index in table.indexes.iter().filter(|index| index.name.starts_with("_tenter_search_")) {
+    for index in table.indexes.iter().filter(|index| search::is_index(&index.name)) {
         connection.run(&search::drop(dialect, &index.name)).await?;
     }
     for key in table.referrers.iter().filter(|key| is_own(&key.name)) {

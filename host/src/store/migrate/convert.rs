@@ -105,6 +105,7 @@ impl Scan {
                 )
             }
         };
+
         let rows = connection
             .fetch(Statement { stable: false, ..binder.finish(sql, &self.columns) })
             .await?;
@@ -128,33 +129,10 @@ pub async fn convert(
     let name = quote(&new.name);
     let spare = quote(&spare_name(&new.name));
     let default = new.default.as_deref().unwrap_or("NULL");
-    connection
-        .run(&format!("ALTER TABLE {table} ADD COLUMN {spare} {}", ddl::bare(new.of, dialect)))
-        .await?;
 
-    let mut scan = Scan::open(connection, shape, &new.name, old).await?;
-    while let rows @ [_, ..] = &scan.next_batch(connection).await?[..] {
-        for row in rows {
-            let mut binder = Binder::new(dialect);
-            let value = match converted(&row["value"], new) {
-                Some(Value::Null) => default.into(),
-                Some(value) => binder.bind(new.of, &value),
-                None => {
-                    let message = format!(
-                        "the value in the row {} is not a valid {}",
-                        row["id"],
-                        new.of.kind.name()
-                    );
-                    return Err(Error::internal(message));
-                }
-            };
-            let sql = format!(
-                "UPDATE {table} AS t SET {spare} = {value} WHERE {}",
-                scan.compare("=", row, &mut binder)
-            );
-            connection.fetch(binder.finish(sql, &[])).await?;
-        }
-    }
+    let add = format!("ALTER TABLE {table} ADD COLUMN {spare} {}", ddl::bare(new.of, dialect));
+    connection.run(&add).await?;
+    fill_spare(connection, shape, old, new).await?;
     if new.required && new.default.is_some() {
         connection
             .run(&format!("UPDATE {table} SET {spare} = {default} WHERE {spare} IS NULL"))
@@ -172,6 +150,37 @@ pub async fn convert(
         ),
     };
     connection.run(&swap).await.map_err(|failure| failure.on(&shape.name))
+}
+
+/// Puts each value of the column, converted, in its spare.
+async fn fill_spare(
+    connection: &mut Connection<'_>,
+    shape: &Shape,
+    old: &ColumnRecord,
+    new: &ColumnShape,
+) -> Result<()> {
+    let table = quote(&shape.name);
+    let spare = quote(&spare_name(&new.name));
+    let invalid = |row: &Row| {
+        let kind = new.of.kind.name();
+        Error::internal(format!("the value in the row {} is not a valid {kind}", row["id"]))
+    };
+
+    let mut scan = Scan::open(connection, shape, &new.name, old).await?;
+    while let rows @ [_, ..] = &scan.next_batch(connection).await?[..] {
+        for row in rows {
+            let mut binder = Binder::new(connection.dialect());
+            let value = match converted(&row["value"], new).ok_or_else(|| invalid(row))? {
+                Value::Null => new.default.as_deref().unwrap_or("NULL").into(),
+                value => binder.bind(new.of, &value),
+            };
+
+            let is_row = scan.compare("=", row, &mut binder);
+            let sql = format!("UPDATE {table} AS t SET {spare} = {value} WHERE {is_row}");
+            connection.fetch(binder.finish(sql, &[])).await?;
+        }
+    }
+    Ok(())
 }
 
 /// Null for an enum value that is gone; `None` for a value that cannot be converted.

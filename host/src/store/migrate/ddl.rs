@@ -103,10 +103,7 @@ pub fn printed_type(of: Type, dialect: Dialect) -> String {
 
 /// PostgreSQL's foreign keys are added apart, once every table is there.
 pub fn column(shape: &Shape, column: &ColumnShape, dialect: Dialect) -> String {
-    let link = column
-        .target
-        .as_ref()
-        .filter(|target| dialect == Dialect::Sqlite && target.takes_foreign_key);
+    let link = column.foreign_key().filter(|_| dialect == Dialect::Sqlite);
     let clauses = [
         Some(format!("{} {}", quote(&column.name), bare(column.of, dialect))),
         (shape.key == [column.name.as_str()]).then(|| "PRIMARY KEY".into()),

@@ -28,8 +28,10 @@ pub fn new_table(shape: &Shape, dialect: Dialect) -> Result<Vec<Change>> {
     }
 
     // In SQLite, a column comes with its foreign key.
-    let linked =
-        shape.columns.iter().filter(|column| dialect == Dialect::Postgres && wants_link(column));
+    let linked = shape
+        .columns
+        .iter()
+        .filter(|column| dialect == Dialect::Postgres && column.foreign_key().is_some());
     let changes = [Change::CreateTable]
         .into_iter()
         .chain(shape.indexes.iter().cloned().map(Change::CreateIndex))
@@ -137,54 +139,53 @@ fn wants_index(shape: &Shape, name: &str) -> bool {
 }
 
 pub fn new_indexes(shape: &Shape, existing: &Existing) -> Vec<Change> {
-    let indexes = &existing.info.indexes;
-    let has = |name: &str| indexes.iter().any(|index| index.name == name);
-    let is_served = |wanted: &IndexShape| {
-        let serves = |index: &IndexInfo| {
-            if wanted.unique {
-                index.is_unique && index.columns.iter().all(|name| wanted.columns.contains(name))
-            } else {
-                index.columns == wanted.columns
-            }
-        };
-        // Another's rule that ignores case also keeps the exact values apart.
-        if let [only] = &wanted.columns[..]
-            && wanted.unique
-            && existing.info.ignores_case(only)
-        {
-            return true;
-        }
-        if !wanted.folded.is_empty() {
-            return false;
-        }
-        let mut others = indexes.iter().filter(|index| index.is_plain && !is_own(&index.name));
-        // Another's unique index is left to do that job, even where it compares text and not value.
-        (wanted.is_plain || wanted.unique && existing.maker() == Maker::Other) && others.any(serves)
-    };
-    let is_allowed = |wanted: &IndexShape| {
-        let is_for_uniqueness = !wanted.is_plain
-            && wanted.folded.is_empty()
-            && shape
-                .indexes
-                .iter()
-                .any(|other| other.unique && other.columns == wanted.columns && is_served(other));
-        existing.maker() == Maker::Host || wanted.purpose == Purpose::Declared && !is_for_uniqueness
+    let has = |name: &str| existing.info.indexes.iter().any(|index| index.name == name);
+    let is_new = |index: &&IndexShape| {
+        !has(&index.name) && !is_served(index, existing) && may_add(index, shape, existing)
     };
 
-    let plain = shape
-        .indexes
-        .iter()
-        .filter(|index| !has(&index.name) && !is_served(index) && is_allowed(index));
-    let search = shape.search.iter().filter(|search| !has(&search.name()));
-    plain
-        .cloned()
-        .map(Change::CreateIndex)
-        .chain(search.cloned().map(Change::CreateSearch))
-        .collect()
+    let plain = shape.indexes.iter().filter(is_new).cloned();
+    let search = shape.search.iter().filter(|search| !has(&search.name())).cloned();
+    plain.map(Change::CreateIndex).chain(search.map(Change::CreateSearch)).collect()
 }
 
-fn wants_link(column: &ColumnShape) -> bool {
-    column.target.as_ref().is_some_and(|target| target.takes_foreign_key)
+/// Whether an index that the host did not make already does the job of `wanted`.
+fn is_served(wanted: &IndexShape, existing: &Existing) -> bool {
+    // Another's rule that ignores case also keeps the exact values apart.
+    if let [only] = &wanted.columns[..]
+        && wanted.unique
+        && existing.info.ignores_case(only)
+    {
+        return true;
+    }
+    if !wanted.folded.is_empty() {
+        return false;
+    }
+
+    let serves = |index: &IndexInfo| {
+        if wanted.unique {
+            index.is_unique && index.columns.iter().all(|name| wanted.columns.contains(name))
+        } else {
+            index.columns == wanted.columns
+        }
+    };
+    let mut others =
+        existing.info.indexes.iter().filter(|index| index.is_plain && !is_own(&index.name));
+
+    // Another's unique index is left to do that job, even where it compares text and not value.
+    (wanted.is_plain || wanted.unique && existing.maker() == Maker::Other) && others.any(serves)
+}
+
+/// Another's table gets only the indexes that its resource declares, and not the second one by sort
+/// keys that goes with a unique index which it already has.
+fn may_add(wanted: &IndexShape, shape: &Shape, existing: &Existing) -> bool {
+    let is_served_twin = |other: &IndexShape| {
+        other.unique && other.columns == wanted.columns && is_served(other, existing)
+    };
+    let is_for_uniqueness =
+        !wanted.is_plain && wanted.folded.is_empty() && shape.indexes.iter().any(is_served_twin);
+
+    existing.maker() == Maker::Host || wanted.purpose == Purpose::Declared && !is_for_uniqueness
 }
 
 /// Whether the host made this foreign key of `existing`.
@@ -221,7 +222,7 @@ pub fn links(shape: &Shape, existing: &Existing, all: &[Shape], dialect: Dialect
             // In SQLite, a new column comes with its foreign key.
             None => dialect == Dialect::Postgres,
         };
-        if may_link && wants_link(wanted) && right.is_empty() {
+        if may_link && wanted.foreign_key().is_some() && right.is_empty() {
             changes.push(Change::Link(wanted.clone()));
         }
     }

@@ -150,17 +150,9 @@ impl Existing {
             let name = Dialect::Sqlite.identifier(&name);
 
             if matches!(field.kind(), Kind::Timestamp | Kind::Date | Kind::Boolean) {
-                let some = format!("SELECT {name} AS value FROM {table} LIMIT {SAMPLED_ROWS}");
-                // The longest text, or else the largest number, which best tells milliseconds from seconds.
-                let rank = "typeof(value) = 'text' DESC, iif(typeof(value) = 'text', length(value), abs(value * 1.0)) DESC";
-                let sql =
-                    format!("SELECT value FROM ({some}) WHERE value <> '' ORDER BY {rank} LIMIT 1");
-                column.sample = connection
-                    .ask(&sql, &[])
-                    .await?
-                    .pop()
-                    .map_or(Value::Null, |row| row["value"].clone());
+                column.sample = sample(connection, &table, &name).await?;
             }
+
             if field.primary && !column.not_null {
                 let sql = format!("SELECT 1 FROM {table} WHERE {name} IS NULL LIMIT 1");
                 column.not_null = connection.ask(&sql, &[]).await?.is_empty();
@@ -173,6 +165,17 @@ impl Existing {
         }
         Ok(())
     }
+}
+
+/// The longest text, or else the largest number, which best tells milliseconds from seconds. Both names
+/// are quoted.
+async fn sample(connection: &mut Connection<'_>, table: &str, column: &str) -> Result<Value> {
+    let some = format!("SELECT {column} AS value FROM {table} LIMIT {SAMPLED_ROWS}");
+    let rank = "typeof(value) = 'text' DESC, iif(typeof(value) = 'text', length(value), abs(value * 1.0)) DESC";
+    let sql = format!("SELECT value FROM ({some}) WHERE value <> '' ORDER BY {rank} LIMIT 1");
+
+    let row = connection.ask(&sql, &[]).await?.pop();
+    Ok(row.map_or(Value::Null, |row| row["value"].clone()))
 }
 
 fn has_own_type(found: &ColumnInfo, own: &ColumnRecord, dialect: Dialect) -> bool {

@@ -154,7 +154,7 @@ async fn migrate(
     if has_steps && dialect == Dialect::Postgres {
         locks::lock_tables(connection, &plan, consent).await?;
     }
-    let mut migration = Migration { connection, plan: &plan, consent, icu: inspection.has_icu };
+    let mut migration = Migration { connection, plan: &plan, consent, has_icu: inspection.has_icu };
     migration
         .apply()
         .await
@@ -195,6 +195,7 @@ async fn use_as_it_is(
             Change::CreateTable | Change::AddColumn(_) => {
                 return Err(refusal(format!("Tenter must {step}")));
             }
+            // SQLite cannot search without its index.
             Change::CreateSearch(_) if inspection.dialect == Dialect::Sqlite => {
                 return Err(refusal(format!("Tenter must {step}")));
             }

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::store::connection::Connection;
 use crate::store::inspect::{self, ForeignKey, IndexInfo, is_own};
 use crate::store::mapping::Maker;
+use crate::store::search;
 
 #[derive(Default)]
 pub struct Plan {
@@ -171,7 +172,7 @@ impl Plan {
         self.steps.iter().any(|step| match &step.change {
             Change::Rename { .. } => true,
             // On SQLite a search names its index.
-            Change::DropIndex(name) => name.starts_with("_tenter_search_"),
+            Change::DropIndex(name) => search::is_index(name),
             _ => false,
         })
     }

@@ -7,10 +7,9 @@ use super::existing::Inspection;
 use crate::schema::{Action, Field, Index, Kind, Resource};
 use crate::store::inspect::Native;
 use crate::store::mapping::{self, Maker};
-use crate::store::{Dialect, text};
-
 use crate::store::search::SearchIndex;
 use crate::store::statement::{Type, commas, own_name, quote};
+use crate::store::{Dialect, text};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shape {
@@ -80,6 +79,13 @@ struct Builder<'a> {
     resource: &'a Resource,
     all: &'a [Arc<Resource>],
     inspection: &'a Inspection,
+}
+
+impl ColumnShape {
+    /// What it refers to, if a foreign key is to say so.
+    pub fn foreign_key(&self) -> Option<&Target> {
+        self.target.as_ref().filter(|target| target.takes_foreign_key)
+    }
 }
 
 impl Shape {
@@ -224,12 +230,12 @@ impl Builder<'_> {
 
         let lowered = folded.iter().map(|name| text::folded(&quote(name), dialect, has_icu));
         let sql = commas(lowered.chain(others.map(|name| quote(name))));
-        let name = self.index_name(declared.unique, &sql, &exact.predicate);
+        let name = self.index_name(declared.unique, &sql, exact.predicate.as_deref());
         (!folded.is_empty()).then_some(IndexShape { name, sql, folded, is_plain: false, ..exact })
     }
 
-    fn index_name(&self, unique: bool, sql: &str, predicate: &Option<String>) -> String {
-        let definition = format!("{sql}{}", predicate.as_deref().unwrap_or_default());
+    fn index_name(&self, unique: bool, sql: &str, predicate: Option<&str>) -> String {
+        let definition = format!("{sql}{}", predicate.unwrap_or_default());
         own_name(if unique { "unique" } else { "index" }, &self.resource.table, &definition)
     }
 
@@ -248,9 +254,11 @@ impl Builder<'_> {
             let others = self.inspection.others_column(resource, field);
             mapping::sort_key(&name, field.into(), others, self.inspection.dialect)
         };
+
         let build = |unique: bool, term: &dyn Fn(&Field) -> Option<String>| {
             let plain = |field: &Field| quote(&self.inspection.column_name(resource, field));
             let term = |field: &Field| term(field).unwrap_or_else(|| plain(field));
+
             // Every list ends its order with the key, so with it a filtered page is read in order.
             let rest_of_key = resource
                 .key()
@@ -258,8 +266,9 @@ impl Builder<'_> {
             let sql = commas(
                 fields.iter().map(|field| term(field) + direction).chain(rest_of_key.map(term)),
             );
+
             IndexShape {
-                name: self.index_name(unique, &sql, &predicate),
+                name: self.index_name(unique, &sql, predicate.as_deref()),
                 columns: self.names(fields.iter().copied()),
                 is_plain: fields.iter().all(|field| term(field) == plain(field)),
                 unique,
@@ -273,7 +282,8 @@ impl Builder<'_> {
         let decimal_key = |field: &Field| sort_key(field).filter(|_| field.kind() == Kind::Decimal);
         let mut indexes = vec![build(declared.unique, &decimal_key)];
         if fields.iter().any(|field| field.kind() != Kind::Decimal && sort_key(field).is_some()) {
-            indexes.push(build(false, &sort_key));
+            let unique = false;
+            indexes.push(build(unique, &sort_key));
         }
         indexes
     }

@@ -82,12 +82,14 @@ impl fmt::Display for Step {
         match &self.change {
             Change::CreateTable => write!(f, "create the table {table}"),
             Change::DropTable => write!(f, "drop the table {table}, which no resource declares"),
+
             Change::AddColumn(column) if self.change.is_destructive() => {
                 write!(f, "add {table}.{}, required with no default", column.name)
             }
             Change::AddColumn(column) => write!(f, "add {table}.{}", column.name),
             Change::Rename { old, new } => write!(f, "rename {table}.{old} to {new}"),
             Change::DropColumn(name) => write!(f, "drop {table}.{name}"),
+
             Change::Convert { new, .. } if new.values.is_empty() => {
                 write!(f, "convert {table}.{} to {}", new.name, new.of.kind.name())
             }
@@ -106,6 +108,7 @@ impl fmt::Display for Step {
                 write!(f, "forbid null in {table}.{}; any null becomes the default", column.name)
             }
             Change::Relax(name) => write!(f, "allow null in {table}.{name}"),
+
             Change::CreateIndex(index) => {
                 let uniquely = if index.unique { ", uniquely" } else { "" };
                 let how = match index.is_plain {
@@ -120,6 +123,7 @@ impl fmt::Display for Step {
                 write!(f, "index the words of {table} in {}", index.columns.join(", "))
             }
             Change::DropIndex(name) => write!(f, "remove the index {name} of {table}"),
+
             Change::Link(column) => write!(f, "enforce the reference {table}.{}", column.name),
             Change::Unlink { column, .. } => {
                 write!(f, "stop enforcing the reference {table}.{column}")

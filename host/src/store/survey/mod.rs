@@ -29,12 +29,9 @@ pub struct SurveyedTable {
 
 impl SurveyedTable {
     pub fn has_column(&self, name: &str) -> bool {
-        let names = self
-            .columns
-            .iter()
-            .map(|column| &column.name)
-            .chain(self.left_out.iter().map(|(name, _)| name));
-        names.into_iter().any(|known| known.eq_ignore_ascii_case(name))
+        let served = self.columns.iter().map(|column| &column.name);
+        let left_out = self.left_out.iter().map(|(name, _)| name);
+        served.chain(left_out).any(|known| known.eq_ignore_ascii_case(name))
     }
 }
 
@@ -76,6 +73,7 @@ async fn describe(connection: &mut Connection<'_>, name: &str) -> Result<Surveye
     let mut columns = Vec::new();
     let mut left_out = Vec::new();
     let forbidden = forbidden_columns(connection, name).await?;
+
     for found in info.columns.iter().filter(|column| !is_own(&column.name)) {
         let why = match column::describe(connection, &info, found).await? {
             _ if forbidden.contains(&found.name) => "the role may not read it".into(),

@@ -1,4 +1,8 @@
-//! The statements that an app declares under `queries`.
+//! The statements that an app declares under `queries`. Each is parsed as the app loads, prepared
+//! once the database is migrated, and run by a guest.
+
+mod check;
+mod template;
 
 use std::sync::Arc;
 
@@ -6,19 +10,14 @@ use arc_swap::ArcSwapOption;
 use serde_json::Value;
 use sqlx::{AssertSqlSafe, Executor, SqlSafeStr, Statement as _};
 
+pub use self::check::UnknownColumn;
+use self::template::{Slot, Template};
 use super::connection::Connection;
 use super::failure::Failure;
 use super::statement::{Column, Param, Statement, Type};
-use super::{Database, Dialect, Session, postgres, sqlite, tokens};
+use super::{Database, Dialect, Session, postgres, sqlite};
 use crate::error::{Error, Result};
 use crate::schema::{At, Field, Kind, Resource, Row, User, parse_timestamp};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Slot {
-    Argument(usize),
-    Tenant,
-    User,
-}
 
 pub struct Query {
     pub at: At,
@@ -38,99 +37,11 @@ pub struct Query {
     is_volatile: bool,
     prepared: ArcSwapOption<Prepared>,
 }
+
 struct Prepared {
     sql: Arc<str>,
     /// The type that PostgreSQL wants for each slot.
     types: Vec<String>,
-}
-
-/// The words after which double quotes can only hold a name.
-const BEFORE_NAMES: [&str; 8] =
-    ["select", "distinct", "where", "and", "or", "by", "on", "returning"];
-
-/// What both databases call the clock and randomness.
-const VOLATILE: &str = "now 'now' current_timestamp current_time localtime localtimestamp clock_timestamp statement_timestamp \
-                        transaction_timestamp timeofday unixepoch random randomblob gen_random_uuid gen_random_bytes uuid_generate_v4";
-
-/// A statement cut at its parameters.
-#[derive(Default)]
-struct Template {
-    pieces: Vec<(String, Option<usize>)>,
-    slots: Vec<Slot>,
-    /// Its other tokens, in lower case and without the quotes of a name.
-    words: Vec<String>,
-}
-
-impl Slot {
-    fn parse(token: &str) -> Option<Self> {
-        match token {
-            ":tenant_id" => Some(Slot::Tenant),
-            ":user_id" => Some(Slot::User),
-            _ => match token.strip_prefix('$')?.parse() {
-                Ok(number @ 1..=1000) => Some(Slot::Argument(number - 1)),
-                _ => None,
-            },
-        }
-    }
-}
-
-impl Template {
-    fn parse(sql: &str, dialect: Dialect, resources: &[Arc<Resource>]) -> Result<Self, String> {
-        let tokens =
-            tokens::split(sql, dialect).ok_or("has a quotation or a comment that is not closed")?;
-        let mut parts = tokens.split(|token| *token == ";");
-        let statement = parts.next().unwrap_or_default();
-        if parts.flatten().any(|token| !tokens::is_blank(token)) {
-            return Err("has more than one statement".into());
-        }
-
-        let mut template = Self::default();
-        let mut text = String::new();
-        for &token in statement {
-            if tokens::is_blank(token) {
-                text.push(' ');
-            } else if let Some(slot) = Slot::parse(token) {
-                let position = template.position_of(slot);
-                template.pieces.push((std::mem::take(&mut text), Some(position)));
-            } else if dialect == Dialect::Sqlite && token.starts_with(['?', ':', '@', '$']) {
-                return Err(format!("has the unknown parameter `{token}`"));
-            } else {
-                let word =
-                    if token.starts_with('\'') { token.into() } else { tokens::unquote(token) };
-                let is_name = token.starts_with('"') && template.expects_name(&word, resources);
-                text += &if is_name { dialect.identifier(&word) } else { token.into() };
-                template.words.push(word.to_lowercase());
-            }
-        }
-        template.pieces.push((text, None));
-        Ok(template)
-    }
-
-    /// Each use of the caller's id is a parameter of its own, and so may have its own type.
-    fn position_of(&mut self, slot: Slot) -> usize {
-        let known = self.slots.iter().position(|known| *known == slot);
-        known.filter(|_| matches!(slot, Slot::Argument(_))).unwrap_or_else(|| {
-            self.slots.push(slot);
-            self.slots.len() - 1
-        })
-    }
-
-    /// SQLite takes double quotes for text where no column has that name. Queries rely on that, so it
-    /// is ruled out only where a name is plainly meant.
-    fn expects_name(&self, word: &str, resources: &[Arc<Resource>]) -> bool {
-        let is_column = |field: &Field| field.column.eq_ignore_ascii_case(word);
-        self.words.last().is_some_and(|last| BEFORE_NAMES.contains(&last.as_str()))
-            || resources.iter().any(|resource| resource.columns().any(is_column))
-    }
-
-    fn selects_volatile(&self) -> bool {
-        let mut selected = self.words.iter().take_while(|word| *word != "where");
-        selected.any(|word| VOLATILE.split_whitespace().any(|known| known == word))
-    }
-
-    fn mentions(&self, name: &str) -> bool {
-        self.words.contains(&name.to_lowercase())
-    }
 }
 
 impl Query {
@@ -154,11 +65,9 @@ impl Query {
             for field in resource.columns() {
                 for name in field.stored_names() {
                     columns.push(Column { name: name.into(), ..field.into() });
-                    secrets.extend(
-                        field
-                            .sensitive
-                            .then(|| (format!("{}.{}", resource.name, field.name), name.into())),
-                    );
+                    if field.sensitive {
+                        secrets.push((format!("{}.{}", resource.name, field.name), name.into()));
+                    }
                 }
             }
         }
@@ -200,30 +109,35 @@ impl Query {
 
     /// Has the database read the statement, so that a fault in it stops the load and not a request.
     pub(super) async fn prepare(&self, connection: &mut Connection<'_>) -> Result<()> {
-        let sql = AssertSqlSafe(self.sql(&[])).into_sql_str();
-        let oids = match connection {
-            Connection::Sqlite(connection) => {
-                connection.driver().prepare(sql).await.map(|_| Vec::new()).map_err(sqlite::failure)
-            }
-            Connection::Postgres(connection) => {
-                connection.prepare(sql).await.map_err(postgres::failure).map(|statement| {
-                    let types =
-                        statement.parameters().and_then(|types| types.left()).unwrap_or_default();
-                    types.iter().map(|info| info.oid().map_or(0, |oid| oid.0)).collect()
-                })
-            }
-        };
         let mut types = Vec::new();
-        for oid in oids? {
-            let named = connection
-                .ask("SELECT format_type($1::oid, -1) AS name", &[&oid.to_string()])
-                .await?;
+        for oid in self.parameter_oids(connection).await? {
+            let sql = "SELECT format_type($1::oid, -1) AS name";
+            let named = connection.ask(sql, &[&oid.to_string()]).await?;
             types.extend(named.iter().filter_map(|row| row["name"].as_str().map(String::from)));
         }
+
         self.prepared.store(Some(Arc::new(Prepared { sql: self.sql(&types).into(), types })));
         Ok(())
     }
 
+    /// The type that PostgreSQL infers for each parameter. SQLite reads the statement too, and has none.
+    async fn parameter_oids(&self, connection: &mut Connection<'_>) -> Result<Vec<u32>, Failure> {
+        let sql = AssertSqlSafe(self.sql(&[])).into_sql_str();
+        match connection {
+            Connection::Sqlite(connection) => {
+                connection.driver().prepare(sql).await.map_err(sqlite::failure)?;
+                Ok(Vec::new())
+            }
+            Connection::Postgres(connection) => {
+                let statement = connection.prepare(sql).await.map_err(postgres::failure)?;
+                let types = statement.parameters().and_then(|types| types.left());
+                let types = types.unwrap_or_default().iter();
+                Ok(types.map(|info| info.oid().map_or(0, |oid| oid.0)).collect())
+            }
+        }
+    }
+
+    /// Takes what the database said of `old`, if that has the same text. Says whether it did.
     pub(super) fn take_over_from(&self, old: &Self) -> bool {
         self.prepared.store(old.prepared.load_full().filter(|_| self.pieces == old.pieces));
         self.prepared.load().is_some()

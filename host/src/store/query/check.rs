@@ -4,9 +4,9 @@
 //! It gives up on what it cannot judge: a table that no resource declares, or syntax that only
 //! PostgreSQL has. The real database still reads every query as the app loads.
 
-use super::statement::{commas, quote};
-use super::{Catalog, Dialect, tokens};
 use crate::schema::{At, Resource};
+use crate::store::statement::{commas, quote};
+use crate::store::{Catalog, Dialect, tokens};
 
 /// Words of PostgreSQL's that SQLite takes for columns.
 const KEYWORDS: &str = "array interval date time timestamp timestamptz localtime localtimestamp current_user current_role current_schema \
@@ -61,16 +61,14 @@ fn first_unknown(
     let column = loop {
         let error = model.prepare(&tokens.concat()).err()?.to_string();
         let message = error.split(" in ").next().unwrap_or_default();
-        match message.split_once("no such function: ") {
-            Some((_, function)) => replace_function(&mut tokens, function)?,
-            None => {
-                break message
-                    .split_once("no such column: ")
-                    .or(message.split_once("has no column named "))?
-                    .1
-                    .to_owned();
-            }
+        if let Some((_, function)) = message.split_once("no such function: ") {
+            replace_function(&mut tokens, function)?;
+            continue;
         }
+
+        let (_, column) =
+            message.split_once("no such column: ").or(message.split_once("has no column named "))?;
+        break column.to_owned();
     };
 
     // PostgreSQL also takes a table, or its alias, for a value.
