@@ -1,6 +1,7 @@
 //! Hides secrets in a recording. Text becomes as many stars, wherever it appears, so that a replay
 //! still finds equal things equal and of the same length.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use serde_json::Value;
@@ -27,11 +28,14 @@ const MIN_SECRET_BYTES: usize = 4;
 const MIN_PIECE_BYTES: usize = 12;
 /// Each one costs a pass over every string.
 const MAX_REMEMBERED: usize = 1000;
+/// It stays before a token's stars, so that a replayed hook still finds it.
+const BEARER: &str = "Bearer ";
 
 /// Use [`Mask::by_name`] on every part of a recording, and then [`Mask::by_value`].
 pub struct Mask<'a> {
     fields: &'a [String],
-    remembered: BTreeSet<String>,
+    /// Each under its length, the longest first: masking a secret inside another would leave the rest of that.
+    remembered: BTreeSet<(Reverse<usize>, String)>,
 }
 
 impl<'a> Mask<'a> {
@@ -92,8 +96,7 @@ impl<'a> Mask<'a> {
 
     /// Masks what has been remembered, in plain text.
     pub fn text(&self, text: &mut String) {
-        // Of two secrets that start alike, the longer sorts last, and must go first.
-        for secret in self.remembered.iter().rev() {
+        for (_, secret) in &self.remembered {
             if text.contains(secret) {
                 *text = text.replace(secret, &stars(secret));
             }
@@ -148,15 +151,16 @@ impl<'a> Mask<'a> {
         }
         self.remember(text);
 
-        *text = match text.strip_prefix("Bearer ") {
-            Some(token) => format!("Bearer {}", stars(token)),
+        *text = match text.strip_prefix(BEARER) {
+            Some(token) => format!("{BEARER}{}", stars(token)),
             None => stars(text),
         };
     }
 
     fn remember(&mut self, text: &str) {
+        let text = text.strip_prefix(BEARER).unwrap_or(text);
         if text.len() >= MIN_SECRET_BYTES && self.remembered.len() < MAX_REMEMBERED {
-            self.remembered.insert(text.into());
+            self.remembered.insert((Reverse(text.len()), text.into()));
         }
     }
 }
@@ -232,5 +236,21 @@ mod tests {
     #[test]
     fn of_two_secrets_that_start_alike_the_longer_is_masked_whole() {
         assert_eq!(masked(json!("is true-key")), json!("is ********"));
+    }
+
+    #[test]
+    fn a_secret_that_has_another_inside_it_is_masked_whole() {
+        assert_eq!(
+            masked(json!({"password": "a-true-story", "note": "a-true-story"})),
+            json!({"password": "************", "note": "************"})
+        );
+    }
+
+    #[test]
+    fn a_copy_of_a_bearer_header_is_masked_as_the_header_is() {
+        assert_eq!(
+            masked(json!({"authorization": "Bearer 0123456789ab", "copy": "Bearer 0123456789ab"})),
+            json!({"authorization": "Bearer ************", "copy": "Bearer ************"})
+        );
     }
 }
