@@ -105,7 +105,8 @@ impl Channel {
             && let Some(oldest) = self.changes.pop_front()
         {
             self.bytes -= oldest.bytes();
-            self.since = oldest.position;
+            // After a gap in the log, `since` is already past the changes from before it.
+            self.since = self.since.max(oldest.position);
         }
     }
 }
@@ -299,5 +300,30 @@ impl Subscription {
             self.backlog = changes.into_iter().take_while(fits).collect();
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A change that takes more than half of what a channel keeps.
+    fn large_change(position: u64) -> Arc<Change> {
+        let row = Row::from_iter([("text".into(), "x".repeat(KEPT_BYTES * 2 / 3).into())]);
+        let resource = "notes".into();
+        Arc::new(Change { position, id: String::new(), resource, before: None, after: Some(row) })
+    }
+
+    #[test]
+    fn a_channel_never_claims_to_have_the_changes_that_were_pruned_unread() {
+        let waker = watch::Sender::new(());
+        let channel = Channel { since: 0, changes: VecDeque::new(), bytes: 0, waker };
+        let channels = HashMap::from([("notes".into(), channel)]);
+        let feed = Feed { state: Mutex::new(Some(State { head: 0, channels })), ..Feed::default() };
+
+        feed.publish(&[large_change(1), large_change(10)]);
+
+        let state = feed.state.lock().take().unwrap();
+        assert_eq!(state.channels["notes"].since, 9);
     }
 }
