@@ -214,6 +214,46 @@ fn a_parents_role_is_not_needed_and_lacking_it_is_no_way_round_its_hooks() {
     }
 }
 
+const TEAMS: &str = r#"
+resource: teams
+version: 1
+tenant_key: org
+schema:
+  id:   { type: integer, primary: true, generated: true }
+  org:  { type: uuid, required: true }
+  slug: { type: string, required: true }
+indexes: [{ fields: [org, slug], unique: true }]
+endpoints:
+  create: { auth: [member] }
+"#;
+
+const PLAYERS: &str = r#"
+resource: players
+version: 1
+tenant_key: org
+schema:
+  id:      { type: integer, primary: true, generated: true }
+  org:     { type: uuid, required: true }
+  team_id: { type: integer, required: true, ref: teams.id }
+relations: { team: { resource: teams, type: belongs_to, key: team_id } }
+endpoints:
+  list: { auth: [member, super_admin], path: /teams/:slug/players, params: { slug: team.slug } }
+"#;
+
+#[test]
+fn a_parent_that_several_tenants_have_is_a_409_for_a_caller_who_sees_them_all() {
+    let server = App::new().resource(TEAMS).resource(PLAYERS).serve();
+    let member = |tenant| server.user("member", 1, Some(tenant));
+    let admin = server.user("super_admin", 2, None);
+
+    member(1).post("/v1/teams", json!({"slug": "red"})).data(201);
+    admin.get("/v1/teams/red/players").data(200);
+
+    member(2).post("/v1/teams", json!({"slug": "red"})).data(201);
+    admin.get("/v1/teams/red/players").error(409);
+    member(2).get("/v1/teams/red/players").data(200);
+}
+
 #[test]
 fn an_idempotency_key_does_not_replay_under_another_parent() {
     let server = board(PROJECTS);

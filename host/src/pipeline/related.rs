@@ -11,8 +11,8 @@ use super::reply::{Outcome, rows};
 use super::{Reader, Route, narrowing};
 use crate::error::{Error, Kind, Result};
 use crate::sandbox::{Context, Facts, Guests, Phase, Scope};
-use crate::schema::{Action, Condition, Join, Op, Related, Row, RowAccess, Selection, as_text};
-use crate::store::{Session, Shown, Viewer};
+use crate::schema::{Action, Condition, Join, Op, Related, Row, RowAccess, as_text};
+use crate::store::{Lock, Session, Shown, Viewer};
 
 /// The caller of a request, as a [`Viewer`] of related rows.
 pub struct Client<'a> {
@@ -119,11 +119,10 @@ impl<'a> Client<'a> {
         }
 
         let table = self.route.catalog.table(&join.resource)?;
-        let rows =
-            table.select(&mut self.scope.session, &Selection::first(1, conditions)).await?.rows;
+        let row = table.find(&mut self.scope.session, conditions, Lock::None).await?;
         let key = match self.screens(join) {
-            true => self.show(join, rows).await?.pop().map(|shown| shown.key),
-            false => rows.first().map(|row| row[&join.there].clone()),
+            true => self.show(join, Vec::from_iter(row)).await?.pop().map(|shown| shown.key),
+            false => row.map(|row| row[&join.there].clone()),
         };
         key.ok_or_else(|| {
             Error::new(Kind::NotFound)
