@@ -229,11 +229,8 @@ impl Stream {
             true => Span::none(),
             false => tracing::error_span!("watch", request_id = %self.request_id),
         };
-        let event = self
-            .watcher
-            .event(&self.permit.host.deployment.database, &change)
-            .instrument(span)
-            .await?;
+        let database = &self.permit.host.deployment.database;
+        let event = self.watcher.event(database, &change).instrument(span).await?;
         if let Some(event) = event {
             piece.push_str(&format!(
                 "id: {}\nevent: {}\ndata: {}\n\n",
