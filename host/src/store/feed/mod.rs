@@ -28,6 +28,7 @@ const POLL: Duration = Duration::from_millis(50);
 const RETRY: Duration = Duration::from_millis(500);
 /// What is kept in memory of each resource's changes.
 const KEPT_BYTES: usize = 8 << 20;
+/// What a subscription that is behind reads ahead from the log.
 const BACKLOG_BYTES: usize = 256 << 10;
 
 pub struct Change {
@@ -70,6 +71,14 @@ pub enum Next {
     Nothing,
 }
 
+/// What memory has after a subscription's position.
+enum InMemory {
+    Change(Arc<Change>),
+    NothingUpTo(u64),
+    /// The changes up to this position must be read from the log.
+    OnlySince(u64),
+}
+
 pub struct Subscription {
     database: Database,
     resource: String,
@@ -96,7 +105,8 @@ impl Channel {
             && let Some(oldest) = self.changes.pop_front()
         {
             self.bytes -= oldest.bytes();
-            self.since = oldest.position;
+            // After a gap in the log, `since` is already past the changes from before it.
+            self.since = self.since.max(oldest.position);
         }
     }
 }
@@ -134,7 +144,9 @@ impl Feed {
                 }
             }
             *head = change.position;
-            channels.get_mut(&change.resource).into_iter().for_each(|channel| channel.push(change));
+            if let Some(channel) = channels.get_mut(&change.resource) {
+                channel.push(change);
+            }
         }
 
         for (name, channel) in channels {
@@ -228,27 +240,33 @@ impl Subscription {
     pub async fn next(&mut self) -> Result<Next> {
         self.waker.mark_unchanged();
         while self.backlog.is_empty() && !self.must_reset {
-            let from_memory = self.with_channel(|channel, head| {
-                let place =
-                    channel.changes.partition_point(|change| change.position <= self.position);
-                (channel.since, channel.changes.get(place).cloned(), head)
-            });
-
-            match from_memory {
-                Some((since, ..)) if self.position < since => {
-                    Box::pin(self.catch_up(since)).await?
-                }
-                Some((_, Some(change), _)) => return Ok(self.take(change)),
-                Some((_, None, head)) => {
+            match self.look_in_memory() {
+                InMemory::OnlySince(since) => Box::pin(self.catch_up(since)).await?,
+                InMemory::Change(change) => return Ok(self.take(change)),
+                InMemory::NothingUpTo(head) => {
                     self.position = self.position.max(head);
                     return Ok(Next::Nothing);
                 }
-                None => return Ok(Next::Nothing),
             }
         }
 
         self.must_reset = false;
         Ok(self.backlog.pop_front().map_or(Next::Reset, |change| self.take(change)))
+    }
+
+    fn look_in_memory(&self) -> InMemory {
+        let found = self.with_channel(|channel, head| {
+            if self.position < channel.since {
+                return InMemory::OnlySince(channel.since);
+            }
+            let place = channel.changes.partition_point(|change| change.position <= self.position);
+            channel
+                .changes
+                .get(place)
+                .cloned()
+                .map_or(InMemory::NothingUpTo(head), InMemory::Change)
+        });
+        found.unwrap_or(InMemory::NothingUpTo(self.position))
     }
 
     fn take(&mut self, change: Arc<Change>) -> Next {
@@ -282,5 +300,30 @@ impl Subscription {
             self.backlog = changes.into_iter().take_while(fits).collect();
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A change that takes more than half of what a channel keeps.
+    fn large_change(position: u64) -> Arc<Change> {
+        let row = Row::from_iter([("text".into(), "x".repeat(KEPT_BYTES * 2 / 3).into())]);
+        let resource = "notes".into();
+        Arc::new(Change { position, id: String::new(), resource, before: None, after: Some(row) })
+    }
+
+    #[test]
+    fn a_channel_never_claims_to_have_the_changes_that_were_pruned_unread() {
+        let waker = watch::Sender::new(());
+        let channel = Channel { since: 0, changes: VecDeque::new(), bytes: 0, waker };
+        let channels = HashMap::from([("notes".into(), channel)]);
+        let feed = Feed { state: Mutex::new(Some(State { head: 0, channels })), ..Feed::default() };
+
+        feed.publish(&[large_change(1), large_change(10)]);
+
+        let state = feed.state.lock().take().unwrap();
+        assert_eq!(state.channels["notes"].since, 9);
     }
 }
