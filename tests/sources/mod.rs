@@ -1,6 +1,7 @@
 //! Modules that are built from a `source`.
 
 mod declaring;
+mod encodings;
 mod every_language;
 mod interpreters;
 mod javascript;
