@@ -23,6 +23,23 @@ fn a_stream_resumes_after_any_event_with_the_same_ids_even_on_a_new_host() {
 }
 
 #[test]
+fn rows_larger_than_a_backlog_and_a_slice_arrive_whole_and_in_order() {
+    let server = tasks().serve();
+    let opening = server.get(WATCH).events().last_id;
+    let server = server.restart();
+    let notes = ["é".repeat(200_000), String::new(), "b".repeat(100_000), "c".repeat(300_000)];
+    for text in &notes {
+        server.post("/v1/tasks", json!({"title": "long", "notes": text})).data(201);
+    }
+
+    let mut events = server.get(WATCH).resume(&opening);
+    end(&server);
+
+    let sent: Vec<_> = events.until_end().iter().map(|event| event.body["data"]["notes"].clone()).collect();
+    assert!(sent == notes.map(Value::from));
+}
+
+#[test]
 fn a_long_absence_is_made_up_while_writes_go_on() {
     let server = tasks().serve();
     let opening = server.get(WATCH).events().last_id;

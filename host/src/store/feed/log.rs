@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{Change, Cursor};
+use super::{BACKLOG_BYTES, Change, Cursor};
 use crate::error::{Error, Result};
 use crate::schema::{Resource, Row, json};
 use crate::store::statement::{Binder, Overflow, Statement, commas};
@@ -146,25 +146,51 @@ impl Database {
         })
     }
 
-    /// Some of the changes after `position`, in order: to one resource, or to any.
+    /// A page of the changes after `position`, in order.
     pub(super) async fn changes_after(
         &self,
         position: u64,
-        resource: Option<&str>,
         cursor: &Cursor,
     ) -> Result<Vec<Arc<Change>>> {
         let mut binder = self.binder();
-        let of = resource
-            .map(|name| format!(" AND resource = {}", binder.text(name)))
-            .unwrap_or_default();
         let sql = format!(
             "SELECT position, resource, old_row, new_row FROM _tenter_changes
-             WHERE position > {}{of} ORDER BY position LIMIT {PAGE_CHANGES}",
+             WHERE position > {} ORDER BY position LIMIT {PAGE_CHANGES}",
             binder.integer(position)
         );
-        let rows = self
-            .read(Statement { on_overflow: Overflow::Truncate, ..binder.finish(sql, &[]) })
-            .await?;
+        self.read_changes(binder.finish(sql, &[]), cursor).await
+    }
+
+    /// The same for one resource, but only up to about [`BACKLOG_BYTES`]. Both databases know the length of a
+    /// text without reading it.
+    pub(super) async fn backlog_after(
+        &self,
+        position: u64,
+        resource: &str,
+        cursor: &Cursor,
+    ) -> Result<Vec<Arc<Change>>> {
+        let mut binder = self.binder();
+        let position = binder.integer(position);
+        let resource = binder.text(resource);
+        let sql = format!(
+            "WITH page AS (
+                 SELECT position, coalesce(octet_length(old_row), 0) + coalesce(octet_length(new_row), 0) AS bytes
+                 FROM _tenter_changes WHERE position > {position} AND resource = {resource}
+                 ORDER BY position LIMIT {PAGE_CHANGES}),
+             summed AS (SELECT position, sum(bytes) OVER (ORDER BY position) - bytes AS bytes_before FROM page)
+             SELECT position, resource, old_row, new_row FROM _tenter_changes
+             WHERE position IN (SELECT position FROM summed WHERE bytes_before < {BACKLOG_BYTES})
+             ORDER BY position"
+        );
+        self.read_changes(binder.finish(sql, &[]), cursor).await
+    }
+
+    async fn read_changes(
+        &self,
+        statement: Statement<'_>,
+        cursor: &Cursor,
+    ) -> Result<Vec<Arc<Change>>> {
+        let rows = self.read(Statement { on_overflow: Overflow::Truncate, ..statement }).await?;
 
         let change = |stored: Row| {
             let position = stored["position"].as_u64().unwrap_or(0);

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use tokio::sync::{Notify, watch};
+use tokio::sync::{Notify, Semaphore, watch};
 
 use self::cursor::Cursor;
 use self::log::PAGE_CHANGES;
@@ -30,6 +30,8 @@ const RETRY: Duration = Duration::from_millis(500);
 const KEPT_BYTES: usize = 8 << 20;
 /// What a subscription that is behind reads ahead from the log.
 const BACKLOG_BYTES: usize = 256 << 10;
+/// How many of those read at once. A crowd that resumes together must leave connections for requests.
+const CATCH_UPS: usize = 2;
 
 pub struct Change {
     position: u64,
@@ -42,11 +44,21 @@ pub struct Change {
     pub after: Option<Row>,
 }
 
-#[derive(Default)]
 pub struct Feed {
     /// Present while the reading task runs.
     state: Mutex<Option<State>>,
     committed: Notify,
+    catch_ups: Semaphore,
+}
+
+impl Default for Feed {
+    fn default() -> Self {
+        Self {
+            state: Mutex::default(),
+            committed: Notify::new(),
+            catch_ups: Semaphore::new(CATCH_UPS),
+        }
+    }
 }
 
 struct State {
@@ -166,7 +178,7 @@ async fn read_log(database: Database, cursor: Cursor) {
                 true => database.number_changes().await?,
                 false => database.number_any_changes().await?,
             }
-            database.changes_after(head, None, &cursor).await
+            database.changes_after(head, &cursor).await
         };
 
         let pause = match read.await {
@@ -280,9 +292,10 @@ impl Subscription {
 
     /// Reads from the log towards `since`, where memory takes over.
     async fn catch_up(&mut self, since: u64) -> Result<()> {
-        let changes =
-            self.database.changes_after(self.position, Some(&self.resource), &self.cursor).await?;
-        let extent = self.database.extent().await?;
+        let database = &self.database;
+        let _turn = database.feed.catch_ups.acquire().await;
+        let changes = database.backlog_after(self.position, &self.resource, &self.cursor).await?;
+        let extent = database.extent().await?;
 
         if self.position < extent.pruned {
             self.position = extent.head;
@@ -290,7 +303,7 @@ impl Subscription {
         } else if changes.is_empty() {
             self.position = since;
         } else {
-            // Each subscription that is behind has a backlog of its own.
+            // Each subscription that is behind has a backlog of its own, and rows outweigh their text.
             let mut bytes = 0;
             let fits = |change: &Arc<Change>| {
                 let has_room = bytes < BACKLOG_BYTES;

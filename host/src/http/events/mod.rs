@@ -1,5 +1,7 @@
 //! A `watch`, as a stream of server-sent events.
 
+mod large;
+
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Weak};
@@ -11,6 +13,7 @@ use bytes::Bytes;
 use tokio::time::Instant;
 use tracing::{Instrument, Span};
 
+use self::large::LargePieces;
 use super::entry::Exchange;
 use super::{Host, render};
 use crate::app::App;
@@ -23,8 +26,9 @@ use crate::store::{Next, Subscription};
 const HEARTBEAT: Duration = Duration::from_secs(15);
 /// A client that takes this long over a piece, while more changes come than memory keeps, is let go.
 const STALL_LIMIT: Duration = Duration::from_secs(5);
-/// Events that are ready together are sent together, up to about this.
-const PIECE_BYTES: usize = 16 << 10;
+/// Events that are ready together are sent together, up to about this, and a larger piece is sent in slices
+/// of this. A connection's buffer starts at 8 KiB, and never gives back what it has grown by.
+const PIECE_BYTES: usize = 6 << 10;
 /// A stream that is catching up lets its thread's others have a turn after this many changes.
 const CHANGES_PER_TURN: usize = 64;
 
@@ -33,6 +37,7 @@ const CHANGES_PER_TURN: usize = 64;
 pub struct Streams {
     open: AtomicUsize,
     is_closing: AtomicBool,
+    large_pieces: LargePieces,
 }
 
 impl Streams {
@@ -83,6 +88,10 @@ struct Stream {
     expires: Option<Instant>,
     heartbeat: Instant,
     last_piece: Instant,
+    /// What is left of the last piece.
+    unsent: Bytes,
+    /// Whether the last slice filled the connection's buffer.
+    must_flush: bool,
     request_id: String,
 }
 
@@ -112,13 +121,14 @@ pub async fn open(
         expires: lifetime.and_then(|left| now.checked_add(left)),
         heartbeat: now,
         last_piece: now,
+        unsent: Bytes::new(),
+        must_flush: false,
         request_id: exchange.id.clone(),
     };
 
-    let pieces = futures_util::stream::unfold(Box::new(stream), async |mut stream| {
-        let piece = stream.next_piece().await?;
-        stream.last_piece = Instant::now();
-        Some((Ok::<_, Infallible>(piece), stream))
+    let slices = futures_util::stream::unfold(Box::new(stream), async |mut stream| {
+        let slice = stream.next_slice().await?;
+        Some((Ok::<_, Infallible>(slice), stream))
     });
 
     let mut response = HttpResponse::Ok();
@@ -131,7 +141,7 @@ pub async fn open(
     if exchange.request.method() == "HEAD" {
         return Ok(response.finish());
     }
-    Ok(response.streaming(pieces))
+    Ok(response.streaming(slices))
 }
 
 /// A page cannot give a new `EventSource` a header, so the query may have the id. The header wins, since
@@ -146,7 +156,30 @@ fn last_event_id(exchange: &Exchange, request: &Request) -> Option<String> {
 
 impl Stream {
     /// `None` ends the stream. Its client then comes back with the last id that it was sent.
-    async fn next_piece(&mut self) -> Option<Bytes> {
+    async fn next_slice(&mut self) -> Option<Bytes> {
+        // The server writes its buffer out only when a body has nothing ready.
+        if self.must_flush {
+            tokio::task::yield_now().await;
+        }
+
+        if self.unsent.is_empty() {
+            let piece = self.next_piece().await?;
+            self.last_piece = Instant::now();
+
+            let host = &self.permit.host;
+            let held = host.streams.large_pieces.hold(piece, &host.deployment.app().capacity);
+            self.unsent = held.inspect_err(|error| self.log_end(error)).ok()?;
+        }
+
+        self.must_flush = self.unsent.len() >= PIECE_BYTES;
+        Some(self.unsent.split_to(self.unsent.len().min(PIECE_BYTES)))
+    }
+
+    fn log_end(&self, error: &Error) {
+        tracing::error!(request_id = self.request_id, cause = %error, "a stream has ended");
+    }
+
+    async fn next_piece(&mut self) -> Option<String> {
         if self.last_piece.elapsed() > STALL_LIMIT && self.subscription.is_far_behind() {
             return None;
         }
@@ -155,7 +188,7 @@ impl Stream {
         let mut taken = 0;
         while piece.len() < PIECE_BYTES {
             if !self.may_go_on() {
-                return (!piece.is_empty()).then(|| piece.into());
+                return (!piece.is_empty()).then_some(piece);
             }
             if Instant::now() >= self.heartbeat {
                 self.add_heartbeat(&mut piece);
@@ -171,7 +204,7 @@ impl Stream {
                 }
                 Ok(false) => break,
                 Err(error) => {
-                    tracing::error!(request_id = self.request_id, cause = %error, "a stream has ended");
+                    self.log_end(&error);
                     // The change that failed must not be passed over.
                     self.expires = Some(Instant::now());
                     continue;
@@ -181,7 +214,7 @@ impl Stream {
                 tokio::task::yield_now().await;
             }
         }
-        Some(piece.into())
+        Some(piece)
     }
 
     fn may_go_on(&mut self) -> bool {
