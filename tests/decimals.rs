@@ -42,7 +42,7 @@ fn a_decimal_is_read_from_its_digits_and_comes_back_as_text() {
         .bytes("application/json", format!(r#"[{{"d": {LONG}}}]"#));
     assert_eq!(bulk.data(200)[0]["d"], LONG);
 
-    for bad in ["\"1,5\"", "\"\"", "\"NaN\"", "\"1e999999999\"", "true"] {
+    for bad in ["\"1,5\"", "\"\"", "\"NaN\"", "\"1e999999999\"", "\"1e999\"", "true"] {
         post(&server, &format!(r#"{{"d": {bad}}}"#)).error(422);
     }
 }

@@ -11,6 +11,9 @@ use super::{Kind, Resource};
 /// The most digits on either side of the point, which is the most that PostgreSQL lets a column declare.
 pub const MAX_DIGITS: u32 = 1000;
 
+/// How many digits an exponent may add to what a client sent. A body is counted against memory as it came.
+const MAX_GROWTH: u64 = 100;
+
 /// Reads a number as JSON or SQL spells one. The places that it was given are kept.
 pub fn parse(text: &str) -> Option<BigDecimal> {
     let limit = i64::from(MAX_DIGITS);
@@ -30,6 +33,12 @@ pub fn parse(text: &str) -> Option<BigDecimal> {
 /// The decimal that a value of a row holds.
 pub fn of(value: &Value) -> Option<BigDecimal> {
     parse(&super::as_text(value))
+}
+
+/// Whether `number` takes far more room in a row than it did as `sent`, as `1e999` does.
+pub fn grows_too_much(number: &BigDecimal, sent: &Value) -> bool {
+    let written = number.digits().max(number.fractional_digit_count().unsigned_abs());
+    written > super::as_text(sent).len() as u64 + MAX_GROWTH
 }
 
 /// The places that it takes to write `number` exactly.
@@ -149,6 +158,13 @@ mod tests {
         {
             assert_eq!(parse(text), None, "{text}");
         }
+    }
+
+    #[test]
+    fn an_exponent_may_add_a_hundred_digits() {
+        let grows = |text: &str| grows_too_much(&parse(text).unwrap(), &text.into());
+        assert!(!grows("1e100") && !grows("1e-100") && !grows(&"9".repeat(1000)));
+        assert!(grows("1e110") && grows("1e-110"));
     }
 
     #[test]

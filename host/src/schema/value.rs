@@ -112,6 +112,11 @@ impl Rules {
             return violation("invalid_format", "decimal_parsing", None, message);
         };
 
+        if decimal::grows_too_much(&number, value) {
+            let message = "has too large an exponent: write out its digits".to_owned();
+            return violation("invalid_format", "decimal_parsing", None, message);
+        }
+
         if let Some(scale) = self.scale.filter(|&scale| decimal::places(&number) > scale.into()) {
             let bound = bound("decimal_places", &scale.into());
             let message = format!("must have at most {scale} decimal places");
