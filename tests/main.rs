@@ -60,6 +60,7 @@ mod saving;
 mod schedules;
 mod search;
 mod shop;
+mod snapshots;
 #[path = "soaking/mod.rs"]
 mod soak;
 mod sources;

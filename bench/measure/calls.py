@@ -39,9 +39,10 @@ def run() -> None:
     report("Extism's reused call, against a reused Rust call", times["extism-reuse"], times["reuse"], "µs")
     report("One field of a 1 MiB body of text, against a small body", times["large"], times["fresh"], "µs")
     report("One field of a 1 MiB body of 131,072 items, against a small body", times["wide"], times["fresh"], "µs")
-    for language in ("go", "python"):
-        times = in_turn({mode: ours(mode, language) for mode in ("fresh", "reuse", "plain", "plain-scan")})
-        name = language.capitalize()
-        report(f"A fresh {name} call, against plain pooling", times["fresh"], times["plain"], "µs")
-        report(f"A fresh {name} call, against pooling with `pagemap_scan`", times["fresh"], times["plain-scan"], "µs")
-        report(f"A reused {name} call, against a fresh one", times["reuse"], times["fresh"], "µs")
+    for name, hook in [("Go", "go"), ("Go snapshot", "go-snapshot"), ("Python", "python")]:
+        modes = {mode: ours(mode, hook) for mode in ("fresh", "reuse", "plain", "plain-scan")}
+        times = in_turn({**modes, "rust": ours("fresh", "tenter")})
+        report(f"{name}: a fresh call, against a fresh Rust call", times["fresh"], times["rust"], "µs")
+        report(f"{name}: a fresh call, against plain pooling", times["fresh"], times["plain"], "µs")
+        report(f"{name}: a fresh call, against pooling with `pagemap_scan`", times["fresh"], times["plain-scan"], "µs")
+        report(f"{name}: a reused call, against a fresh one", times["reuse"], times["fresh"], "µs")

@@ -33,7 +33,7 @@ pub fn notes(language: &str) -> App {
 
 /// Each example under `guests/` has the same two hooks.
 fn the_example_tidies_refuses_and_describes_a_note(language: &str) {
-    let language = language.trim_end_matches("_source");
+    let language = language.trim_end_matches("_source").trim_end_matches("_snapshot");
     let app = App::copy_of(&checkout(&format!("guests/{language}")));
     let server = app.file("plugins/hooks.wasm", module(&format!("example-{language}"))).serve();
     let note = server.post("/v1/notes", json!({"title": "  Buy more Tea "})).data(201);
@@ -102,6 +102,7 @@ suite!(
     #[ignore = "tests/run adds this: it downloads an interpreter"] php
     #[ignore = "tests/run adds this: it downloads an interpreter"] lua
     #[ignore = "tests/run adds this: it needs Go"] go
+    #[ignore = "tests/run adds this: it needs Go"] go_snapshot
     #[ignore = "tests/run adds this: it needs Zig"] c
     #[ignore = "tests/run adds this: it needs Node.js"] assemblyscript; [
     context::hooks_change_input_and_data_and_share_a_session,

@@ -1,9 +1,9 @@
-//! Guests that the binary under test builds from a `source`.
+//! Guests that the binary under test builds from a `source`, or takes a snapshot of.
 
 use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
 
-use super::{App, checkout};
+use super::{App, cache, checkout};
 
 /// Each scripted guest's name, its folder under `tests/guests`, and its source there.
 const SCRIPTED: [(&str, &str, &str); 5] = [
@@ -34,7 +34,24 @@ fn app_of(name: &str) -> Option<App> {
         return EXAMPLES.contains(&language).then(|| copy_of(format!("guests/{language}")));
     }
 
-    let (_, folder, source) = SCRIPTED.iter().find(|(known, ..)| *known == name)?;
+    if name == "go_snapshot" {
+        return Some(go_snapshot());
+    }
+
+let (_, folder, source) = SCRIPTED.iter().find(|(known, ..)| *known == name)?;
     let config = format!("modules: {{ plugins/hooks.wasm: {{ source: {source} }} }}");
     Some(copy_of(format!("tests/guests/{folder}")).config(config))
+}
+
+fn go_snapshot() -> App {
+    let script = r#"
+        PATH=$("$CHECKOUT/tests/languages/go" path):$PATH
+        output=$PWD/plugins/hooks.wasm
+        cd "$CHECKOUT/tests/guests/go" && "$CHECKOUT/guest-sdk/go/go-wasm" --snapshot "$output""#;
+
+    App::on(false)
+        .file("build.sh", script)
+        .config("modules: { plugins/hooks.wasm: { build: { command: sh build.sh } } }")
+        .env("CHECKOUT", checkout("").to_str().unwrap())
+        .env("GOCACHE", cache("go-build"))
 }

@@ -74,7 +74,7 @@ impl Program {
     /// Links the module's memory image to its code, which other programs may have too.
     fn load_in_parts(sandbox: &Sandbox, name: &str, bytes: &[u8]) -> Option<Self> {
         let Separated { code, image } = image::separate(bytes)?;
-        let image = wasmtime::Module::from_binary(&sandbox.engine, &image).ok()?;
+        let image = image::load(&sandbox.engine, &image).ok()?;
         let component = shared_code(sandbox, name, &code)?;
 
         let mut linker = sandbox.linker.clone();

@@ -8,6 +8,7 @@
 //! have the usual form gives `None`, and is compiled whole.
 
 mod import;
+mod load;
 pub mod sections;
 mod separate;
 #[cfg(test)]
@@ -16,6 +17,7 @@ mod tests;
 use wasm_encoder::{GlobalType, ValType};
 
 pub use import::import_image;
+pub use load::load;
 pub use separate::{Separated, separate};
 
 /// The name under which the code imports the image.

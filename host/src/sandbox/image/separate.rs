@@ -176,10 +176,12 @@ fn constant(expression: &wasmparser::ConstExpr) -> Option<i32> {
 }
 
 /// The segments that code may copy from, at their indexes. An active segment is empty once it has been
-/// applied. Those after the last passive one are left out, since each snapshot has another number of them.
+/// applied, and a snapshot leaves an empty one in place of each that it found. Those after the last with
+/// any bytes are left out: their number differs between snapshots, and each adds to the cost of an instance.
 fn passive_segments(segments: &[Data]) -> DataSection {
     let is_passive = |segment: &Data| matches!(segment.kind, DataKind::Passive);
-    let count = segments.iter().rposition(is_passive).map_or(0, |last| last + 1);
+    let last = segments.iter().rposition(|segment| is_passive(segment) && !segment.data.is_empty());
+    let count = last.map_or(0, |last| last + 1);
 
     let mut kept = DataSection::new();
     for segment in &segments[..count] {

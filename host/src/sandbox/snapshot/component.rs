@@ -1,7 +1,7 @@
 //! An interpreter that is a component.
 
 use wasmtime::component::{Component, Instance, InstancePre, Lift, Linker, WasmList};
-use wasmtime::{Result, Store, format_err};
+use wasmtime::{Result, Store, ensure, format_err};
 use wasmtime_wasi::{ResourceTable, WasiCtx, WasiCtxBuilder, WasiCtxView, WasiView};
 use wasmtime_wizer::{ComponentContext, ComponentInstanceState, Wizer};
 
@@ -24,6 +24,9 @@ pub struct ComponentInterpreter {
 
 impl ComponentInterpreter {
     pub fn link(context: ComponentContext<'static>, component: &Component) -> Result<Self> {
+        let initialize = component.get_export_index(None, INITIALIZE);
+        ensure!(initialize.is_some(), "it does not export `{INITIALIZE}`");
+
         let mut linker = Linker::new(component.engine());
         wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
         define_world_as_traps(&mut linker, component)?;

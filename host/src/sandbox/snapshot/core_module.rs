@@ -1,6 +1,6 @@
 //! An interpreter that is a core module on WASI preview 1.
 
-use wasmtime::{Instance, InstancePre, Linker, Module, Result, Store, Val};
+use wasmtime::{Instance, InstancePre, Linker, Module, Result, Store, Val, ensure};
 use wasmtime_wasi::WasiCtxBuilder;
 use wasmtime_wasi::p1::WasiP1Ctx;
 use wasmtime_wizer::{InstanceState, ModuleContext, SnapshotVal, ValType, Wizer};
@@ -21,6 +21,8 @@ pub struct CoreInterpreter {
 
 impl CoreInterpreter {
     pub fn link(context: ModuleContext<'static>, module: &Module) -> Result<Self> {
+        ensure!(module.get_export(INITIALIZE).is_some(), "it does not export `{INITIALIZE}`");
+
         let mut linker = Linker::new(module.engine());
         wasmtime_wasi::p1::add_to_linker_async(&mut linker, |state: &mut State| &mut state.wasi)?;
         linker.define_unknown_imports_as_traps(module)?;
