@@ -179,3 +179,18 @@ fn a_repeated_in_filter_is_the_union_of_its_values() {
         json!([1, 2, 4])
     );
 }
+
+#[test]
+fn a_page_by_offset_that_is_too_large_asks_for_a_lower_limit() {
+    let fields = "id: { type: integer, primary: true, generated: true }\nzeros: { type: json }";
+    let server = App::new().resource(resource("things", fields)).serve();
+    // In memory, an item of an array takes far more than its two bytes.
+    server.post("/v1/things", json!({"zeros": vec![0; 200_000]})).expect(201);
+    for _ in 0..4 {
+        server.app.sql("INSERT INTO things (zeros) SELECT zeros FROM things");
+    }
+
+    let refused = server.get("/v1/things?offset=0&limit=16").error(400);
+    assert_has(refused["message"].as_str().unwrap(), "lower limit");
+    server.get("/v1/things?offset=0&limit=1").expect(200);
+}

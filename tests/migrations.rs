@@ -215,3 +215,15 @@ fn a_database_from_a_newer_version_is_refused_untouched() {
         (36, file)
     );
 }
+
+#[test]
+fn tables_that_differ_only_in_case_are_reported_on_sqlite_alone() {
+    let on = |name, table| {
+        resource(name, "id: { type: integer, primary: true, generated: true }") + "table: " + table
+    };
+    let app = App::new().resource(on("a", "Things")).resource(on("b", "things"));
+
+    let output = app.run(&["check"]);
+    let said = output.stdout + &output.stderr;
+    assert_eq!(said.contains("SQLite ignores case"), !app.is_on_postgres(), "{said}");
+}

@@ -65,6 +65,19 @@ fn seeds_in_json_and_yaml_fill_empty_tables_under_dev_once() {
 }
 
 #[test]
+fn each_seed_may_refer_to_the_next_and_a_chain_that_leads_nowhere_names_its_first_row() {
+    let chain = |last_sequel: Value| {
+        let book =
+            |id: u32, sequel| json!({"id": id, "title": id.to_string(), "sequel_id": sequel});
+        let books = (1..90).map(|id| book(id, json!(id + 1))).chain([book(90, last_sequel)]);
+        library().file("seeds/books.json", books.collect::<Value>().to_string())
+    };
+
+    under_test(&chain(Value::Null), &[], |client, _| assert_eq!(client.all("/v1/books").len(), 90));
+    assert_has(&chain(json!(91)).run(&["test", "--", "true"]).stderr, "books.json, row 1:");
+}
+
+#[test]
 fn serve_loads_no_seeds() {
     let server = library().file("seeds/writers.yaml", "- name: Kim").serve();
 
@@ -208,6 +221,17 @@ mod once {
 
         let broken = building("exit 3").run(&["test", "--", "echo", "ran"]);
         assert_eq!((broken.code, &*broken.stdout), (1, ""));
+    }
+
+    #[test]
+    fn a_huge_seed_has_a_short_report_that_says_what_is_wrong() {
+        let check = |rows: String| library().file("seeds/books.yaml", rows).run(&["check"]).stdout;
+
+        let report = check("- { colour: red }\n".repeat(500));
+        assert_eq!(report.matches("in row ").count(), 100);
+        assert_has(&report, "500 rows have faults");
+
+        assert_has(&check("#".repeat((4 << 20) + 1)), "several smaller files");
     }
 
     #[test]

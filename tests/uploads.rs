@@ -46,6 +46,26 @@ fn files(app: &App) -> usize {
 }
 
 #[test]
+fn a_filename_is_read_however_the_client_encodes_it() {
+    let server = app("local", "1mb").serve();
+    let spellings: [&[u8]; 4] = [
+        b"filename=\"=?utf-8?B?w6kucGRm?=\"; filename*=utf-8''%C3%A9.pdf",
+        b"filename*=UTF-8'fr'%C3%A9.pdf",
+        b"filename*=iso-8859-1''%E9.pdf",
+        b"filename=\"\xe9.pdf\"",
+    ];
+
+    for spelling in spellings {
+        let start = b"--cut\r\nContent-Disposition: form-data; name=photo; ";
+        let rest = b"\r\n\r\nx\r\n--cut\r\nContent-Disposition: form-data; name=title\r\n\r\nt\r\n--cut--\r\n";
+        let body = [start, spelling, rest].concat();
+
+        let note = server.call("POST", "/v1/notes").bytes(FORM, body).data(201);
+        assert_eq!(note["photo_filename"], "é.pdf");
+    }
+}
+
+#[test]
 fn a_file_is_stored_described_and_downloaded_under_the_rules_of_get() {
     let server = app("local", "1mb").serve();
     let (owner, content) = (server.user("a", 1, None), b"\x89PNG\r\n--cu\0t\xff");

@@ -1,4 +1,4 @@
-//! The certificate authorities that outgoing HTTPS trusts.
+//! The cryptography of outgoing TLS, and the certificate authorities that it trusts.
 
 use std::sync::LazyLock;
 
@@ -14,6 +14,13 @@ static HAS_AUTHORITIES: LazyLock<bool> = LazyLock::new(|| {
     }
     has_any
 });
+
+/// To be called before any connection is made.
+pub fn install_provider() {
+    // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
+    #[allow(deprecated)]
+    rustls::crypto::ring::default_provider().install_default().ok();
+}
 
 pub fn has_authorities() -> bool {
     *HAS_AUTHORITIES

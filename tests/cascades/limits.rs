@@ -40,3 +40,19 @@ fn a_cascade_takes_a_hundred_thousand_rows_and_no_more() {
     server.delete("/v1/nodes/0").expect(204);
     assert_eq!(count(&server), "0");
 }
+
+#[test]
+fn a_long_circle_of_rows_with_keys_of_two_fields_is_deleted() {
+    let fields = "a: { type: integer, primary: true, required: true }
+        b: { type: integer, primary: true, required: true }
+        code: { type: integer, required: true, unique: true }
+        next: { type: integer, required: true, ref: links.code, on_delete: cascade }";
+    let server = app([resource("links", fields)]).serve();
+    server.app.sql(
+        "WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 1000)
+         INSERT INTO links (a, b, code, next) SELECT i, i, i, (i + 1) % 1001 FROM n",
+    );
+
+    server.delete("/v1/links/0/0").expect(204);
+    assert!(server.all("/v1/links").is_empty());
+}

@@ -163,6 +163,20 @@ fn a_bulk_delete_may_name_two_rows_that_cascade_to_each_other() {
 }
 
 #[test]
+fn an_item_that_a_cascade_has_taken_still_passes_through_the_hooks() {
+    let hooked = "bulk_delete: { controller: { after: 'wasm:guest.wasm' }, auth";
+    let nodes = table("nodes", &link("twin", "nodes", "cascade"));
+    let app = app([nodes.replace("bulk_delete: { auth", hooked)]);
+    let server = app.file("guest.wasm", guest("rust")).serve();
+    fill(&server, "nodes", json!([{"id": 1}, {"id": 2, "twin": 1}]));
+    server.patch("/v1/nodes/1", json!({"twin": 2})).data(200);
+
+    let bulk = server.delete("/v1/nodes/bulk").json(json!([1, 2]));
+    let deleted = bulk.after(json!([["remove", "/data/twin"]])).data(200);
+    assert_eq!(deleted, json!([{"id": 1}, {"id": 2}]));
+}
+
+#[test]
 fn a_cascade_stops_at_another_tenants_row() {
     let comments = table("comments", &(link("post", "posts", "cascade") + "org: { type: uuid }"));
     let comments = comments.replace("auth: public", "auth: [member]") + "tenant_key: org";

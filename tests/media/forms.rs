@@ -146,3 +146,32 @@ fn a_ticked_box_beside_an_upload_is_true() {
         (&json!(true), &Value::Null, &json!(["x"]))
     );
 }
+
+#[test]
+fn a_byte_order_mark_is_no_part_of_the_first_name() {
+    let server = App::new().resource(taking_forms()).serve();
+    assert_eq!(submit(&server, "\u{feff}name=a").data(201)["name"], "a");
+}
+
+#[test]
+fn a_name_with_brackets_is_one_item_even_if_it_looks_like_a_list() {
+    let server = App::new().resource(taking_forms()).serve();
+    let tags = |form: &str| submit(&server, &format!("name=a&{form}")).data(201)["tags"].take();
+
+    assert_eq!(tags(r#"tags[]=[]&tags[]=["a"]"#), json!(["[]", r#"["a"]"#]));
+    assert_eq!(tags(r#"tags=["a","b"]"#), json!(["a", "b"]));
+    assert_eq!(tags("tags=[draft"), json!(["[draft"]));
+}
+
+#[test]
+fn a_json_field_refuses_an_array_or_object_that_is_broken_or_too_deep() {
+    let yaml = taking_forms().replace("bio: { type: string }", "bio: { type: json }");
+    let server = App::new().resource(yaml).config("limits: { body_depth: 4 }").serve();
+    let with_bio = |text: &str| submit(&server, &format!("name=a&bio={text}"));
+
+    assert_eq!(with_bio("[[1]]").data(201)["bio"], json!([[1]]));
+    assert_eq!(with_bio("plain").data(201)["bio"], "plain");
+    for text in [r#"{"a":1"#, "+[1,", "[[[[[1]]]]]"] {
+        assert_has(with_bio(text).error(400)["message"].as_str().unwrap(), "invalid JSON in bio");
+    }
+}

@@ -31,6 +31,28 @@ endpoints:
     }
 
     #[test]
+    fn a_key_with_more_fields_than_a_route_can_hold_is_refused() {
+        let keyed = |count: usize| {
+            let field = |n| format!("k{n}: {{ type: integer, primary: true, required: true }}\n");
+            App::new().resource(resource("wide", &(0..count).map(field).collect::<String>()))
+        };
+
+        assert_eq!(keyed(25).stdout(&["check"]), "no faults");
+        assert_refused(&keyed(26), "more than 25 parameters");
+    }
+
+    #[test]
+    fn a_filter_through_a_relation_names_the_resource_that_is_missing() {
+        let list = "  list: { auth: public, filters: [parent.slug] }";
+        let yaml = POSTS.replace("posts, type: belongs_to", "authors, type: belongs_to") + list;
+
+        assert_refused(
+            &App::new().resource(yaml),
+            "`authors` is not a resource of this app, so no filter",
+        );
+    }
+
+    #[test]
     fn a_path_that_cannot_mean_what_it_says_is_refused() {
         let no_row = "or a `unique` field";
         let no_field = "is not a stored field that a path can hold";

@@ -252,6 +252,9 @@ fn a_parent_that_several_tenants_have_is_a_409_for_a_caller_who_sees_them_all() 
     member(2).post("/v1/teams", json!({"slug": "red"})).data(201);
     admin.get("/v1/teams/red/players").error(409);
     member(2).get("/v1/teams/red/players").data(200);
+
+    let document = server.get("/openapi.json").expect(200).body;
+    assert!(document["paths"]["/v1/teams/{slug}/players"]["get"]["responses"]["409"].is_object());
 }
 
 #[test]

@@ -40,6 +40,20 @@ fn a_long_absence_is_made_up_while_writes_go_on() {
 }
 
 #[test]
+fn a_stream_resumes_through_rows_that_are_each_larger_than_what_it_reads_ahead() {
+    let server = tasks().serve();
+    let opening = server.get(WATCH).events().last_id;
+    for (title, bytes) in [("a", 300_000), ("b", 1), ("c", 300_000), ("d", 1)] {
+        server.post("/v1/tasks", json!({"title": title, "notes": "x".repeat(bytes)})).expect(201);
+    }
+    end(&server);
+
+    let server = server.restart();
+    let story = server.get(WATCH).resume(&opening).story();
+    assert_eq!(story, ["created a", "created b", "created c", "created d"]);
+}
+
+#[test]
 fn the_id_may_be_in_the_query_and_the_header_wins() {
     let server = tasks().serve();
     let mut events = server.get(WATCH).events();

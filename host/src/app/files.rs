@@ -87,7 +87,8 @@ fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         return Err(io::Error::other("it is not a regular file"));
     }
     if about.len() > limit {
-        return Err(io::Error::other(format!("it is larger than {} MiB", limit >> 20)));
+        let message = format!("it is larger than {} MiB", limit >> 20);
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     let mut bytes = Vec::with_capacity(about.len() as usize);
     File::open(path)?.take(limit).read_to_end(&mut bytes)?;
@@ -96,7 +97,11 @@ fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
 
 fn refuse_unreadable(path: &Path, error: &io::Error, report: &Report) -> Option<Vec<u8>> {
     let at = At::start_of(&path.display().to_string(), String::new());
-    report.refuse(Code::UnreadableFile, &at, format!("cannot read the file: {error}"))
+    let code = match error.kind() {
+        io::ErrorKind::FileTooLarge => Code::TooLarge,
+        _ => Code::UnreadableFile,
+    };
+    report.refuse(code, &at, format!("cannot read the file: {error}"))
 }
 
 pub(super) fn is_hidden_or_backup(name: &str) -> bool {

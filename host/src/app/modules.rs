@@ -74,6 +74,10 @@ pub fn check_hook(module: &Module, hooks: &[String], wanted: &str) -> Result<(),
     if hooks.iter().any(|hook| hook == wanted) {
         return Ok(());
     }
+    if hooks.is_empty() {
+        return Err(format!("{} has no hook `{wanted}`, nor any other", module.name));
+    }
+
     let hint = suggestion(wanted, hooks.iter().map(String::as_str));
     Err(format!("{} has no hook `{wanted}`, only [{}]{hint}", module.name, hooks.join(", ")))
 }

@@ -9,6 +9,9 @@ use crate::error::{Detail, Error, Kind, Result};
 use crate::pipeline::Route;
 use crate::schema::{Code, Method, Report};
 
+/// matchit names a route's parameters by letters, and panics when those run out.
+const MAX_PARAMETERS: usize = 25;
+
 /// One tree for each method, so that `POST /orders/bulk` does not hide `GET /orders/:id`.
 #[derive(Default)]
 pub struct Router {
@@ -29,8 +32,14 @@ impl Router {
 
         // Parameters go by position here, since matchit wants one name for each place in its tree.
         let pattern = escape(&endpoint.pattern(|position, _| format!("{{p{position}}}")));
-        if let Err(error) =
-            self.trees.entry(endpoint.method).or_default().insert(pattern, route.clone())
+        let inserted = if endpoint.parameters().count() > MAX_PARAMETERS {
+            Err(format!("it has more than {MAX_PARAMETERS} parameters"))
+        } else {
+            let tree = self.trees.entry(endpoint.method).or_default();
+            tree.insert(pattern, route.clone()).map_err(|error| error.to_string())
+        };
+
+        if let Err(error) = inserted
             && !report.has_errors()
         {
             report.error(

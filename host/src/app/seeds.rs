@@ -77,27 +77,52 @@ impl Seeds {
 
 /// Each row is given by its seed and its index there. One that refers to a later row waits for the next round.
 async fn insert_rows(mut waiting: Vec<(&Seed, usize)>, session: &mut Session) -> Result<()> {
+    let mut round = 0;
     while !waiting.is_empty() {
-        let count = waiting.len();
-        let mut first_refusal = None;
-        for (seed, index) in std::mem::take(&mut waiting) {
-            let inserted =
-                seed.table.seed(session, seed.rows[index].clone(), chrono::Utc::now()).await;
-            let Err(error) = inserted else { continue };
+        round += 1;
 
-            let described = Error::internal(format!("{}, row {}: {error}", seed.file, index + 1));
-            if !lacks_only_parents(&error) {
-                return Err(described);
-            }
-            first_refusal.get_or_insert(described);
-            waiting.push((seed, index));
+        // Going forwards, a round stores only the last row of a chain in which each refers to the next.
+        // The first two rounds do go forwards, so that generated ids follow the file where they can.
+        let is_backwards = round > 2 && round % 2 == 1;
+        if is_backwards {
+            waiting.reverse();
+        }
+        let mut refused = insert_round(&waiting, session).await?;
+        if is_backwards {
+            refused.reverse();
         }
 
-        if let Some(refusal) = first_refusal.filter(|_| waiting.len() == count) {
-            return Err(refusal);
+        if refused.len() == waiting.len() {
+            return Err(refused.swap_remove(0).error);
         }
+        waiting = refused.into_iter().map(|row| (row.seed, row.index)).collect();
     }
     Ok(())
+}
+
+/// A row that refers to one that is not stored yet.
+struct Refused<'a> {
+    seed: &'a Seed,
+    index: usize,
+    error: Error,
+}
+
+async fn insert_round<'a>(
+    rows: &[(&'a Seed, usize)],
+    session: &mut Session,
+) -> Result<Vec<Refused<'a>>> {
+    let mut refused = Vec::new();
+    for &(seed, index) in rows {
+        let inserted = seed.table.seed(session, seed.rows[index].clone(), chrono::Utc::now()).await;
+        let Err(error) = inserted else { continue };
+
+        let described = Error::internal(format!("{}, row {}: {error}", seed.file, index + 1));
+        if !lacks_only_parents(&error) {
+            return Err(described);
+        }
+        refused.push(Refused { seed, index, error: described });
+    }
+    Ok(refused)
 }
 
 fn lacks_only_parents(error: &Error) -> bool {

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::project::Project;
 use super::{offline, show};
-use crate::sandbox::recording::Recording;
+use crate::sandbox::recording::{Masking, Recording};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -64,7 +64,8 @@ pub async fn run(Args { hook: HookArg { module, hook }, context, app, json }: Ar
 
     let project = Project::open(&app)?;
     let module = offline::load(&project, &project.sandbox()?, &file, &wanted).await?;
-    let called = wanted.replay(&module, false).await.map_err(|message| anyhow!(message))?;
+    let called =
+        wanted.replay(&module, Masking::Nothing).await.map_err(|message| anyhow!(message))?;
 
     let result = &called.result;
     if json {

@@ -9,7 +9,7 @@ use super::project::Project;
 use super::show;
 use crate::app::{App, Files, Seeds};
 use crate::author::script;
-use crate::schema::{self, Build, Code, Config, Env, Report};
+use crate::schema::{self, Code, Env, Report};
 use crate::store::{Database, Location, UnknownColumn};
 
 #[derive(clap::Args)]
@@ -56,19 +56,8 @@ async fn check_app(project: &Project, report: &Report) -> Result<()> {
     for unknown in app.definition.catalog.unknown_columns() {
         report_unknown_column(project, &unknown, report).await;
     }
-    check_sources(&project.files.root, app.definition.config, report);
+    script::check(&project.files.root, &app.definition.config, report);
     Ok(())
-}
-
-/// A release has its modules and not their sources, and is not built again.
-fn check_sources(root: &Path, mut config: Config, report: &Report) {
-    config.modules.retain(|module, (_, settings)| match &settings.build {
-        Some(Build::Script(script)) => {
-            root.join(&script.source).exists() || !root.join(module).is_file()
-        }
-        _ => true,
-    });
-    script::check(root, &config, report);
 }
 
 /// A table may have columns that its resource leaves out, so a database that is there has the last word.

@@ -147,10 +147,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-
-    // ring is deprecated only for lacking post-quantum key exchange. It builds with no more than a C compiler.
-    #[allow(deprecated)]
-    rustls::crypto::ring::default_provider().install_default().ok();
+    crate::tls::install_provider();
 
     // A line for each request would bury the output of the tests.
     let is_test = matches!(cli.command, Command::Test(_));

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use super::project::{Project, is_app};
 use super::{offline, show};
-use crate::sandbox::recording::{FORMAT, Recording};
+use crate::sandbox::recording::{FORMAT, Masking, Recording};
 use crate::sandbox::{Module, Sandbox};
 
 #[derive(clap::Args)]
@@ -99,7 +99,8 @@ async fn replay(
     let recorded = read_recording(file)?;
     let module = args.module.clone().unwrap_or_else(|| project.files.root.join(&recorded.module));
     let module = offline::load(project, sandbox, &module, &recorded).await?;
-    let replayed = recorded.replay(&module, true).await.map_err(|message| anyhow!(message))?;
+    let replayed =
+        recorded.replay(&module, Masking::AsRecorded).await.map_err(|message| anyhow!(message))?;
     modules.push(module);
 
     let was = offline::behaviour(&recorded);

@@ -36,10 +36,29 @@ pub struct Args {
     no_watch: bool,
     /// Save these hook calls in .tenter/recordings, for `tenter replay`
     #[arg(long, value_enum, value_name = "WHICH")]
-    record: Option<Keep>,
+    record: Option<Record>,
     /// How many recordings to keep
     #[arg(long, value_name = "N", default_value_t = 100, requires = "record")]
     record_limit: usize,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Record {
+    /// Calls that crash, pass a limit, or return `internal`
+    Failures,
+    /// Those, and calls that refuse a request
+    Errors,
+    All,
+}
+
+impl From<Record> for Keep {
+    fn from(record: Record) -> Self {
+        match record {
+            Record::Failures => Self::Failures,
+            Record::Errors => Self::Errors,
+            Record::All => Self::All,
+        }
+    }
 }
 
 pub struct Options {
@@ -66,7 +85,7 @@ impl Target {
 
 pub async fn run(args: Args) -> Result<()> {
     let sandbox = Project::open(&args.target.app.app)?.sandbox()?;
-    let record = args.record.map(|keep| (keep, args.record_limit));
+    let record = args.record.map(|keep| (keep.into(), args.record_limit));
     let reload = if args.no_watch { Reload::WhenAsked } else { Reload::OnChange };
     serve(args.target, Options { reload, record, rebuilder: None }, sandbox).await
 }

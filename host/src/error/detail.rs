@@ -44,6 +44,8 @@ pub enum Detail {
     Rerun,
     /// What the request read before its transaction began had changed by then.
     StaleRead,
+    /// A statement gave more rows than may be held in memory.
+    ResultSize,
     /// Someone else held a lock for too long.
     Locked,
     /// Another request is at work on the same `Idempotency-Key`.

@@ -90,7 +90,7 @@ async fn no_forged_cursor_makes_a_list_fail() {
 }
 
 #[test]
-fn a_forms_value_is_refused_only_if_its_field_already_has_one() {
+fn a_forms_value_is_refused_only_if_it_is_broken_json_or_its_field_already_has_one() {
     let things = things();
     let forms =
         ["s=a+b&t=2030-01-01T00:00&f=1,5&e=on&a[]=1&a[]=2", "thing[s]=%C3%A9&a=[1]&x=1&x=2"];
@@ -98,9 +98,10 @@ fn a_forms_value_is_refused_only_if_its_field_already_has_one() {
         let _witness = Witness(&bytes);
         let mut row = schema::Row::new();
         for (name, text) in form_urlencoded::parse(&bytes) {
-            let name = schema::form::field_name(&name, Some("thing"));
-            let added = schema::form::add(&mut row, things.fields.get(name), name, &text);
-            assert!(added.is_ok() || row.contains_key(name));
+            let entry = schema::form::Entry::new(&name, &text, Some("thing"));
+            let added = schema::form::add(&mut row, things.fields.get(entry.name), entry, 64);
+            let looks_like_json = text.trim_start().starts_with(['[', '{']);
+            assert!(added.is_ok() || looks_like_json || row.contains_key(entry.name));
         }
     }
 }

@@ -117,15 +117,21 @@ pub fn parse(request: &HttpRequest, bytes: &[u8], route: &Route) -> Result<Conte
 /// Adds one value of a form, be it a part of a multipart body, to `fields`.
 pub fn add_to_form(fields: &mut Row, route: &Route, name: &str, text: &str) -> Result<()> {
     let endpoint = &route.endpoint;
-    let name = form::field_name(name, endpoint.wrap.input());
+    let entry = form::Entry::new(name, text, endpoint.wrap.input());
+    let name = entry.name;
     let field = match &endpoint.body {
         Some(declared) => declared.member(name),
         None => route.resource().fields.get(name).filter(|_| endpoint.input.is_some()),
     };
 
     let format = if endpoint.upload.is_some() { "multipart" } else { "form" };
-    form::add(fields, field, name, text)
-        .map_err(|_| Error::unreadable("body", format, "the form has the same field twice"))
+    form::add(fields, field, entry, route.limits.body_depth).map_err(|refusal| {
+        let message = match refusal {
+            form::Refusal::Repeated => "the form has the same field twice".into(),
+            form::Refusal::InvalidJson(error) => format!("invalid JSON in {name}: {error}"),
+        };
+        Error::unreadable("body", format, message)
+    })
 }
 
 fn parse_form(bytes: &[u8], route: &Route) -> Result<Value> {
@@ -137,6 +143,7 @@ fn parse_form(bytes: &[u8], route: &Route) -> Result<Value> {
         text.map_err(|_| Error::unreadable("body", "form", "the form is not in UTF-8"))
     };
 
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let mut fields = Row::new();
     for pair in bytes.split(|&byte| byte == b'&').filter(|pair| !pair.is_empty()) {
         let mut parts = pair.splitn(2, |&byte| byte == b'=');

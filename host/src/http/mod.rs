@@ -12,6 +12,7 @@ mod download;
 mod entry;
 mod error_pages;
 mod events;
+mod filename;
 mod html;
 mod inspector;
 mod jwks;

@@ -13,6 +13,7 @@ use serde_json::Value;
 use tokio::sync::mpsc;
 
 use super::entry::Exchange;
+use super::filename;
 use crate::app::Share;
 use crate::error::{Error, Kind, Result};
 use crate::pipeline::Route;
@@ -21,7 +22,6 @@ use crate::storage::{bytes_held, new_key};
 
 const TOTAL_TIMEOUT: Duration = Duration::from_secs(3600);
 const IDLE_TIMEOUT: Duration = Duration::from_secs(30);
-const MAX_FILENAME_CHARS: usize = 255;
 /// What the parser may be fed beyond the body limit without giving any of the file back.
 const SLACK: usize = 1 << 20;
 
@@ -44,7 +44,8 @@ fn unreadable(message: impl Into<String>) -> Error {
 }
 
 fn malformed(error: multer::Error) -> Error {
-    unreadable("the multipart body is malformed or cut short").because(error)
+    unreadable("the multipart body is malformed or cut short, or its lines do not end in CRLF")
+        .because(error)
 }
 
 fn too_much_text(limit: usize) -> Error {
@@ -89,12 +90,6 @@ async fn feed_parser(
     Ok(())
 }
 
-/// The client's name for its file, without folders or control characters.
-fn clean_filename(path: &str) -> String {
-    let name = path.rsplit(['/', '\\']).next().unwrap_or_default();
-    name.chars().filter(|c| !c.is_control()).take(MAX_FILENAME_CHARS).collect()
-}
-
 impl Form {
     pub async fn read(
         &mut self,
@@ -135,7 +130,7 @@ impl Form {
             let name =
                 part.name().ok_or_else(|| unreadable("a part of the body has no name"))?.to_owned();
 
-            match part.file_name() {
+            match filename::of(&part).as_deref() {
                 // What a browser sends when no file was chosen.
                 Some("") => {}
                 Some(_) if name != upload.field => {
@@ -178,7 +173,7 @@ impl Form {
         part: Field<'static>,
         held: &AtomicUsize,
     ) -> Result<()> {
-        let filename = clean_filename(part.file_name().unwrap_or_default());
+        let filename = filename::clean(&filename::of(&part).unwrap_or_default());
         let media_type = part
             .content_type()
             .map_or("application/octet-stream", |media| media.essence_str())
@@ -226,21 +221,5 @@ impl Form {
             described.filter(|(name, _)| route.resource().fields.contains_key(name)).collect();
         self.file.insert(upload.field.clone(), key.as_str().into());
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_filename_loses_its_folders_and_control_characters() {
-        assert_eq!(clean_filename("photos/2024/cat.png"), "cat.png");
-        assert_eq!(clean_filename("C:\\photos\\cat\r\n.png"), "cat.png");
-    }
-
-    #[test]
-    fn a_long_filename_is_cut_by_characters() {
-        assert_eq!(clean_filename(&"é".repeat(300)), "é".repeat(255));
     }
 }

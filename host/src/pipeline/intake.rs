@@ -32,17 +32,28 @@ pub struct Item {
     pub input: Value,
 }
 
+/// How deeply JSON in a declared parameter may nest, which is the default for a body.
+const MAX_QUERY_DEPTH: usize = 64;
+
 /// The declared parameters with their types, and any others as text.
 fn check_query(rules: &Rules, pairs: &[(String, String)]) -> Result<Value> {
     let mut declared = Row::new();
     let mut others = Row::new();
     for (name, text) in pairs {
-        let Some(field) = rules.member(form::field_name(name, None)) else {
+        let entry = form::Entry::new(name, text, None);
+        let Some(field) = rules.member(entry.name) else {
             others.insert(name.clone(), text.as_str().into());
             continue;
         };
-        if form::add(&mut declared, Some(field), &field.name, text).is_err() {
-            let message = format!("the query has {} twice", field.name);
+
+        let entry = form::Entry { name: &field.name, ..entry };
+        if let Err(refusal) = form::add(&mut declared, Some(field), entry, MAX_QUERY_DEPTH) {
+            let message = match refusal {
+                form::Refusal::Repeated => format!("the query has {} twice", field.name),
+                form::Refusal::InvalidJson(error) => {
+                    format!("invalid JSON in {}: {error}", field.name)
+                }
+            };
             return Err(Error::unreadable("query", "parameter", message));
         }
     }

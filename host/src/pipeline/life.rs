@@ -1,5 +1,5 @@
 //! The life of a request: the seven steps of docs/requests.md, in order. Nothing is stored unless the
-//! last of them is reached. `steps.rs` has what each step does.
+//! last of them is reached. `steps/` has what each step does.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -128,10 +128,12 @@ async fn handle_bulk(attempt: &mut Attempt<'_>, items: &[Item]) -> Result<Outcom
     let mut bytes = 0;
     for index in attempt.order_of(items).await? {
         let item = &items[index];
-        let outcome = match attempt.taken_by_cascade(item)? {
-            Some(outcome) => outcome,
-            None => handle_item(attempt, item).await.map_err(|error| error.in_item(index))?,
+        let outcome = if attempt.is_taken_by_cascade(item) {
+            attempt.handle_taken(item).await
+        } else {
+            handle_item(attempt, item).await
         };
+        let outcome = outcome.map_err(|error| error.in_item(index))?;
 
         bytes += json::footprint(&outcome.data);
         if bytes > json::MAX_FOOTPRINT {

@@ -102,11 +102,12 @@ impl<'a> Builder<'a> {
         self.weight += weight;
         self.deepest = self.deepest.max(depth);
         if self.weight > MAX_WEIGHT {
-            return self.report.refuse(
-                Code::TooLarge,
-                at,
-                "the file is too large once its aliases are expanded",
-            );
+            let message = if self.anchors.is_empty() {
+                "the file has too many values"
+            } else {
+                "the file is too large once its aliases are expanded"
+            };
+            return self.report.refuse(Code::TooLarge, at, message);
         }
 
         if depth > MAX_DEPTH {

@@ -1,5 +1,6 @@
 //! All that one version of an app asks of its database.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
@@ -36,6 +37,8 @@ impl Catalog {
             (resource.name.clone(), Arc::new(Table::new(resource, config)))
         };
         let queries = parse_queries(resources, config, dialect, report);
+        check_table_case(resources, dialect, report);
+
         Self {
             tables: resources.iter().map(table).collect(),
             writer: find_writer(resources, config, &queries),
@@ -74,6 +77,28 @@ impl Catalog {
             && self.writer.is_some() == old.writer.is_some()
             && self.queries.iter().all(has_query)
             && self.bind(inspection.clone()).is_ok()
+    }
+}
+
+/// To SQLite, `Things` and `things` are one table. With no database named, it may yet be PostgreSQL.
+fn check_table_case(resources: &Resources, dialect: Option<Dialect>, report: &Report) {
+    let mut tables = HashMap::new();
+    for resource in resources.iter() {
+        // The same spelling, and the same name of a resource, are faults on any database.
+        if let Some(first) = tables.insert(resource.table.to_ascii_lowercase(), resource)
+            && first.table != resource.table
+            && !first.name.eq_ignore_ascii_case(&resource.name)
+        {
+            let message = format!(
+                "the table `{}` is also that of `{}`, since SQLite ignores case",
+                resource.table, first.name
+            );
+            match dialect {
+                Some(Dialect::Sqlite) => report.error(Code::InvalidName, &resource.at, message),
+                Some(Dialect::Postgres) => {}
+                None => report.warn(&resource.at, message),
+            }
+        }
     }
 }
 

@@ -123,7 +123,10 @@ impl Layout {
             let equal: Vec<_> = parts.map(|(field, value)| field.equals(binder, value)).collect();
             terms.push(equal.join(" AND "));
         }
-        format!("({})", terms.join(" OR "))
+
+        // SQLite refuses an expression that is 1,000 deep, and each OR in a run is a level.
+        let runs: Vec<_> = terms.chunks(100).map(|run| format!("({})", run.join(" OR "))).collect();
+        format!("({})", runs.join(" OR "))
     }
 
     /// Names of fields, in the order of the schema. Any other name comes last.

@@ -11,7 +11,7 @@ use sqlx::{AssertSqlSafe, SqlSafeStr, SqlStr};
 use super::Dialect;
 use super::failure::Failure;
 use super::sqlite::time::TimeFormat;
-use crate::error::Error;
+use crate::error::{Detail, Error};
 use crate::schema::{Field, Kind, Row, decimal, json};
 
 #[derive(Clone, Debug, Serialize)]
@@ -209,7 +209,7 @@ pub async fn collect<R>(
             return if on_overflow == Overflow::Truncate {
                 Ok(rows)
             } else {
-                Err(Error::internal(message).into())
+                Err(Error::internal(message).with(Detail::ResultSize).into())
             };
         }
     }

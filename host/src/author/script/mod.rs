@@ -23,6 +23,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 
 use self::adapter::Adapter;
+use self::encoding::Ending;
 use self::engine::Engine;
 use super::build::Outcome;
 use crate::sandbox::snapshot::{Mount, Snapshot};
@@ -33,12 +34,17 @@ const APP: &str = "/app";
 
 /// Reports each `source` that could not be built, with nothing downloaded.
 pub fn check(root: &Path, config: &Config, report: &Report) {
-    for (at, settings) in config.modules.values() {
+    for (module, (at, settings)) in &config.modules {
         let Some(Build::Script(Script { source, .. })) = &settings.build else { continue };
+
+        // A release has its modules and not their sources, and is not built again.
+        if !root.join(source).exists() && root.join(module).is_file() {
+            continue;
+        }
+
         if let Err(error) = Adapter::for_source(source) {
             report.error(Code::WrongValue, at, error.to_string());
         } else if !root.join(source).is_file() {
-            // A deployment needs only the module.
             report.warn(at, format!("there is no {}, so this cannot be built", source.display()));
         }
     }
@@ -73,7 +79,8 @@ impl ScriptBuilder {
         let built = built.await;
 
         outcome.inputs = read_inputs(work.path());
-        show(&encoding::warnings(root, source, &outcome.inputs), outcome);
+        let ending = if built.is_ok() { Ending::Built } else { Ending::Failed };
+        show(&encoding::warnings(root, source, &outcome.inputs, ending), outcome);
 
         write_module(&root.join(module), &built?)
             .with_context(|| format!("cannot write {}", module.display()))

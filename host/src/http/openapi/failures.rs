@@ -57,7 +57,9 @@ impl Failures {
         let style = &definition.config.style;
         let hooked = with_hooks(&definition.resources, resource, endpoint);
         let mut by_status = BTreeMap::<_, Vec<_>>::new();
-        for entry in self.0.iter().filter(|(class, _)| can_give(class, resource, endpoint, &hooked))
+        let all = &definition.resources;
+        for entry in
+            self.0.iter().filter(|(class, _)| can_give(class, all, resource, endpoint, &hooked))
         {
             by_status.entry(style.status(&entry.0).to_string()).or_default().push(entry);
         }
@@ -106,7 +108,21 @@ fn with_hooks<'a>(
     endpoints.filter(|endpoint| endpoint.hooks().next().is_some()).collect()
 }
 
-fn can_give(class: &Class, resource: &Resource, endpoint: &Endpoint, hooked: &[&Endpoint]) -> bool {
+/// Whether the path may name a row in each of several tenants, for a caller who sees them all.
+fn may_be_ambiguous(all: &Resources, resource: &Resource, endpoint: &Endpoint) -> bool {
+    let rules = &endpoint.path_rules;
+    let mut parents = rules.parents.iter().filter_map(|parent| all.named(&parent.join.resource));
+    rules.naming.is_some() && resource.tenant_key.is_some()
+        || parents.any(|parent| parent.tenant_key.is_some())
+}
+
+fn can_give(
+    class: &Class,
+    all: &Resources,
+    resource: &Resource,
+    endpoint: &Endpoint,
+    hooked: &[&Endpoint],
+) -> bool {
     let kind = match class {
         Class::Declared(declared) => {
             return hooked.iter().any(|endpoint| {
@@ -130,7 +146,7 @@ fn can_give(class: &Class, resource: &Resource, endpoint: &Endpoint, hooked: &[&
         }
         Kind::NotFound => has_parameters || endpoint.action == Action::Delete,
         Kind::MethodNotAllowed => false,
-        Kind::Conflict => endpoint.writes(),
+        Kind::Conflict => endpoint.writes() || may_be_ambiguous(all, resource, endpoint),
         Kind::PreconditionFailed => endpoint.takes_if_match(),
         Kind::RangeNotSatisfiable => endpoint.download.is_some(),
         Kind::PayloadTooLarge | Kind::UnsupportedMediaType => endpoint.takes_body(),

@@ -6,6 +6,7 @@ use super::Attempt;
 use crate::error::Result;
 use crate::pipeline::intake::Item;
 use crate::pipeline::reply::Outcome;
+use crate::sandbox::Phase;
 use crate::schema::{Action, Resource, Row};
 use crate::store::RowChange;
 
@@ -19,14 +20,20 @@ impl Attempt<'_> {
         }
     }
 
-    /// The row of a bulk delete's item, if the cascade of an earlier item has taken it, as in a circle.
-    pub fn taken_by_cascade(&mut self, item: &Item) -> Result<Option<Outcome>> {
-        let Some(id) = &item.id else { return Ok(None) };
-        let Some(row) = self.taken.remove(id) else { return Ok(None) };
-        self.intake.row_access.check(&row)?;
+    /// Whether the cascade of an earlier item has deleted this one's row, as in a circle.
+    pub fn is_taken_by_cascade(&self, item: &Item) -> bool {
+        item.id.as_ref().is_some_and(|id| self.taken.contains_key(id))
+    }
+
+    /// Such an item passes the same checks and hooks as any other. Its statement has been run, and its
+    /// event emitted, by the cascade.
+    pub async fn handle_taken(&mut self, item: &Item) -> Result<Outcome> {
+        let row = self.fetch_target(item).await?;
+        self.run_before_hooks(&row).await?;
 
         self.scope.context.data = row.into();
-        Outcome::take(self.route, &mut self.scope.context).map(Some)
+        self.run_hooks(Phase::After).await?;
+        Outcome::take(self.route, &mut self.scope.context)
     }
 }
 

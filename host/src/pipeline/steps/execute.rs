@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde_json::Value;
 
 use super::{Attempt, Executed, Operation};
-use crate::error::Result;
+use crate::error::{Detail, Error, Result};
 use crate::pipeline::etag::Tag;
 use crate::pipeline::reply::Page;
 use crate::pipeline::{Route, narrowing, path};
@@ -73,7 +73,7 @@ impl Attempt<'_> {
         }
 
         let session = &mut self.scope.session;
-        let found = table.select(session, &selection).await?;
+        let found = table.select(session, &selection).await.map_err(explain_large_page)?;
         let shows_total = self.intake.query.by_offset || self.route.endpoint.wrap.total().is_some();
         let total = if shows_total { Some(table.count(session, &selection).await?) } else { None };
         Ok((found.rows, Page { next: found.next, total }))
@@ -123,5 +123,13 @@ impl Attempt<'_> {
             _ if context.data.is_null() => context.existing.clone(),
             _ => context.data.clone(),
         }
+    }
+}
+
+/// A page by offset cannot end early, as one by cursor does, since the client would skip the rest of it.
+fn explain_large_page(error: Error) -> Error {
+    match error.detail() {
+        Detail::ResultSize => Error::bad_request("The page is too large; ask for a lower limit"),
+        _ => error,
     }
 }

@@ -64,7 +64,10 @@ impl Attempt<'_> {
 
         match (&item.id, &self.intake.path.naming) {
             (Some(id), _) => {
-                let row = table.get(session, id, lock).await?;
+                let row = match self.taken.remove(id) {
+                    Some(row) => row,
+                    None => table.get(session, id, lock).await?,
+                };
                 let is_elsewhere = path::departures(self.route, &self.held, &row).next().is_some();
                 if is_elsewhere { Err(missing(as_text(id))) } else { Ok(Some(row)) }
             }

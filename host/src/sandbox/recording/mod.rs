@@ -126,6 +126,14 @@ fn compare(path: String, from: Option<&Value>, to: Option<&Value>, changes: &mut
     changes.push(change);
 }
 
+/// What a replay hides in the recording that it gives.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Masking {
+    /// What the first recording hid, so that the two can be compared.
+    AsRecorded,
+    Nothing,
+}
+
 impl Recording {
     /// Fills in what came of the call, and masks the whole. `after` is the context as the call left it.
     fn finish(
@@ -177,8 +185,7 @@ impl Recording {
     }
 
     /// Runs the call again on `module`, with no database or network, and gives the recording of that.
-    /// With `masked`, it is masked as this one was, so that the two can be compared.
-    pub async fn replay(&self, module: &Arc<Module>, masked: bool) -> Result<Self, String> {
+    pub async fn replay(&self, module: &Arc<Module>, masking: Masking) -> Result<Self, String> {
         let mut scope = Scope { context: Context::from_json(&self.context)?, ..Scope::default() };
         let context = scope.context.to_json(&module.settings);
 
@@ -195,7 +202,7 @@ impl Recording {
             context,
             ..Self::default()
         };
-        if masked {
+        if masking == Masking::AsRecorded {
             let secrets = Secrets { fields: self.masked.clone(), values: Vec::new() };
             return Ok(again.finish(&report, after, &tape, &secrets));
         }

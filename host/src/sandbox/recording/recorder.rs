@@ -10,12 +10,12 @@ use crate::sandbox::instance::{CallReport, End, Instance};
 use crate::sandbox::{Hook, Scope};
 use crate::timeline;
 
-// Which calls are saved. The comments on the variants are the command line's help.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+/// Which calls are saved.
+#[derive(Clone, Copy, PartialEq)]
 pub enum Keep {
-    /// Calls that crash, pass a limit, or return `internal`
+    /// Calls that crash, pass a limit, or return `internal`.
     Failures,
-    /// Those, and calls that refuse a request
+    /// Those, and calls that refuse a request.
     Errors,
     All,
 }

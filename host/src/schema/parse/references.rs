@@ -123,6 +123,12 @@ fn check_relation(relation: &Relation, resource: &Resource, all: &Resources, rep
 }
 
 fn check_related_filter(path: &str, at: &At, from: &Resource, all: &Resources, report: &Report) {
+    if let Some(Relation { name, resource, .. }) = dangling_relation(path, from, all) {
+        let message =
+            format!("`{resource}` is not a resource of this app, so no filter can follow `{name}`");
+        return report.error(Code::InvalidLink, at, message);
+    }
+
     let found = match all.locate(from, path) {
         Ok(found) => found,
         Err(why) => return report.error(Code::UnknownListedField, at, why),
@@ -136,4 +142,21 @@ fn check_related_filter(path: &str, at: &At, from: &Resource, all: &Resources, r
         let why = format!("`{}` has no `get` or `list`", closed.name);
         report.warn(at, format!("a filter by `{path}` is always refused: {why}"));
     }
+}
+
+/// The relation on the way to a field such as `author.name` whose resource the app lacks.
+fn dangling_relation<'a>(
+    path: &str,
+    mut from: &'a Resource,
+    all: &'a Resources,
+) -> Option<&'a Relation> {
+    let (relations, _) = path.rsplit_once('.')?;
+    for name in relations.split('.') {
+        let relation = from.relation(name)?;
+        match all.named(&relation.resource) {
+            Some(next) => from = next,
+            None => return Some(relation),
+        }
+    }
+    None
 }

@@ -15,24 +15,39 @@ pub fn parse_seed(file: &str, bytes: &[u8], resource: &Resource, report: &Report
     };
 
     let mut checked = Vec::new();
+    let mut faults = Vec::new();
     for (number, (at, row)) in (1..).zip(rows.unwrap_or_default()) {
         let Value::Object(mut row) = row else {
-            report.error(Code::InvalidSeed, &at, format!("row {number} is not a map of fields"));
+            faults.push((at, format!("row {number} is not a map of fields")));
             continue;
         };
 
         let mut errors = resource.check_fields(&mut row, |name| resource.column(name).is_some());
         errors.extend(resource.missing(|field| field.transient || row.contains_key(&field.name)));
         if !errors.is_empty() {
-            report.error(
-                Code::InvalidSeed,
-                &at,
-                format!("in row {number}, {}", FieldError::summary(&errors)),
-            );
+            faults.push((at, format!("in row {number}, {}", FieldError::summary(&errors))));
         }
         checked.push(row);
     }
+
+    report_faults(&faults, report);
     checked
+}
+
+/// One wrong key in a generated file is a fault in each of its rows.
+const SHOWN_FAULTS: usize = 100;
+
+fn report_faults(faults: &[(At, String)], report: &Report) {
+    for (at, message) in faults.iter().take(SHOWN_FAULTS) {
+        report.error(Code::InvalidSeed, at, message);
+    }
+    if let Some((at, _)) = faults.get(SHOWN_FAULTS) {
+        let message = format!(
+            "{} rows have faults, of which only the first {SHOWN_FAULTS} are shown",
+            faults.len()
+        );
+        report.error(Code::InvalidSeed, at, message);
+    }
 }
 
 const NOT_A_LIST: &str = "a seed file is a list of rows";

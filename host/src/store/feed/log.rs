@@ -146,21 +146,54 @@ impl Database {
         })
     }
 
-    /// Some of the changes after `position`, in order: to one resource, or to any.
+    /// Some of the changes after `position`, in order.
     pub(super) async fn changes_after(
         &self,
         position: u64,
-        resource: Option<&str>,
         cursor: &Cursor,
     ) -> Result<Vec<Arc<Change>>> {
         let mut binder = self.binder();
-        let of = resource
-            .map(|name| format!(" AND resource = {}", binder.text(name)))
-            .unwrap_or_default();
+        let condition = format!("position > {}", binder.integer(position));
+        self.read_changes(&condition, binder, cursor).await
+    }
+
+    /// The same for one resource, up to the change that passes `bytes`. Both databases know the length of
+    /// a text without reading it, so the changes beyond cost next to nothing.
+    pub(super) async fn backlog_after(
+        &self,
+        position: u64,
+        resource: &str,
+        bytes: usize,
+        cursor: &Cursor,
+    ) -> Result<Vec<Arc<Change>>> {
+        let mut binder = self.binder();
+        let wanted = format!(
+            "position > {} AND resource = {}",
+            binder.integer(position),
+            binder.text(resource)
+        );
+
+        let condition = format!(
+            "{wanted} AND position <= (
+                 SELECT max(position) FROM (
+                     SELECT position, sum(bytes) OVER (ORDER BY position) - bytes AS earlier FROM (
+                         SELECT position, coalesce(octet_length(old_row), 0) + coalesce(octet_length(new_row), 0) AS bytes
+                         FROM _tenter_changes WHERE {wanted} ORDER BY position LIMIT {PAGE_CHANGES}
+                     ) AS sized
+                 ) AS summed WHERE earlier < {bytes})"
+        );
+        self.read_changes(&condition, binder, cursor).await
+    }
+
+    async fn read_changes(
+        &self,
+        condition: &str,
+        binder: Binder,
+        cursor: &Cursor,
+    ) -> Result<Vec<Arc<Change>>> {
         let sql = format!(
             "SELECT position, resource, old_row, new_row FROM _tenter_changes
-             WHERE position > {}{of} ORDER BY position LIMIT {PAGE_CHANGES}",
-            binder.integer(position)
+             WHERE {condition} ORDER BY position LIMIT {PAGE_CHANGES}"
         );
         let rows = self
             .read(Statement { on_overflow: Overflow::Truncate, ..binder.finish(sql, &[]) })

@@ -166,7 +166,7 @@ async fn read_log(database: Database, cursor: Cursor) {
                 true => database.number_changes().await?,
                 false => database.number_any_changes().await?,
             }
-            database.changes_after(head, None, &cursor).await
+            database.changes_after(head, &cursor).await
         };
 
         let pause = match read.await {
@@ -280,8 +280,10 @@ impl Subscription {
 
     /// Reads from the log towards `since`, where memory takes over.
     async fn catch_up(&mut self, since: u64) -> Result<()> {
-        let changes =
-            self.database.changes_after(self.position, Some(&self.resource), &self.cursor).await?;
+        let changes = self
+            .database
+            .backlog_after(self.position, &self.resource, BACKLOG_BYTES, &self.cursor)
+            .await?;
         let extent = self.database.extent().await?;
 
         if self.position < extent.pruned {
@@ -290,7 +292,7 @@ impl Subscription {
         } else if changes.is_empty() {
             self.position = since;
         } else {
-            // Each subscription that is behind has a backlog of its own.
+            // Each subscription that is behind has a backlog of its own, and rows outgrow their text.
             let mut bytes = 0;
             let fits = |change: &Arc<Change>| {
                 let has_room = bytes < BACKLOG_BYTES;
