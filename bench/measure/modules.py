@@ -37,15 +37,21 @@ def write_app(app: Path, module: bytes, count: int) -> None:
     (app / "resources/things.yaml").write_text(text)
 
 
-def megabytes(server: Server) -> float:
-    """Resident memory, and all of the files in memory that hold the modules' images, whether mapped or not."""
+def file_kilobytes(server: Server, kind: str) -> float:
+    """The size of the files with no name that hold modules' images: those in `memory`, or those on `disk`."""
     images = {}
     for descriptor in Path(f"/proc/{server.pid}/fd").iterdir():
         with suppress(FileNotFoundError):
-            if str(descriptor.readlink()).startswith("/memfd:"):
+            target = str(descriptor.readlink())
+            if target.endswith("(deleted)") and target.startswith("/memfd:") == (kind == "memory"):
                 status = descriptor.stat()
                 images[status.st_ino] = status.st_blocks / 2
-    return (server.kilobytes() - server.kilobytes("RssShmem") + sum(images.values())) / 1024
+    return sum(images.values())
+
+
+def megabytes(server: Server) -> float:
+    """Resident memory, and all of the files in memory, whether mapped or not."""
+    return (server.kilobytes() - server.kilobytes("RssShmem") + file_kilobytes(server, "memory")) / 1024
 
 
 def measure(app: Path, count: int) -> dict[str, float]:
@@ -58,7 +64,7 @@ def measure(app: Path, count: int) -> dict[str, float]:
         for each in map(name, range(count)):
             if server.ask(f"/v1/things/{each}")["data"]["name"] != each:
                 raise RuntimeError(f"{each} gave another's answer")
-        return {"load": load, "idle": idle, "used": megabytes(server)}
+        return {"load": load, "idle": idle, "used": megabytes(server), "files": file_kilobytes(server, "disk") / 1024}
 
 
 def run() -> None:
@@ -77,6 +83,7 @@ def run() -> None:
         (f"Time to start with {MANY:,} JavaScript modules", "load", "ms"),
         (f"Idle memory with {MANY:,}", "idle", "MB"),
         (f"Memory once each of {MANY:,} has been called", "used", "MB"),
+        (f"Temporary files for {MANY:,}", "files", "MB"),
     ]:
         large, usual = ([each[figure] for each in runs[size]] for size in ("many", "few"))
         report(f"{work}, against {FEW:,}", large, usual, unit)
