@@ -5,7 +5,8 @@ mod once {
 
     /// A new app, whose commands find the toolchain that `tests/run` installed, and share its caches.
     fn init(language: &str) -> App {
-        let (app, cache) = (App::new(), setting("TENTER_TEST_CACHE"));
+        let app = App::new();
+        let cache = setting("TENTER_TEST_CACHE");
         let mut ask =
             app.program(checkout(&format!("tests/languages/{language}")).to_str().unwrap());
         ask.arg("path");
@@ -341,7 +342,8 @@ mod once {
     #[test]
     fn every_command_has_examples_and_completes() {
         let app = App::new();
-        let (help, script) = (app.stdout(&["--help"]), app.stdout(&["completions", "bash"]));
+        let help = app.stdout(&["--help"]);
+        let script = app.stdout(&["completions", "bash"]);
         let listed =
             help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap().lines();
         for command in

@@ -100,7 +100,8 @@ fn every_error_in_every_format_fits_its_schema_has_its_page_and_leaks_nothing() 
             .serve();
         let unavailable =
             away.get("/v1/notes").header("authorization", "Bearer eyJhbGciOiJSUzI1NiJ9.e30.e30");
-        let (mut cases, mut slugs) = (Vec::new(), std::collections::BTreeSet::new());
+        let mut cases = Vec::new();
+        let mut slugs = std::collections::BTreeSet::new();
         for (slug, call) in causes(&server).into_iter().chain([("unavailable", unavailable)]) {
             let schemas = server.get(&format!("/errors/{slug}.json")).expect(200).body;
             let negotiated =

@@ -26,10 +26,8 @@ pub fn create(client: &Client, slug: &str, title: &str) -> Call {
 /// Every request that was told of success is stored, and none is stored in part. Gives how many are stored.
 #[track_caller]
 pub fn assert_whole(sql: impl Fn(&str) -> String, succeeded: &[String]) -> usize {
-    let (notes, things) = (
-        sql("SELECT slug FROM notes"),
-        sql("SELECT slug FROM things GROUP BY slug HAVING count(*) = 2"),
-    );
+    let notes = sql("SELECT slug FROM notes");
+    let things = sql("SELECT slug FROM things GROUP BY slug HAVING count(*) = 2");
     let notes: HashSet<_> = notes.lines().collect();
     assert!(!succeeded.is_empty() && succeeded.iter().all(|slug| notes.contains(&**slug)));
     assert_eq!(
@@ -45,10 +43,12 @@ fn fifty_kills_under_write_load_lose_no_success_and_store_no_part() {
 }
 
 pub fn assert_kills_lose_nothing(kills: usize) {
-    let (app, mut rng, mut succeeded) = (app(App::new()), StdRng::seed_from_u64(3), Vec::new());
+    let app = app(App::new());
+    let mut rng = StdRng::seed_from_u64(3);
+    let mut succeeded = Vec::new();
     for round in 0..kills {
-        let (server, life) =
-            (app.serve(), Duration::from_micros(rng.random_range(20_000..200_000)));
+        let server = app.serve();
+        let life = Duration::from_micros(rng.random_range(20_000..200_000));
         let writers = in_parallel(9, |writer| {
             if writer == 0 {
                 std::thread::sleep(life);

@@ -32,7 +32,8 @@ pub fn tags() -> Vec<(&'static str, Value, u16, &'static str, &'static str)> {
 pub fn assert_every_tag_stores_nothing(server: &Server, verb: &str) {
     let note = server.post("/v1/notes", json!({"title": "kept"})).data(201);
     let stored = server.all("/v1/notes");
-    let (path, body) = (at("notes", &note), json!({"title": "lost"}));
+    let path = at("notes", &note);
+    let body = json!({"title": "lost"});
     let calls = [
         server.post("/v1/notes", body.clone()),
         server.patch(&path, body),

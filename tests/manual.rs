@@ -26,7 +26,8 @@ mod once {
 
     #[test]
     fn every_yaml_block_passes_check() {
-        let (app, blocks) = (App::new(), blocks("yaml"));
+        let app = App::new();
+        let blocks = blocks("yaml");
         assert!(blocks.len() > 6);
         for (page, yaml) in blocks {
             let file = if yaml.starts_with("resource:") { "a.yaml" } else { "tenter.yaml" };

@@ -178,7 +178,8 @@ fn children_and_other_peoples_columns_survive_a_change_to_their_parent() {
 #[test]
 fn columns_are_added_and_renamed_under_traffic_with_no_failure() {
     let server = holding("c0: { type: integer, default: 0 }", json!([{}])).serve();
-    let (path, done) = (at("things", &server.all("/v1/things")[0]), AtomicBool::new(false));
+    let path = at("things", &server.all("/v1/things")[0]);
+    let done = AtomicBool::new(false);
     in_parallel(5, |thread| {
         if thread == 0 {
             let added =

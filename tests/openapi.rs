@@ -183,7 +183,8 @@ relations:
     #[test]
     fn the_document_has_the_headers_and_statuses_of_safe_retries_where_they_apply() {
         let document: Value = App::new().resource(POSTS).stdout(&["openapi"]).parse().unwrap();
-        let (key, replayed) = ("Idempotency-Key", "Idempotent-Replayed");
+        let key = "Idempotency-Key";
+        let replayed = "Idempotent-Replayed";
 
         for (method, path, success, takes, sends, more) in [
             ("get", "", "200", vec![], vec![], vec![]),

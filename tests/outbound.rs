@@ -25,7 +25,8 @@ fn create(server: &Server, steps: Value) -> Call {
 
 #[test]
 fn only_a_granted_origin_is_called_and_no_redirect_or_proxy_is_followed() {
-    let (granted, other) = (peer(), peer());
+    let granted = peer();
+    let other = peer();
     let by_name = granted.url.replace("127.0.0.1", "localhost");
     let server = App::notes()
         .settings(&format!("http: ['{by_name}']"))
@@ -53,8 +54,8 @@ fn a_call_is_held_to_its_size_its_deadline_and_no_open_transaction() {
     let peer = peer();
     let app = App::notes().settings(&format!("http: ['{}'], write: [notes]", peer.url));
     let server = app.serve();
-    let (large, count) =
-        (send(&format!("{}/large", peer.url)), json!(["count", "notes", {}, "/session/n"]));
+    let large = send(&format!("{}/large", peer.url));
+    let count = json!(["count", "notes", {}, "/session/n"]);
     for (call, reason) in [
         (create(&server, json!([large])), "over the limit of 4 MiB"),
         (create(&server, json!([send(&format!("{}/slow", peer.url))])), "time limit"),

@@ -21,7 +21,8 @@ fn ten_times_the_requests_that_fit_get_503_for_the_excess_and_then_all_is_well()
     let server = App::notes().config("limits: { in_flight: 40 }").serve();
     let call = server.post("/v1/notes", json!({"title": "t"})).after(json!([["busy", 5]]));
     let wave = || in_parallel(400, |_| [0; 3].map(|_| call.clone().send().status)).concat();
-    let (first, settled) = (wave(), server.memory("VmHWM"));
+    let first = wave();
+    let settled = server.memory("VmHWM");
     let statuses = [first, wave(), wave()].concat();
     let [stored, refused] =
         [201, 503].map(|wanted| statuses.iter().filter(|status| **status == wanted).count());
@@ -99,7 +100,8 @@ fn input_past_each_limit_is_refused_under_a_cap_on_memory() {
         ),
         ("GET /v1/things HTTP/1.1\r\nx: ", "y", "431"),
     ] {
-        let (mut stream, mut answer) = (server.connect(), [0; 12]);
+        let mut stream = server.connect();
+        let mut answer = [0; 12];
         let mut sender = stream.try_clone().unwrap();
         let sending = std::thread::spawn(move || {
             [head.into()]

@@ -23,7 +23,8 @@ fn data(text: &str) -> String {
 
 /// A server whose plugin gives `answer` in its after hook, or else its before hook.
 fn answering(answer: &str, after: bool) -> Server {
-    let (answers, passes) = (format!("(i64.const {})", answer.len()), "(i64.const 0)");
+    let answers = format!("(i64.const {})", answer.len());
+    let passes = "(i64.const 0)";
     let (before, after) = if after { (passes, &*answers) } else { (&*answers, passes) };
     App::notes().file("guest.wasm", plugin(&data(answer), before, after)).serve()
 }
@@ -46,7 +47,8 @@ fn a_plugin_changes_the_input_and_null_data_changes_nothing() {
 fn a_plugin_is_handed_shaperails_context_in_a_new_instance_each_call() {
     // It answers with its request as the data, by writing the rest of the answer round it.
     let head = r#"{"ok":true,"ctx":{"data":"#;
-    let (size, start) = (head.len(), 4096 - head.len());
+    let size = head.len();
+    let start = 4096 - head.len();
     let echo = format!(
         "(memory.copy (i32.const {start}) (i32.const 0) (i32.const {size}))
          (i32.store16 (i32.add (local.get $at) (local.get $length)) (i32.const 0x7d7d))

@@ -39,7 +39,8 @@ mod once {
         assert_eq!(passed((1..=6).map(|n| from(format!("198.51.100.{n}, 192.0.2.9")))), 6);
         assert_eq!(passed((1..=6).map(|n| from(format!("198.51.100.{n}, 203.0.113.1")))), 4);
         // What a client puts in front need not be ASCII, and must not hide what the proxy added.
-        let (mut stream, mut answer) = (server.connect(), [0; 12]);
+        let mut stream = server.connect();
+        let mut answer = [0; 12];
         let request =
             "GET /v1/things HTTP/1.1\r\nhost: t\r\nx-forwarded-for: é, 203.0.113.1\r\n\r\n";
         stream.write_all(request.as_bytes()).unwrap();
@@ -61,7 +62,8 @@ mod once {
     #[test]
     #[ignore = "tests/run adds this: it needs Redis"]
     fn two_hosts_share_one_limit_and_fall_back_to_their_own_without_redis() {
-        let (port, app) = (free_port(), app(""));
+        let port = free_port();
+        let app = app("");
         let start = || {
             Service::start(
                 app.program("redis-server").args([

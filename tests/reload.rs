@@ -211,7 +211,8 @@ fn memory_and_descriptors_level_off_over_100_000_calls_and_200_reloads() {
         }
         server.usage()
     };
-    let (early, late) = (rounds(1000..1050), rounds(1050..1200));
+    let early = rounds(1000..1050);
+    let late = rounds(1050..1200);
     assert_eq!(server.metric("tenter_hook_calls_total"), 100_000.0);
     println!("kB and descriptors after 50 reloads: {early:?}; after 200: {late:?}");
     assert!(late.0 < early.0 + (16 << 10) && late.1 <= early.1 + 8, "{early:?} grew to {late:?}");

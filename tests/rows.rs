@@ -75,7 +75,8 @@ fn a_key_may_be_a_counter_or_text_that_the_client_gives() {
 fn a_row_can_be_read_on_another_connection_as_soon_as_it_is_created() {
     let server = App::new().resource(things("")).serve();
     in_parallel(8, |_| {
-        let (writer, reader) = (Client::new(&server.url), Client::new(&server.url));
+        let writer = Client::new(&server.url);
+        let reader = Client::new(&server.url);
         for _ in 0..250 {
             reader.get(&at("things", &writer.post("/v1/things", json!({})).data(201))).expect(200);
         }

@@ -172,10 +172,8 @@ fn eight_guests_that_spin_do_not_stall_other_requests() {
     let server = App::notes().settings("timeout_ms: 600000").serve();
     let finished = std::sync::Arc::new(AtomicUsize::new(0));
     for _ in 0..8 {
-        let (call, finished) = (
-            Client::new(&server.url).post("/v1/notes", json!({})).before(json!([["spin"]])),
-            finished.clone(),
-        );
+        let call = Client::new(&server.url).post("/v1/notes", json!({})).before(json!([["spin"]]));
+        let finished = finished.clone();
         std::thread::spawn(move || {
             call.attempt().map(|_| finished.fetch_add(1, Ordering::Relaxed))
         });

@@ -68,7 +68,8 @@ fn a_filename_is_read_however_the_client_encodes_it() {
 #[test]
 fn a_file_is_stored_described_and_downloaded_under_the_rules_of_get() {
     let server = app("local", "1mb").serve();
-    let (owner, content) = (server.user("a", 1, None), b"\x89PNG\r\n--cu\0t\xff");
+    let owner = server.user("a", 1, None);
+    let content = b"\x89PNG\r\n--cu\0t\xff";
     let body = form(
         "../../é x.PNG",
         "image/png",
@@ -145,7 +146,8 @@ fn a_file_goes_when_it_is_replaced_or_its_row_is_removed_and_not_before() {
     let server = app("local", "100").serve();
     let owner = server.user("a", 1, None);
     let [first, second] = [0, 1].map(|_| upload(&owner, b"old").data(201));
-    let (path, refuse) = (at("notes", &first), json!([["fail", "conflict", "no"]]));
+    let path = at("notes", &first);
+    let refuse = json!([["fail", "conflict", "no"]]);
     let replace = owner.call("PATCH", &path).bytes(FORM, form("b.png", "image/png", b"new", &[]));
     let stored = || (owner.get(&format!("{path}/photo")).expect(200).text(), files(&server.app));
     replace.clone().after(refuse.clone()).error(409);
@@ -185,7 +187,8 @@ mod once {
     #[test]
     #[ignore = "tests/run adds this: it needs Python tools"]
     fn files_go_to_s3_and_leave_it() {
-        let (port, app) = (free_port(), app("s3", "1gb"));
+        let port = free_port();
+        let app = app("s3", "1gb");
         let s3 = Service::start(
             tools::python_tool(&app, "moto_server").args([
                 "-H",

@@ -47,7 +47,8 @@ fn subscribers_hear_of_each_row_and_have_the_old_one_of_an_update() {
 
         let contexts = contexts(&server);
         let summary = |seen: &Value| {
-            let (row, old) = (&seen["input"], &seen["existing"]);
+            let row = &seen["input"];
+            let old = &seen["existing"];
             format!("{} {} {} {}", row["id"], row["post"], row["comment"], old["comment"])
         };
         let mut heard: Vec<_> = contexts.iter().map(summary).collect();

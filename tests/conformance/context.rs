@@ -78,7 +78,8 @@ pub fn randomness_and_time_are_not_frozen(language: &str) {
         (0..1000).map(|_| ask("random").as_str().unwrap().to_owned()).collect();
     assert_eq!(tokens.len(), 1000);
     let now = || std::time::UNIX_EPOCH.elapsed().unwrap().as_secs();
-    let (earlier, told) = (now(), ask("clock").as_u64().unwrap());
+    let earlier = now();
+    let told = ask("clock").as_u64().unwrap();
     assert!((earlier..=now()).contains(&told));
 }
 

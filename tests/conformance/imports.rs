@@ -5,7 +5,9 @@ pub fn records_are_read_and_written_in_the_requests_transaction(language: &str) 
     let config = "modules: { guest.wasm: { write: [notes], queries: [views] } }\n\
                   queries: { views: 'SELECT slug, views + $2 AS views FROM notes WHERE slug = $1' }";
     let server = notes(language).config(config).serve();
-    let (one, two, big) = (uuid(1), uuid(2), 9007199254740993i64);
+    let one = uuid(1);
+    let two = uuid(2);
+    let big = 9007199254740993i64;
     let steps = json!([
         ["create", "notes", {"id": one, "title": "é🦀", "slug": "one", "views": big}, "/data/created"],
         ["create", "notes", {"id": two, "title": "two"}, "/session/two"],

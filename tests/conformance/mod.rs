@@ -12,8 +12,8 @@ use crate::support::*;
 /// Compiles a guest once, however many tests want it at the same moment.
 fn module(name: &str) -> Vec<u8> {
     static COMPILED: LazyLock<Mutex<Vec<String>>> = LazyLock::new(Mutex::default);
-    let (module, mut compiled) =
-        (guest(name), COMPILED.lock().unwrap_or_else(|poisoned| poisoned.into_inner()));
+    let module = guest(name);
+    let mut compiled = COMPILED.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
     if !compiled.iter().any(|known| known == name) {
         App::new()
             .resource(things("").replace(

@@ -134,7 +134,8 @@ endpoints:
     #[test]
     #[ignore = "tests/run adds this: it needs PostgreSQL"]
     fn the_same_requests_get_the_same_answers() {
-        let (servers, rng) = (servers(), &mut StdRng::seed_from_u64(4));
+        let servers = servers();
+        let rng = &mut StdRng::seed_from_u64(4);
         let mut statuses = std::collections::BTreeSet::new();
         for _ in 0..1500 {
             let row = format!("/v1/things/{}", uuid(rng.random_range(0..60)));

@@ -22,7 +22,8 @@ fn assert_shut_out(Scene { server, owner, theirs }: &Scene, stranger: &Client, s
         call.error(status);
     }
     // Their row is made both the parent and a child of the stranger's, behind the host's back.
-    let (a, b) = (mine["id"].as_str().unwrap(), theirs["id"].as_str().unwrap());
+    let a = mine["id"].as_str().unwrap();
+    let b = theirs["id"].as_str().unwrap();
     server.app.sql(&format!("UPDATE docs SET parent_id = '{b}' WHERE id = '{a}'; UPDATE docs SET parent_id = '{a}' WHERE id = '{b}'"));
     let by = |field: &str| format!("filter[{field}]={}", theirs[field].as_str().unwrap());
     for query in [
@@ -70,7 +71,8 @@ fn no_route_leads_to_another_owners_row() {
 fn no_route_or_hook_leads_to_another_tenants_row() {
     let scene = scene("");
     // The same user id, and a better role, in another tenant.
-    let (stranger, id) = (scene.server.user("admin", 1, Some(2)), &scene.theirs["id"]);
+    let stranger = scene.server.user("admin", 1, Some(2));
+    let id = &scene.theirs["id"];
     assert_shut_out(&scene, &stranger, 404);
     let create = |body| stranger.post("/v1/docs", body);
     let mine = create(json!({"title": "t", "org_id": uuid(2)})).data(201);

@@ -9,7 +9,8 @@ use crate::support::*;
 #[test]
 #[ignore = "tests/soak runs this"]
 fn a_full_disk_is_a_503_and_the_host_recovers_once_there_is_room() {
-    let (disk, app) = (tempfile::tempdir().unwrap(), app(App::on(false)));
+    let disk = tempfile::tempdir().unwrap();
+    let app = app(App::on(false));
     let run = |program: &str, arguments: &[&str]| {
         let mut command = app.program(program);
         command.args(arguments).arg(disk.path());

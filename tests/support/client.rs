@@ -90,7 +90,8 @@ impl Client {
     /// Every row of a list, by following its cursors.
     #[track_caller]
     pub fn all(&self, path: &str) -> Vec<Value> {
-        let (mut rows, mut next) = (Vec::new(), path.to_owned());
+        let mut rows = Vec::new();
+        let mut next = path.to_owned();
         loop {
             let page = self.get(&next).expect(200).body;
             rows.extend(page["data"].as_array().unwrap().iter().cloned());

@@ -132,7 +132,8 @@ pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
 
 /// Runs `work` for each of `0..count` at once.
 pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let (work, start) = (&work, &std::sync::Barrier::new(count));
+    let work = &work;
+    let start = &std::sync::Barrier::new(count);
     std::thread::scope(|scope| {
         let run = |index| {
             scope.spawn(move || {

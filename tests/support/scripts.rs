@@ -38,7 +38,7 @@ fn app_of(name: &str) -> Option<App> {
         return Some(go_snapshot());
     }
 
-let (_, folder, source) = SCRIPTED.iter().find(|(known, ..)| *known == name)?;
+    let (_, folder, source) = SCRIPTED.iter().find(|(known, ..)| *known == name)?;
     let config = format!("modules: {{ plugins/hooks.wasm: {{ source: {source} }} }}");
     Some(copy_of(format!("tests/guests/{folder}")).config(config))
 }

@@ -18,10 +18,12 @@ impl Stub {
             url: format!("http://{}", listener.local_addr().unwrap()),
             requests: Arc::default(),
         };
-        let (requests, answer) = (stub.requests.clone(), Arc::new(answer));
+        let requests = stub.requests.clone();
+        let answer = Arc::new(answer);
         std::thread::spawn(move || {
             for mut stream in listener.incoming().map_while(Result::ok) {
-                let (requests, answer) = (requests.clone(), answer.clone());
+                let requests = requests.clone();
+                let answer = answer.clone();
                 std::thread::spawn(move || {
                     let request = read(&stream);
                     requests.lock().unwrap().push(request.clone());
@@ -60,7 +62,8 @@ impl Stub {
 }
 
 fn read(stream: &TcpStream) -> String {
-    let (mut reader, mut request) = (BufReader::new(stream), String::new());
+    let mut reader = BufReader::new(stream);
+    let mut request = String::new();
     while !request.ends_with("\r\n\r\n") && reader.read_line(&mut request).unwrap_or(0) > 0 {}
     let length = request
         .lines()

@@ -86,7 +86,8 @@ fn every_operator_on_every_type_picks_the_rows_that_a_list_does() {
             let sent: Vec<_> = events.iter().map(|event| &event.body["data"]).collect();
             let rows = listed.body["data"].as_array().unwrap();
             if sent != rows.iter().filter(|row| row["title"] != "end").collect::<Vec<_>>() {
-                let (sent, rows) = (column(&json!(sent), name), column(&json!(rows), name));
+                let sent = column(&json!(sent), name);
+                let rows = column(&json!(rows), name);
                 differences.push(format!("{filter}: sent {sent}, listed {rows}"));
             }
             compared += 1;

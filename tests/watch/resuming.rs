@@ -35,7 +35,8 @@ fn rows_larger_than_a_backlog_and_a_slice_arrive_whole_and_in_order() {
     let mut events = server.get(WATCH).resume(&opening);
     end(&server);
 
-    let sent: Vec<_> = events.until_end().iter().map(|event| event.body["data"]["notes"].clone()).collect();
+    let sent: Vec<_> =
+        events.until_end().iter().map(|event| event.body["data"]["notes"].clone()).collect();
     assert!(sent == notes.map(Value::from));
 }
 

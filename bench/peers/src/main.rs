@@ -14,7 +14,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 async fn time(expected: &str, mut call: impl AsyncFnMut() -> Result<Value>) -> Result<f64> {
     let mut mean = 0.0;
     for period in [500, 1000].map(Duration::from_millis) {
-        let (started, mut calls) = (Instant::now(), 0);
+        let started = Instant::now();
+        let mut calls = 0;
         while started.elapsed() < period {
             (call().await? == expected).then_some(()).ok_or("the hook gave a wrong answer")?;
             calls += 1;
@@ -50,7 +51,8 @@ async fn run() -> Result<f64> {
         return time(&expected, call).await;
     }
     let compiled = extism::Compiled::load(library, module)?;
-    let (kept, context) = (compiled.instance()?, json!({"input": input}));
+    let kept = compiled.instance()?;
+    let context = json!({"input": input});
     let call = async || {
         let fresh = (peer == "extism-fresh").then(|| compiled.instance()).transpose()?;
         Ok(fresh.as_ref().unwrap_or(&kept).call(&context)?["input"]["email"].take())

@@ -41,7 +41,13 @@ pub async fn enter(
     let started = Instant::now();
     let id = request_id(&request);
     // At the level of errors, so that no log filter parts an error from its request id.
-    let span = tracing::error_span!("request", request_id = %id, method = %request.method(), path = request.path(), trace_id = tracing::field::Empty);
+    let span = tracing::error_span!(
+        "request",
+        request_id = %id,
+        method = %request.method(),
+        path = request.path(),
+        trace_id = tracing::field::Empty,
+    );
     let header = |name: &str| request.headers().get(name)?.to_str().ok();
     let exported = match ["/health", "/ready", "/metrics"].contains(&request.path()) {
         true => tracing::Span::none(),
@@ -137,7 +143,13 @@ fn status_of(exchange: &Exchange, outcome: &Result<HttpResponse>) -> u16 {
 fn summary(exchange: &Exchange, outcome: &Result<HttpResponse>) -> Value {
     let request = &exchange.request;
     let error = outcome.as_ref().err().map(Error::to_string);
-    json!({"method": request.method().as_str(), "path": request.path(), "request_id": exchange.id, "status": status_of(exchange, outcome), "error": error})
+    json!({
+        "method": request.method().as_str(),
+        "path": request.path(),
+        "request_id": exchange.id,
+        "status": status_of(exchange, outcome),
+        "error": error,
+    })
 }
 
 /// Leaves out the host's own pages, which probes ask for all day, unless they fail.

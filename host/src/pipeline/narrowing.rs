@@ -4,19 +4,19 @@ use serde_json::Value;
 
 use super::Route;
 use crate::error::{Error, Result};
-use crate::schema::{Condition, Field, QueryReader, Resource, Sight};
+use crate::schema::{Condition, Field, QueryReader, ReadPolicy, Resource};
 
 /// A list's hooks see its own rows whole, and other resources as any of their modules is granted.
 struct Hooks<'a>(&'a Route);
 
 impl Hooks<'_> {
-    fn any(&self, check: impl Fn(&dyn Sight) -> Result<()>) -> Result<()> {
+    fn any(&self, check: impl Fn(&dyn ReadPolicy) -> Result<()>) -> Result<()> {
         let verdicts = self.0.before.iter().map(|hook| check(&*hook.module.settings));
         verdicts.reduce(Result::or).unwrap_or(Ok(()))
     }
 }
 
-impl Sight for Hooks<'_> {
+impl ReadPolicy for Hooks<'_> {
     fn check_resource(&self, name: &str) -> Result<()> {
         if name == self.0.resource().name {
             Ok(())

@@ -6,10 +6,10 @@ use serde_json::Value;
 
 use super::imports::errors::missing_grant;
 use crate::error::Result;
-use crate::schema::{Field, Join, ModuleSettings, Related, Resource, Resources, Row, Sight};
+use crate::schema::{Field, Join, ModuleSettings, ReadPolicy, Related, Resource, Resources, Row};
 use crate::store::{Session, Shown, Viewer};
 
-impl Sight for ModuleSettings {
+impl ReadPolicy for ModuleSettings {
     /// A grant to write allows reading too.
     fn check_resource(&self, name: &str) -> Result<()> {
         if self.read.contains_key(name) || self.write.contains_key(name) {

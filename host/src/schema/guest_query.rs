@@ -15,7 +15,7 @@ use crate::error::{Error, FieldError, Result};
 const MAX_ROWS: u64 = 1000;
 
 /// What a guest may look at.
-pub trait Sight {
+pub trait ReadPolicy {
     fn check_resource(&self, name: &str) -> Result<()>;
     fn check_field(&self, resource: &Resource, field: &Field) -> Result<()>;
 }
@@ -23,14 +23,18 @@ pub trait Sight {
 pub struct QueryReader<'a> {
     resources: &'a Resources,
     resource: &'a Resource,
-    sight: &'a dyn Sight,
+    policy: &'a dyn ReadPolicy,
     errors: Vec<FieldError>,
     comparisons: usize,
 }
 
 impl<'a> QueryReader<'a> {
-    pub fn new(resources: &'a Resources, resource: &'a Resource, sight: &'a dyn Sight) -> Self {
-        Self { resources, resource, sight, errors: Vec::new(), comparisons: 0 }
+    pub fn new(
+        resources: &'a Resources,
+        resource: &'a Resource,
+        policy: &'a dyn ReadPolicy,
+    ) -> Self {
+        Self { resources, resource, policy, errors: Vec::new(), comparisons: 0 }
     }
 
     pub fn query(mut self, query: Value) -> Result<(Selection, Expansion)> {
@@ -82,7 +86,7 @@ impl<'a> QueryReader<'a> {
             if join.is_secret {
                 return Err(self.misuse(&format!("the key of `{}` is sensitive", join.name)));
             }
-            self.sight.check_resource(&join.resource)?;
+            self.policy.check_resource(&join.resource)?;
         }
         Ok(())
     }
@@ -98,7 +102,7 @@ impl<'a> QueryReader<'a> {
     fn field(&self, path: &str) -> Result<(Vec<Arc<Join>>, &'a Field)> {
         let found = self.resources.locate(self.resource, path).map_err(|why| self.misuse(&why))?;
         self.check_joins(&found.joins)?;
-        self.sight.check_field(found.resource, found.field)?;
+        self.policy.check_field(found.resource, found.field)?;
         Ok((found.joins, found.field))
     }
 

@@ -58,7 +58,7 @@ pub use endpoint::{Action, Endpoint, HookRef, Method, RateLimit, Subscriber, cov
 pub use env::Env;
 pub use expansion::{Addition, Expansion, Step};
 pub use field::{Field, Kind, OnDelete, Rules};
-pub use guest_query::{QueryReader, Sight};
+pub use guest_query::{QueryReader, ReadPolicy};
 pub use input::MAX_ERRORS;
 pub use job::{Dispatch, JobRef};
 pub use matching::matches;

@@ -16,9 +16,7 @@ use crate::error::{Error, Result, chain};
 use crate::sandbox::bindings::http::{self, Request, Response};
 use crate::sandbox::outbound::Resolver;
 use crate::sandbox::state::State;
-use crate::{runtime, tls};
-
-use crate::trace;
+use crate::{runtime, tls, trace};
 
 /// Far more would overflow the header map, which panics.
 const MAX_HEADERS: usize = 256;

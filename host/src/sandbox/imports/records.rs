@@ -11,7 +11,9 @@ use crate::error::{Error, Result};
 use crate::sandbox::bindings::records;
 use crate::sandbox::grants::{self, GuestViewer};
 use crate::sandbox::state::{Scope, State};
-use crate::schema::{Expansion, ModuleSettings, QueryReader, Row, Selection, Sight, decimal, json};
+use crate::schema::{
+    Expansion, ModuleSettings, QueryReader, ReadPolicy, Row, Selection, decimal, json,
+};
 use crate::store::{Catalog, Deletion, Lock, Table};
 
 #[derive(Clone, Copy)]

@@ -87,7 +87,7 @@ impl Database {
         let mut dedicated = match &self.backend {
             Backend::Sqlite(sqlite) => match sqlite.writer() {
                 Ok(writer) => {
-                    _turn = Some(writer.alone().await?);
+                    _turn = Some(writer.outside_transaction().await?);
                     Dedicated::Sqlite(sqlite.unchecked().await?)
                 }
                 Err(_) => Dedicated::Sqlite(sqlite.inspector().await?),

@@ -85,7 +85,7 @@ impl Writer {
     }
 
     /// The connection itself, outside any transaction.
-    pub async fn alone(&self) -> Result<OwnedMutexGuard<State>> {
+    pub async fn outside_transaction(&self) -> Result<OwnedMutexGuard<State>> {
         let mut state = self.turn().await?;
         state.commit_batch().await;
         Ok(state)
@@ -93,7 +93,7 @@ impl Writer {
 
     pub async fn close(&self) {
         if let Some(connection) =
-            self.alone().await.ok().and_then(|mut state| state.connection.take())
+            self.outside_transaction().await.ok().and_then(|mut state| state.connection.take())
         {
             connection.close().await;
         }
