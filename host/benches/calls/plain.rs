@@ -112,12 +112,15 @@ fn linker(engine: &Engine) -> Result<Linker<State>> {
     context::add_to_linker::<_, HasSelf<_>>(&mut linker, |state| state)?;
 
     for (interface, calls) in [
-        ("records", "get find count create update delete query"),
-        ("jobs", "enqueue"),
-        ("http", "send"),
-        ("log", "write"),
+        ("records@1.0.0", "get find count create update delete query"),
+        ("http@1.0.0", "send"),
+        ("log@1.0.0", "write"),
+        ("jobs@1.1.0", "enqueue enqueue-at"),
+        ("passwords@1.1.0", "hash verify"),
+        ("tokens@1.1.0", "sign"),
+        ("crypto@1.1.0", "digest hmac equal"),
     ] {
-        let mut instance = linker.instance(&format!("tenter:controller/{interface}@1.0.0"))?;
+        let mut instance = linker.instance(&format!("tenter:controller/{interface}"))?;
         for name in calls.split(' ') {
             instance
                 .func_new(name, |_, _, _, _| Err(format_err!("the hook uses only its context")))?;
