@@ -34,6 +34,8 @@ mod runtime;
 
 mod tls;
 
+mod shared;
+
 mod error;
 
 mod metrics;

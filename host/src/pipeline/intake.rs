@@ -32,8 +32,8 @@ pub struct Item {
     pub input: Value,
 }
 
-/// How deeply JSON in a declared parameter may nest, which is the default for a body.
-const MAX_QUERY_DEPTH: usize = 64;
+/// How deeply JSON in a declared parameter may nest.
+const MAX_QUERY_DEPTH: usize = schema::Limits::DEFAULT_BODY_DEPTH;
 
 /// The declared parameters with their types, and any others as text.
 fn check_query(rules: &Rules, pairs: &[(String, String)]) -> Result<Value> {

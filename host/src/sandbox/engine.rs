@@ -10,10 +10,10 @@ use wasmtime::{Config, Enabled, Engine, PoolingAllocationConfig};
 use super::cache::Cache;
 use super::program::Program;
 use super::recording::Recorder;
-use super::shared::Shared;
 use super::state::State;
 use super::ticker::Ticker;
 use crate::error::{Error, Result};
+use crate::shared::Shared;
 
 /// How many instances may be alive for requests at once.
 pub const SLOTS: u32 = 128;
@@ -68,8 +68,8 @@ impl Sandbox {
             linker: super::imports::linker(&engine)?,
             plugin_linker: super::plugin::linker(&engine)?,
             cache: Cache::new(cache, &engine),
-            programs: Shared::new(),
-            codes: Shared::new(),
+            programs: Shared::default(),
+            codes: Shared::default(),
             recorder: OnceLock::new(),
             signer: OnceLock::new(),
             slots: Arc::new(Semaphore::new(SLOTS as usize)),

@@ -27,7 +27,6 @@ mod output;
 mod plugin;
 mod program;
 pub mod recording;
-mod shared;
 pub mod snapshot;
 mod state;
 mod ticker;

@@ -77,11 +77,15 @@ pub struct Limits {
     pub changes_secs: u32,
 }
 
+impl Limits {
+    pub const DEFAULT_BODY_DEPTH: usize = 64;
+}
+
 impl Default for Limits {
     fn default() -> Self {
         Self {
             body_bytes: 1 << 20,
-            body_depth: 64,
+            body_depth: Self::DEFAULT_BODY_DEPTH,
             bulk_items: 1000,
             ignore_unknown_fields: false,
             in_flight: 512,

@@ -1,19 +1,18 @@
 //! Large events, while they wait for their clients. Streams that send the same text hold one copy of it.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use bytes::Bytes;
-use parking_lot::Mutex;
 
 use crate::app::{Capacity, Share};
 use crate::error::Result;
+use crate::shared::Shared;
 
 /// A smaller piece is not worth hashing, and is not counted in `limits.buffers_mb`.
 const SHARED_BYTES: usize = 16 << 10;
 
 #[derive(Default)]
-pub struct LargePieces(Mutex<HashMap<blake3::Hash, Weak<Piece>>>);
+pub struct LargePieces(Shared<Piece>);
 
 struct Piece {
     text: String,
@@ -36,20 +35,10 @@ impl LargePieces {
         }
 
         let content = blake3::hash(text.as_bytes());
-        let mut pieces = self.0.lock();
-        if let Some(piece) = pieces.get(&content).and_then(Weak::upgrade) {
-            return Ok(Bytes::from_owner(Held(piece)));
-        }
-
-        let mut share = None;
-        capacity.buffer(&mut share, text.len())?;
-        let piece = Arc::new(Piece { text, _share: share });
-
-        // Sweeping only when the map would grow keeps the cost of each insert constant.
-        if pieces.len() == pieces.capacity() {
-            pieces.retain(|_, piece| piece.strong_count() > 0);
-        }
-        pieces.insert(content, Arc::downgrade(&piece));
+        let piece = self.0.get_or_try_insert(content, || {
+            let mut share = None;
+            capacity.buffer(&mut share, text.len()).map(|()| Piece { text, _share: share })
+        })?;
         Ok(Bytes::from_owner(Held(piece)))
     }
 }
